@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from riskprice import InputError
-from riskprice.sources.formats import archives, grid
-from riskprice.sources.formats.cells import labels
-from riskprice.sources.formats.numbers import parse_numbers
 from riskprice.storage import csv_text
+from riskprice.tables import archives, grid
+from riskprice.tables.cells import labels
+from riskprice.tables.numbers import parse_numbers
 
 AMOUNTS = ["cfo", "cfi", "sga", "interest", "liabilities", "cash", "market_cap"]
 

@@ -8,9 +8,9 @@ from riskprice.errors import InputError
 from riskprice.locations import locate
 from riskprice.panel.rows import settle_duplicates
 from riskprice.settings.source import SourceSettings
-from riskprice.sources.formats.tables import read_table
 from riskprice.sources.layouts import Layout
 from riskprice.sources.records import IDS, Records, to_records
+from riskprice.tables.reading import read_table
 
 KEYS = {
     "firm": ["firm", "gvkey", "ticker", "tic", "symbol", "id", "cik"],

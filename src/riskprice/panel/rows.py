@@ -5,8 +5,8 @@ import pandas as pd
 from riskprice.errors import InputError
 from riskprice.settings.base import suggest
 from riskprice.settings.source import SourceSettings
-from riskprice.sources.formats.grid import normal
 from riskprice.sources.records import Records
+from riskprice.tables.grid import normal
 
 NOT_FIGURES = ("place", "period_end", "dropped", "remark", "name", "industry", "ticker", "cik")
 

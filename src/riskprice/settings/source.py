@@ -57,7 +57,12 @@ class SourceSettings(Dialect):
     currency: str | None = None
     market_caps: FilePath | None = None
     sectors: FilePath | None = None
-    conflicts: Literal["refuse", "first", "last"] = "refuse"
+    members: FilePath | None = None
+    cap_date: Literal["period_end", "december"] = "period_end"
+    first_year: int | None = None
+    last_year: int | None = None
+    conflicts: Literal["refuse", "first", "last", "sum"] = "refuse"
+    suspects: Literal["keep", "drop"] = "keep"
     financials: Literal["drop", "keep"] = "drop"
     gaps: Literal["longest_run", "drop_firm"] = "longest_run"
     smoothing: Literal["trend", "moving_average"] = "trend"

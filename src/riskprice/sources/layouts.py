@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field
 from riskprice.errors import InputError
 from riskprice.settings.base import Settings, read_yaml, suggest
 from riskprice.settings.source import Amount, Label, Names, SourceSettings
-from riskprice.sources.formats.grid import Table, normal
+from riskprice.tables.grid import Table, normal
 
 PANEL_FIELDS = ("state_variable", "cash", "fixed_costs", "coupon_rate", "liabilities", "market_cap")
 STATEMENT_FIELDS = ("cfo", "cfi", "sga", "interest", "liabilities", "cash", "market_cap")

@@ -7,12 +7,12 @@ import pandas as pd
 
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
-from riskprice.sources.formats.cells import as_text, identifiers, labels
-from riskprice.sources.formats.dates import parse_years
-from riskprice.sources.formats.grid import Table
-from riskprice.sources.formats.numbers import parse_numbers
-from riskprice.sources.formats.tables import read_table
 from riskprice.sources.layouts import Layout, candidate_layouts, recognise
+from riskprice.tables.cells import as_text, identifiers, labels
+from riskprice.tables.dates import parse_years
+from riskprice.tables.grid import Table
+from riskprice.tables.numbers import parse_numbers
+from riskprice.tables.reading import read_table
 
 IDS = ("firm", "ticker", "cik")
 LABELS = (

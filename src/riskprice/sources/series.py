@@ -7,11 +7,11 @@ import pandas as pd
 
 from riskprice.errors import InputError
 from riskprice.settings.source import Dialect
-from riskprice.sources.formats.cells import as_text
-from riskprice.sources.formats.dates import parse_dates
-from riskprice.sources.formats.grid import normal
-from riskprice.sources.formats.numbers import parse_numbers
-from riskprice.sources.formats.tables import read_table
+from riskprice.tables.cells import as_text
+from riskprice.tables.dates import parse_dates
+from riskprice.tables.grid import normal
+from riskprice.tables.numbers import parse_numbers
+from riskprice.tables.reading import read_table
 
 DATE_COLUMNS = ("observationdate", "date", "year")
 

@@ -10,7 +10,7 @@ from math import isnan, nan
 from typing import Any
 
 from riskprice.errors import InputError
-from riskprice.sources.formats.dates import period_year
+from riskprice.tables.dates import period_year
 
 Fact = dict[str, Any]
 

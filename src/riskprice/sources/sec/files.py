@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from riskprice.errors import InputError
-from riskprice.sources.formats.archives import DAMAGED, check_size, members, signature
+from riskprice.tables.archives import DAMAGED, check_size, members, signature
 
 TICKERS = "company_tickers.json"
 SUBMISSIONS = ("submissions.zip", "submissions")

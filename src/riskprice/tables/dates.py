@@ -13,8 +13,8 @@ from contextlib import suppress
 import pandas as pd
 
 from riskprice.errors import InputError
-from riskprice.sources.formats.cells import as_text, is_missing
-from riskprice.sources.formats.grid import Table
+from riskprice.tables.cells import as_text, is_missing
+from riskprice.tables.grid import Table
 
 ORDERS = ("mdy", "dmy", "ymd")
 YEARS = range(1800, 2200)

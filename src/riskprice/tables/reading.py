@@ -11,10 +11,10 @@ import pandas as pd
 from riskprice.errors import InputError
 from riskprice.settings.base import suggest
 from riskprice.settings.source import Dialect
-from riskprice.sources.formats import grid
-from riskprice.sources.formats.archives import check_size, signature, unpacked
-from riskprice.sources.formats.encodings import detect_encoding
-from riskprice.sources.formats.grid import Row, Table
+from riskprice.tables import grid
+from riskprice.tables.archives import check_size, signature, unpacked
+from riskprice.tables.encodings import detect_encoding
+from riskprice.tables.grid import Row, Table
 
 DELIMITERS = ",;\t|"
 MAX_LINE = 2**20  # characters

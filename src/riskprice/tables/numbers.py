@@ -10,8 +10,8 @@ import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from riskprice.errors import InputError
-from riskprice.sources.formats.cells import as_text, is_missing
-from riskprice.sources.formats.grid import Table
+from riskprice.tables.cells import as_text, is_missing
+from riskprice.tables.grid import Table
 
 MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal mark, and the other one
 PATTERNS = {
