@@ -1,8 +1,10 @@
 """How a source is read and cleaned."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, InstanceOf, field_validator, model_validator
 
 from riskprice.settings.base import Settings, listed
 
@@ -17,12 +19,25 @@ Amount = Literal[
     "liabilities",
     "cash",
     "market_cap",
+    "price",
+    "shares",
 ]
 Label = Literal["firm", "year", "period_end", "name", "sector", "industry", "sic", "currency"]
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(listed)]
 FilePath = Annotated[str, BeforeValidator(lambda v: str(v) if hasattr(v, "__fspath__") else v)]
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """A DataFrame given as a setting, wrapped so that it can be compared and tested for truth."""
+
+    frame: Any
+
+
+SideFile = FilePath | tuple[FilePath, ...] | InstanceOf[Held]
+SIDE_FILES = ("market_caps", "sectors", "members")
 
 
 class Dialect(Settings):
@@ -33,6 +48,7 @@ class Dialect(Settings):
     delimiter: str | None = Field(default=None, min_length=1, max_length=1)
     decimal: Literal["auto", "point", "comma"] = "auto"
     date_order: Literal["auto", "dmy", "mdy", "ymd"] = "auto"
+    missing: Names = ()
 
     @field_validator("delimiter", mode="before")
     @classmethod
@@ -55,9 +71,9 @@ class SourceSettings(Dialect):
     scale: dict[Amount, float] = Field(default_factory=dict)
     keep: dict[str, Names] = Field(default_factory=dict)
     currency: str | None = None
-    market_caps: FilePath | None = None
-    sectors: FilePath | None = None
-    members: FilePath | None = None
+    market_caps: SideFile | None = None
+    sectors: SideFile | None = None
+    members: SideFile | None = None
     cap_date: Literal["period_end", "december"] = "period_end"
     first_year: int | None = None
     last_year: int | None = None
@@ -69,3 +85,11 @@ class SourceSettings(Dialect):
     window: int = Field(default=3, ge=1)
     filing: Literal["first", "latest"] = "first"
     seed: int = Field(default=2018, ge=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _hold_frames(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        frames = [key for key in SIDE_FILES if hasattr(given.get(key), "iloc")]
+        return {**given, **{key: Held(given[key]) for key in frames}}

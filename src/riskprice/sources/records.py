@@ -39,6 +39,8 @@ class Records:
     rows: pd.DataFrame
     notes: list[str] = field(default_factory=list)
     scaled: frozenset[str] = frozenset()  # amounts whose unit and sign the user has stated
+    year_basis: str = ""  # "fiscal" if a period that ends in January-May counts to the year before
+    columns: list[tuple[str, str, str]] = field(default_factory=list)  # field, column, passed over
 
     def __post_init__(self) -> None:
         self.rows = self.rows.reset_index(drop=True)
@@ -91,7 +93,11 @@ def to_records(table: Table, layout: Layout, settings: SourceSettings) -> Record
     for name in ("year", "period_end"):
         if column := layout.column(name, present):
             years, days = parse_years(table, column, settings.date_order)
-            rows["year"], rows["period_end"] = rows["year"].fillna(years), days
+            dated = ~as_text(table.cells[column]).str.fullmatch(r"(?i)(fy ?)?\d{2,4}(\.0*)?")
+            if name == "year" and (days.dropna().dt.day_of_year == 1).all():
+                years, dated = days.dt.year.astype(float), dated & False
+            rows["year"] = rows["year"].fillna(years)
+            rows["period_end"] = days.where(dated).fillna(rows["period_end"])
 
     used = {
         name: [part for terms in layout.usable(name, present) for term in terms for part in term]
@@ -106,7 +112,8 @@ def to_records(table: Table, layout: Layout, settings: SourceSettings) -> Record
     remarks = pd.DataFrame({"dropped": "not a data row"}, index=table.remarks)
     rows = pd.concat([rows, remarks]).sort_index() if table.remarks else rows
     rows["place"] = f"{table.unit} " + rows.index.astype("str")
-    return Records(table.name, rows, table.notes, frozenset(layout.scale))
+    basis = "fiscal" if layout.id_digits and layout.column("year", present) == "fyear" else ""
+    return Records(table.name, rows, table.notes, frozenset(layout.scale), basis)
 
 
 def _set_aside(table: Table, layout: Layout) -> pd.Series:
