@@ -1,6 +1,9 @@
 """From any source to the canonical panel."""
 
 import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import TypeAlias
 
 import pandas as pd
@@ -9,7 +12,15 @@ from riskprice.errors import InputError
 from riskprice.locations import locate
 from riskprice.panel import rows as select
 from riskprice.panel.joins import join_side_files
-from riskprice.panel.schema import AMOUNTS, CAVEATS, COLUMNS, NO_SECTOR, Caveats, CleanPanel
+from riskprice.panel.schema import (
+    AMOUNTS,
+    CAVEATS,
+    COLUMNS,
+    NO_SECTOR,
+    SUSPECT_COLUMNS,
+    Caveats,
+    CleanPanel,
+)
 from riskprice.panel.statements import derive_fixed_costs, derive_state_variable
 from riskprice.settings.source import SourceSettings
 from riskprice.sources.records import Records, read_records
@@ -27,7 +38,19 @@ PLAUSIBLE_MULTIPLE = (0.02, 400)
 
 def clean_source(source: Source, settings: SourceSettings) -> CleanPanel:
     """Clean a DataFrame, a file, a folder of SEC facts, or 'thesis' or 'simulated'."""
+    return _clean(_read(source, settings), settings)
+
+
+def clean_vintages(source: Source, settings: SourceSettings) -> Iterator[tuple[int, pd.DataFrame]]:
+    """Each year, with the panel that the rows up to that year give on their own."""
     records = _read(source, settings)
+    for year in sorted(records.live["year"].dropna().unique()):
+        known = replace(records, rows=records.rows[records.rows["year"] <= year], notes=[])
+        with suppress(InputError):
+            yield int(year), _clean(known, settings).panel
+
+
+def _clean(records: Records, settings: SourceSettings) -> CleanPanel:
     raw = "cfo" in records.rows
     records.drop(records.rows["firm"] == "", "no firm id")
     records.drop(records.rows["year"].isna(), "no year")
@@ -139,7 +162,12 @@ def _finish(records: Records) -> CleanPanel:
         notes.append(f"Dropped {(~kept).sum():,} of {len(rows):,} rows: {_tally(rows, 'dropped')}.")
     if (live["remark"] != "").any():
         notes.append(f"Kept with a remark: {_tally(live, 'remark')}.")
-    return CleanPanel(panel, log, tuple(notes))
+    columns = pd.DataFrame(columns=["field", "column", "passed_over"])
+    dates = live[["firm", "year", "ticker", "period_end"]].assign(cap_date=live["period_end"])
+    suspects = pd.DataFrame(columns=list(SUSPECT_COLUMNS))
+    return CleanPanel(
+        panel, log, tuple(notes), columns, suspects, dates.reset_index(drop=True), panel.copy
+    )
 
 
 def _tally(rows: pd.DataFrame, column: str) -> str:

@@ -1,11 +1,14 @@
 """The canonical panel: what every source is turned into, and what estimation may assume."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 AMOUNTS = ("state_variable", "cash", "fixed_costs", "coupon_rate", "liabilities", "market_cap")
 COLUMNS = ("firm", "year", "name", "sector", "industry", *AMOUNTS)
+
+SUSPECT_COLUMNS = ("firm", "year", "field", "factor", "reason")
 
 NO_SECTOR = "Unclassified"
 
@@ -44,15 +47,30 @@ class CleanPanel:
     panel
         `COLUMNS`, with nothing missing. Firms stand in the source's order, and each has one
         unbroken, ascending run of years. δ and market cap are positive; cash, fixed costs and
-        liabilities are not negative.
+        liabilities are not negative. With the setting `members` there is also `member`, which
+        is true while the firm was in the index.
     log
         `firm, year, place, action, reason` for each source row. `action` is ``kept`` or
         ``dropped``; `reason` says why a row was dropped or how a kept row was changed, in words
         that are the same for all such rows; `place` finds the row in the source.
     notes
         What the user should be told, a sentence or two each.
+    columns
+        `field, column, passed_over`: the source's column that fed each field, and any rival.
+    suspects
+        `SUSPECT_COLUMNS` for each value that looks like a slip, worst first. `factor` is the
+        value over what the other figures suggest.
+    dates
+        `firm, year, ticker, period_end, cap_date` for each row of `panel`; NaT where unknown.
+        `ticker` holds all the company's tickers, joined by ``|``.
+    without_suspects
+        Call it for the panel that ``suspects: drop`` gives, which may be empty.
     """
 
     panel: pd.DataFrame
     log: pd.DataFrame
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
+    columns: pd.DataFrame
+    suspects: pd.DataFrame
+    dates: pd.DataFrame
+    without_suspects: Callable[[], pd.DataFrame] = field(repr=False, compare=False)
