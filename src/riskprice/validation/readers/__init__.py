@@ -1,0 +1,1 @@
+"""Files of returns, factors, quotes and ratings, as plain tables in fractions."""

@@ -1,0 +1,59 @@
+"""Whether rates are fractions, percent or basis points. A doubt is put to the user."""
+
+import re
+from collections.abc import Mapping
+
+import pandas as pd
+
+from riskprice.errors import InputError
+from riskprice.settings.validation import RatesFile
+from riskprice.tables.cells import as_text
+from riskprice.tables.grid import Table, normal
+from riskprice.tables.numbers import parse_numbers
+
+DIVISORS = {"fraction": 1.0, "percent": 100.0, "bp": 1e4}
+NAMES = {"fraction": "fractions", "percent": "percent", "bp": "basis points"}
+IN_TITLE = {"bp": r"(bps?|basis.?points?)\W*$", "percent": r"%|percent|pct"}
+SUFFIXES = ("", "bp", "bps", "basispoints", "percent", "pct")
+
+Sizes = Mapping[str, tuple[float, float]]  # the range of the median size that proves each unit
+
+
+def read_rates(table: Table, columns: list[str], file: RatesFile) -> tuple[pd.DataFrame, str]:
+    """The columns as numbers, and their unit as far as it is stated; else ``auto``."""
+    values = parse_numbers(table, columns, file.decimal, columns)
+    signed = table.cells[columns].apply(lambda cells: as_text(cells).str.endswith("%"))
+    if signed.any(axis=None):
+        if (bare := (values.fillna(0).ne(0) & ~signed).stack()).any():
+            raise InputError(f"{table.at(*bare.idxmax())}: no % sign, though others have one.")
+        return values, "fraction"
+    titles = [title.lower() for title in table.header if normal(title) in columns]
+    titled = [u for u, mark in IN_TITLE.items() if all(re.search(mark, t) for t in titles)]
+    return values, titled[0] if titled and file.unit == "auto" else file.unit
+
+
+def divisor(table: Table, values: pd.Series, unit: str, sizes: Sizes, setting: str) -> float:
+    """What turns `values` into fractions. A stated unit must not be belied by their size."""
+    size = values[values != 0].abs().median()
+    shown = next((each for each, (low, high) in sizes.items() if low <= size < high), None)
+    if unit == "auto" and shown is None:
+        options = " or ".join(f"unit: {each}" for each in sizes)
+        raise InputError(
+            f"{table.name}: the typical value, {size:.3g}, does not show the unit. Give "
+            f"{setting} as {{path: FILE, unit: UNIT}}, with {options}."
+        )
+    if unit == "auto":
+        unit = str(shown)
+        if unit != "fraction":
+            table.notes.append(
+                f"{table.name} is read as {NAMES[unit]}: its typical value is {size:.3g}."
+            )
+    elif shown not in (None, unit):
+        doubt = (
+            f"{table.name}: the values are stated to be {NAMES[unit]}, but the typical one, "
+            f"{size:.3g}, looks like {NAMES[str(shown)]}. Check {setting}.unit."
+        )
+        if size / DIVISORS[unit] > 1:
+            raise InputError(doubt)
+        table.notes.append(doubt)
+    return DIVISORS[unit]
