@@ -4,6 +4,8 @@ Written here because SciPy's vectorised root finders are several times slower on
 and the bootstrap solves it millions of times.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from riskprice.models.firm import Array, Real, default_exponent, equity_value
@@ -33,17 +35,32 @@ def implied_payout(claim: Real, cash_flow: Real, debt: Real, volatility: Real, r
     y, with NaN where there is no root (X ≤ 0), an argument is out of range, or the residual
     check fails. A row's result does not depend on the other rows.
     """
-    given = np.broadcast_arrays(claim, cash_flow, debt, volatility, rate)
+    assets = unlevered_value(_claim, claim, cash_flow, debt, volatility, rate)
+    return np.asarray(cash_flow / assets)
+
+
+def unlevered_value(claim_at: Callable[..., Array], *inputs: Real, rows: int = BLOCK) -> Array:
+    """The value V of the firm without charges at which `claim_at` gives the claim, or NaN.
+
+    `inputs` are X, δ, K, σ, r and any others. `claim_at` takes V in place of X, and must rise
+    with V and lie between V − K and V.
+    """
+    given = np.broadcast_arrays(*inputs)
     columns = [np.asarray(column, dtype=float).reshape(-1) for column in given]
-    payout = np.empty(given[0].size)
+    found = np.empty(given[0].size)
     with np.errstate(all="ignore"):
-        for start in range(0, payout.size, BLOCK):
-            block = slice(start, start + BLOCK)
-            payout[block] = columns[1][block] / _project_value(*(c[block] for c in columns))
-    return payout.reshape(given[0].shape)
+        for start in range(0, found.size, rows):
+            block = slice(start, start + rows)
+            found[block] = _search(claim_at, *(column[block] for column in columns))
+    return found.reshape(given[0].shape)
 
 
-def _project_value(claim: Array, flow: Array, debt: Array, sigma: Array, rate: Array) -> Array:
+def _claim(assets: Array, flow: Array, debt: Array, sigma: Array, rate: Array) -> Array:
+    return equity_value(assets, debt, default_exponent(flow / assets, sigma, rate))
+
+
+def _search(claim_at: Callable[..., Array], claim: Array, *firm: Array) -> Array:
+    flow, debt, sigma, rate, *_ = firm
     found = np.full(claim.size, np.nan)
     rows = np.arange(claim.size)
     pending = (claim > 0) & (flow > 0) & (debt >= 0) & (sigma > 0) & (rate > 0)
@@ -51,7 +68,7 @@ def _project_value(claim: Array, flow: Array, debt: Array, sigma: Array, rate: A
     assets = previous = previous_gap = high
 
     for step in range(SECANT_STEPS + BISECTIONS):
-        value = equity_value(assets, debt, default_exponent(flow / assets, sigma, rate))
+        value = claim_at(assets, *firm)
         residual = value - claim
         settled = pending & (np.abs(residual) <= TOLERANCE * claim + ROUNDING * assets)
         if settled.any():
@@ -80,9 +97,7 @@ def _project_value(claim: Array, flow: Array, debt: Array, sigma: Array, rate: A
         if left < 0.7 * rows.size:
             keep = np.flatnonzero(pending)
             rows, pending = rows[keep], pending[keep]
-            claim, flow, debt, sigma, rate, target = (
-                column[keep] for column in (claim, flow, debt, sigma, rate, target)
-            )
+            claim, target, firm = claim[keep], target[keep], tuple(c[keep] for c in firm)
             low, high, assets, previous, previous_gap = (
                 column[keep] for column in (low, high, assets, previous, previous_gap)
             )
