@@ -2,61 +2,58 @@
 
 The arguments throughout are `assets` (his V), `payout` (his δ), `volatility` σ, `rate` r and
 `debt` K, the fixed charges capitalised at r. All broadcast against each other.
+
+With a `hazard` λ and a `loss` ω, the assets may once fall by the share ω, at the same rate under
+both measures. `assets` is then the cash flow over `payout`: their value if that never happened.
 """
 
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from riskprice.errors import ParameterError
-from riskprice.models import domains, first_passage
-from riskprice.models.firm import Array, Real, default_barrier, default_exponent, equity_value
+from riskprice.models import crossings, domains, swap
+from riskprice.models.crossings import Mask
+from riskprice.models.firm import Array
+from riskprice.models.swap import Claims, CreditEvent, Swap
 
-__all__ = ["Claims", "Swap", "price_swap", "tenor_at_spread", "value_claims"]
+__all__ = [
+    "Claims",
+    "CreditEvent",
+    "Swap",
+    "fair_spread",
+    "implied_hazard",
+    "implied_volatility",
+    "price_swap",
+    "tenor_at_spread",
+    "value_claims",
+]
 
-CreditEvent = Literal["insolvency", "liquidation"]
-LONGEST_TENOR = 1000.0  # years searched by `tenor_at_spread`
-
-
-@dataclass(frozen=True)
-class Claims:
-    gamma: Real
-    liquidation_threshold: Real  # L = Kγ / (1 + γ): shareholders walk away
-    insolvency_threshold: Real  # L′ = rK / δ: earnings just meet the charges
-    debt_value: Real
-    equity_value: Real
-
-    def threshold(self, credit_event: CreditEvent) -> Real:
-        if credit_event not in ("insolvency", "liquidation"):
-            raise ParameterError("credit_event", "must be 'insolvency' or 'liquidation'")
-        return getattr(self, f"{credit_event}_threshold")
-
-
-@dataclass(frozen=True)
-class Swap:
-    default_probability: Real  # risk-neutral, within the tenor
-    real_world_probability: Real
-    spread: Real  # s(T), a year
-    asymptotic_spread: Real  # s(∞)
-    payoff: Real  # the share of the debt's present value that is lost at the event
-    distance_to_default: Real  # −M = ln(V / threshold) / σ
-    drift: Real  # θ = (r − δ)/σ − σ/2
-    adjusted_probability: Real  # F′(T), at drift θ − γσ
+# s need not be monotone in any of these, so crossings are sought on a grid before bisecting.
+SEARCHED = {
+    "tenor": np.append(0.0, np.geomspace(1e-3, 1000, 200)),
+    "volatility": np.geomspace(1e-3, 10, 200),
+    "hazard": np.append(0.0, np.geomspace(1e-5, 100, 120)),
+}
+Unknown = Literal["tenor", "volatility", "hazard"]
 
 
 def value_claims(
-    assets: ArrayLike, payout: ArrayLike, volatility: ArrayLike, rate: ArrayLike, debt: ArrayLike
+    assets: ArrayLike,
+    payout: ArrayLike,
+    volatility: ArrayLike,
+    rate: ArrayLike,
+    debt: ArrayLike,
+    *,
+    hazard: ArrayLike = 0.0,
+    loss: ArrayLike = 0.0,
 ) -> Claims:
-    """γ, the two thresholds, and the values of debt and equity, which add up to the assets."""
-    v, y, sigma, r, k = domains.positive(
-        assets=assets, payout=payout, volatility=volatility, rate=rate, debt=debt
-    )
-    gamma = default_exponent(y, sigma, r)[()]
-    barrier = default_barrier(k, gamma)
-    debt_value = np.where(v > barrier, k - _put(v, k, gamma), v)[()]
-    return Claims(gamma, barrier, r * k / y, debt_value, equity_value(v, k, gamma))
+    """γ, the two thresholds, and the values of debt and equity.
+
+    These add up to the assets, less the value of what an event takes: V(1 − λω/(δ + λ)).
+    """
+    return _firm(assets, payout, volatility, rate, debt, hazard, loss).claims()
 
 
 def price_swap(
@@ -68,43 +65,42 @@ def price_swap(
     tenor: ArrayLike,
     credit_event: CreditEvent = "insolvency",
     price_of_risk: ArrayLike = 0.0,
+    *,
+    hazard: ArrayLike = 0.0,
+    loss: ArrayLike = 0.0,
 ) -> Swap:
     """The fair spread for protection over `tenor` years (equations 17, 25 and 28).
 
-    With G = E[e^{−rτ}; τ < T] = e^{γσM} F′(T), the two legs are equal at
+    With G = E[e^{−rτ}; τ < T], which is e^{γσM} F′(T) without an event, the two legs are equal at
 
         s(T) = r · payoff · G / (1 − G − e^{−rT}(1 − F(T))).
 
-    In the real world the drift θ is higher by the `price_of_risk` m̄.
+    The payoff is the share of the debt's value that is lost by τ. After an event that carries the
+    firm below its barrier, creditors hold the assets that are left. In the real world the drift θ
+    is higher by the `price_of_risk` m̄.
     """
-    claims = value_claims(assets, payout, volatility, rate, debt)
-    v, y, sigma, r, k = (np.asarray(x, float) for x in (assets, payout, volatility, rate, debt))
+    firm = _firm(assets, payout, volatility, rate, debt, hazard, loss)
     t, mbar = domains.non_negative(tenor=tenor) + domains.finite(price_of_risk=price_of_risk)
-    threshold, gamma = claims.threshold(credit_event), claims.gamma
-    if (past := v <= threshold).any():
-        first = np.broadcast_to(threshold, past.shape)[past].flat[0]
-        raise ParameterError(
-            "assets",
-            f"must be above the {credit_event} threshold, {first:g}: the event has occurred",
-        )
+    _refuse_past(firm, credit_event)
+    return swap.price(firm, t, credit_event, mbar)
 
-    level, drift = np.log(threshold / v) / sigma, (r - y) / sigma - sigma / 2
-    probability = first_passage.probability(t, drift, level)
-    adjusted = first_passage.probability(t, drift - gamma * sigma, level)
-    discounted = np.exp(gamma * sigma * level) * adjusted
-    put = _put(v, k, gamma)
-    payoff = (_put(threshold, k, gamma) - put) / claims.debt_value
-    annuity = (np.exp(-r * t) * probability - discounted - np.expm1(-r * t)) / r
-    return Swap(
-        default_probability=probability,
-        real_world_probability=first_passage.probability(t, drift + mbar, level),
-        spread=payoff * discounted / np.where(annuity > 0, annuity, np.inf),
-        asymptotic_spread=r * put / claims.debt_value,
-        payoff=payoff,
-        distance_to_default=-level,
-        drift=drift,
-        adjusted_probability=adjusted,
-    )
+
+def fair_spread(
+    assets: ArrayLike,
+    payout: ArrayLike,
+    volatility: ArrayLike,
+    rate: ArrayLike,
+    debt: ArrayLike,
+    tenor: ArrayLike,
+    credit_event: CreditEvent = "insolvency",
+    *,
+    hazard: ArrayLike = 0.0,
+    loss: ArrayLike = 0.0,
+) -> Array:
+    """The spread of `price_swap`, with NaN for a firm that is past the threshold."""
+    firm = _firm(assets, payout, volatility, rate, debt, hazard, loss)
+    spread, past = _spread(firm, domains.non_negative(tenor=tenor)[0], credit_event)
+    return np.where(past, np.nan, spread)[()]
 
 
 def tenor_at_spread(
@@ -115,27 +111,109 @@ def tenor_at_spread(
     debt: ArrayLike,
     spread: ArrayLike = 1e-4,
     credit_event: CreditEvent = "insolvency",
+    *,
+    hazard: ArrayLike = 0.0,
+    loss: ArrayLike = 0.0,
 ) -> Array:
     """The shortest tenor at which s(T) reaches `spread`, or NaN if it never does."""
-    v, y, sigma, r, k, target = np.broadcast_arrays(
-        assets, payout, volatility, rate, debt, *domains.positive(spread=spread)
+    firm = _firm(assets, payout, volatility, rate, debt, hazard, loss)
+    _refuse_past(firm, credit_event)
+    later = matches("tenor", spread, credit_event, **firm._asdict()).first()
+    at_once = _spread(firm, np.zeros(()), credit_event)[0] >= np.asarray(spread)
+    return np.where(at_once, 0.0, later)[()]
+
+
+def implied_volatility(
+    assets: ArrayLike,
+    payout: ArrayLike,
+    rate: ArrayLike,
+    debt: ArrayLike,
+    tenor: ArrayLike,
+    spread: ArrayLike,
+    credit_event: CreditEvent = "insolvency",
+    *,
+    hazard: ArrayLike = 0.0,
+    loss: ArrayLike = 0.0,
+) -> Array:
+    """The σ from 0.001 to 10 at which the swap's spread is `spread`, or NaN.
+
+    Of several, it is the lowest at which the spread rises with σ.
+    """
+    firm = {"assets": assets, "payout": payout, "rate": rate, "debt": debt, "tenor": tenor}
+    return matches("volatility", spread, credit_event, **firm, hazard=hazard, loss=loss).first()
+
+
+def implied_hazard(
+    assets: ArrayLike,
+    payout: ArrayLike,
+    volatility: ArrayLike,
+    rate: ArrayLike,
+    debt: ArrayLike,
+    tenor: ArrayLike,
+    spread: ArrayLike,
+    credit_event: CreditEvent = "insolvency",
+    *,
+    loss: ArrayLike,
+) -> Array:
+    """The λ up to 100 at which the swap's spread is `spread`, or NaN; as `implied_volatility`."""
+    firm = {"assets": assets, "payout": payout, "rate": rate, "debt": debt, "tenor": tenor}
+    return matches("hazard", spread, credit_event, **firm, volatility=volatility, loss=loss).first()
+
+
+def matches(
+    unknown: Unknown, spread: ArrayLike, credit_event: CreditEvent, **known: ArrayLike
+) -> crossings.Crossings:
+    """Every value of `unknown` that gives `spread`. `known` holds the swap's other arguments."""
+    (target,) = domains.positive(spread=spread)
+
+    def priced(x: Array, columns: tuple[Array, ...]) -> tuple[Array, Mask]:
+        given = dict(zip(known, columns, strict=True)) | {unknown: x}
+        (tenor,) = domains.non_negative(tenor=given.pop("tenor"))
+        return _spread(_firm(**given), tenor, credit_event)
+
+    return crossings.find(
+        lambda x, target, *columns: priced(x, columns)[0] - target,
+        lambda x, _, *columns: ~priced(x, columns)[1],
+        SEARCHED[unknown],
+        target,
+        *known.values(),
     )
 
-    def reached(tenor: Array) -> np.ndarray:
-        return np.asarray(price_swap(v, y, sigma, r, k, tenor, credit_event).spread >= target)
 
-    # s(T) may be humped, so find the first crossing on a grid before bisecting.
-    grid = np.append(0.0, np.geomspace(1e-3, LONGEST_TENOR, 200))
-    above = reached(grid.reshape(-1, *[1] * target.ndim))
-    first = above.argmax(axis=0)
-    low, high = grid[np.maximum(first - 1, 0)], grid[first]
-    for _ in range(50):
-        middle = (low + high) / 2
-        there = reached(middle)
-        low, high = np.where(there, low, middle), np.where(there, middle, high)
-    return np.where(above.any(axis=0), high, np.nan)[()]
+def _firm(
+    assets: ArrayLike,
+    payout: ArrayLike,
+    volatility: ArrayLike,
+    rate: ArrayLike,
+    debt: ArrayLike,
+    hazard: ArrayLike = 0.0,
+    loss: ArrayLike = 0.0,
+) -> swap.Firm:
+    return swap.Firm(
+        *domains.positive(
+            assets=assets, payout=payout, volatility=volatility, rate=rate, debt=debt
+        ),
+        *domains.non_negative(hazard=hazard),
+        *domains.share(loss=loss),
+    )
 
 
-def _put(assets: Real, debt: Real, gamma: Real) -> Array:
-    """(K − L)(L/V)^γ above the barrier."""
-    return debt / (1 + gamma) * np.minimum(default_barrier(debt, gamma) / assets, 1.0) ** gamma
+def _refuse_past(firm: swap.Firm, credit_event: CreditEvent) -> None:
+    threshold = firm.claims().threshold(credit_event)
+    if (past := firm.assets <= threshold).any():
+        first = np.broadcast_to(threshold, past.shape)[past].flat[0]
+        raise ParameterError(
+            "assets",
+            f"must be above the {credit_event} threshold, {first:g}: the event has occurred",
+        )
+
+
+def _spread(firm: swap.Firm, tenor: Array, credit_event: CreditEvent) -> tuple[Array, Mask]:
+    """The spread, and where the firm is past the threshold.
+
+    There it is priced as if just above it, so that a search sees a continuous function.
+    """
+    threshold = firm.claims().threshold(credit_event)
+    past = firm.assets <= threshold
+    alive = firm._replace(assets=np.where(past, threshold * (1 + 1e-6), firm.assets))
+    return np.asarray(swap.price(alive, tenor, credit_event).spread), past
