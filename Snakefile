@@ -1,41 +1,36 @@
 # The market price of risk implied in stock prices. Run with `snakemake --cores all`.
+# Settings come from config.yaml; `snakemake --list-rules` describes each stage.
 
-from riskprice.pipeline.session import default_config_file, start
+from riskprice.pipeline.session import Session
 
-
-configfile: default_config_file()
-
-
-session = start(workflow, config)
-plan = session.plan
+session = Session(workflow, config)
 
 
-include: "workflow/rules/common.smk"
-include: "workflow/rules/data.smk"
-include: "workflow/rules/estimation.smk"
-include: "workflow/rules/robustness.smk"
-include: "workflow/rules/credit.smk"
-include: "workflow/rules/exhibits.smk"
-include: "workflow/rules/report.smk"
-
-
-localrules:
-    all,
-    thesis_exhibits,
+include: "workflow/rules/stages.smk"
 
 
 rule all:
     """Everything, ending in results/<dataset>/report.html."""
     default_target: True
     input:
-        session.report,
+        session.targets(),
+    localrule: True
 
 
 rule thesis_exhibits:
     """Only the thesis's ten figures and four tables."""
     input:
-        session.study_exhibits,
+        session.targets("screen", "solve", "aggregate", "sample_exhibits", "index_exhibits"),
+    localrule: True
+
+
+onstart:
+    session.start()
 
 
 onsuccess:
-    session.announce()
+    session.succeed()
+
+
+onerror:
+    session.fail()

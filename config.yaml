@@ -8,6 +8,13 @@ dataset: null
 datasets:
   thesis:
     specs: [as_published, corrected] # the last one gives the headline
+    # Market data to test the measure against; each is skipped if it is not found.
+    returns: { path: sp500/monthly_returns.csv.gz, members: sp500/membership.csv, optional: true }
+    factors: { path: comparison/F-F_Research_Data_Factors.csv, optional: true }
+    quotes:
+      - { path: credit/cds_month_end.csv, optional: true }
+      - { path: credit/markit_MAS.csv.gz, optional: true }
+    ratings: { path: credit/ratings.csv, optional: true }
   simulated:
     seed: 2018
   # mine:

@@ -9,35 +9,26 @@ import os
 import platform
 import sys
 import tempfile
-import time
-from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
-import psutil
 from scipy.optimize import newton
 from scipy.optimize.elementwise import find_root
+from timing import DATASET, enlarged, run, show, side_by_side
 
 import riskprice
 from riskprice.estimation.filters import judge_firms
 from riskprice.estimation.statistics import measure_firms
-from riskprice.locations import PROJECT, find_data
+from riskprice.locations import PROJECT
 from riskprice.models.firm import Array, default_exponent, equity_value
 from riskprice.models.implied import implied_payout
-from riskprice.panel.cleaning import clean_source
-from riskprice.settings.source import SourceSettings
 from riskprice.settings.specification import Specification
-from riskprice.sources.thesis import NAME
 
-DATASET = "thesis" if find_data(NAME) else "simulated"
 RISKPRICE = [sys.executable, "-m", "riskprice"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(PROJECT / "Snakefile")]
 SNAKEMAKE += ["--cores", "2"]
 TOLERANCE = 1e-10
-ROUNDS = 3
 
 
 def solver() -> None:
@@ -112,7 +103,7 @@ def workflow() -> None:
         lambda: cold(*SNAKEMAKE, "thesis_exhibits", *config),
         lambda: cold(*SNAKEMAKE, *config),
     )
-    targets = {"The thesis's exhibits": 4, "The whole default run": 10}
+    targets = {"The thesis's exhibits": 4, "The whole default run": 4}
     for (work, most), (seconds, market) in zip(targets.items(), timed, strict=True):
         np.testing.assert_allclose(market["mbar"], expected["mbar"], rtol=0, atol=1e-7)
         show(f"{work}, against one reference process", seconds, unit, at_most=most)
@@ -137,55 +128,6 @@ def scale() -> None:
             show(f"{work}, {times}× the panel: time", seconds, base_seconds, at_most=times)
             show(f"{work}, {times}× the panel: memory", peak, base_peak, at_most=times, unit="GB")
         show(f"{work}, 100× the panel: memory against 2 GB", peak, 2, at_most=1, unit="GB")
-
-
-def enlarged(times: int) -> pd.DataFrame:
-    """Copies of the panel at slightly different sizes, so that none is a duplicate."""
-    panel = clean_source(DATASET, SourceSettings()).panel
-    amounts = ["state_variable", "cash", "fixed_costs", "liabilities", "market_cap"]
-    copies = [
-        panel.assign(firm=panel["firm"] + f"-{n}", **(panel[amounts] * (1 + n / 1024)))
-        for n in range(times)
-    ]
-    return pd.concat(copies, ignore_index=True)
-
-
-def side_by_side(*works: Callable[[], Any]) -> list[tuple[float, Any]]:
-    """Each work's median time and its answer. They take turns, so that noise hits all alike."""
-    seconds, answers = np.empty((ROUNDS, len(works))), [None] * len(works)
-    for turn, position in np.ndindex(seconds.shape):
-        start = time.perf_counter()
-        answers[position] = works[position]()
-        seconds[turn, position] = time.perf_counter() - start
-    return list(zip(np.median(seconds, axis=0), answers, strict=True))
-
-
-def run(command: list[str], folder: str) -> tuple[float, float]:
-    """A command's seconds, and the peak GB of all its processes together."""
-    start, peak, said = time.perf_counter(), 0, Path(folder, "messages")
-    with Path(folder, "printed").open("w") as printed, said.open("w") as messages:
-        process = psutil.Popen(command, cwd=folder, stdout=printed, stderr=messages)
-        while process.poll() is None:
-            with suppress(psutil.Error):  # a job may end while it is being counted
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(member.memory_info().rss for member in family))
-            time.sleep(0.1)
-    if process.returncode:
-        sys.exit(said.read_text())
-    return time.perf_counter() - start, peak / 1e9
-
-
-def show(
-    work: str, top: float, bottom: float, at_least: int = 0, at_most: int = 0, unit: str = "s"
-) -> None:
-    ratio = top / bottom
-    met = ratio >= at_least if at_least else ratio <= at_most
-    target = f"≥ {at_least:,}×" if at_least else f"≤ {at_most}×"
-    measured = f"{top:.3g} {unit} / {bottom:.3g} {unit}"
-    shown = format(ratio, ",.0f" if ratio > 30 else ".2g" if ratio < 1 else ".1f")
-    print(
-        f"| {work} | {measured} | {shown}× | {target} | {'met' if met else 'MISSED'} |", flush=True
-    )
 
 
 if __name__ == "__main__":

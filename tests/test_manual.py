@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
+from riskprice.exhibits.catalogue import GROUPS
 
 import riskprice
-from riskprice.exhibits.catalogue import GROUPS
 from riskprice.settings.config import Config, Dataset
 from riskprice.settings.robustness import Bootstrap
 from riskprice.settings.specification import Specification

@@ -1,36 +1,73 @@
-"""Messages for people, marked so that they stand out among Snakemake's."""
+"""Messages for people."""
 
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TextIO
+from contextvars import ContextVar
 
 from riskprice.errors import InputError
 
 PREFIX = "riskprice: "
-ERROR = "error: "
+LOG = logging.getLogger("riskprice")
+_NOTES: ContextVar[list[str]] = ContextVar("notes")
 
 
-class _Marked(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        return "\n".join(PREFIX + line for line in super().format(record).splitlines())
+class _Forward(logging.Handler):
+    def __init__(self, tell: Callable[[int, str], None]) -> None:
+        super().__init__()
+        self._tell = tell
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._tell(record.levelno, record.getMessage())
 
 
-def log_to(*streams: TextIO) -> logging.Logger:
-    """Send the package's messages, progress included, to these streams alone."""
-    log = logging.getLogger("riskprice")
-    log.handlers = [logging.StreamHandler(stream) for stream in streams]
-    for handler in log.handlers:
-        handler.setFormatter(_Marked())
-    log.setLevel(logging.INFO)
-    log.propagate = False
-    return log
+def marked(text: str) -> str:
+    return "\n".join(PREFIX + line for line in text.splitlines())
+
+
+def error_text(text: str) -> str:
+    return "\n".join(f"error: {line}" for line in text.splitlines())
+
+
+def log_with(handler: logging.Handler | None = None) -> None:
+    """Send the package's messages, progress included, to this handler or else standard error."""
+    LOG.handlers = [handler or _Forward(lambda _, text: print(marked(text), file=sys.stderr))]
+    LOG.setLevel(logging.INFO)
+    LOG.propagate = False
+
+
+def use_utf8() -> None:
+    """A pipe on Windows would otherwise use a code page, which has no δ or σ."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+
+
+@contextmanager
+def forwarded(tell: Callable[[int, str], None]) -> Iterator[None]:
+    """Also pass each message's level and text to `tell`."""
+    LOG.addHandler(handler := _Forward(tell))
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)
+
+
+@contextmanager
+def collected() -> Iterator[list[str]]:
+    """The notes given meanwhile, whatever is done with the log."""
+    token = _NOTES.set(notes := list[str]())
+    try:
+        yield notes
+    finally:
+        _NOTES.reset(token)
 
 
 def warn(*notes: str) -> None:
     for note in filter(None, notes):
-        logging.getLogger("riskprice").warning(note)
+        _NOTES.get([]).append(note)
+        LOG.warning(note)
 
 
 @contextmanager
@@ -39,6 +76,5 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        lines = (ERROR + line for line in str(error).splitlines())
-        logging.getLogger("riskprice").error("\n".join(lines))
+        LOG.error(error_text(str(error)))
         sys.exit(2)

@@ -7,13 +7,14 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
-EVERY = 5.0  # seconds; work that is quicker than this stays silent
+FIRST = 5.0  # seconds of silence; each wait after it is twice as long, so that lines stay few
 
 
 def tracked(items: Sequence[Item], what: str) -> Iterator[Item]:
-    due = time.monotonic() + EVERY
+    start = time.monotonic()
+    due = start + FIRST
     for done, item in enumerate(items):
         if time.monotonic() >= due:
             logging.getLogger("riskprice").info("%s: %d of %d", what, done, len(items))
-            due = time.monotonic() + EVERY
+            due = 2 * time.monotonic() - start
         yield item

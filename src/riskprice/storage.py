@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
 from collections.abc import Iterator
@@ -47,6 +48,25 @@ def write_json(path: str | Path, content: Any) -> None:
 
 def read_json(path: str | Path) -> Any:
     return json.loads(Path(path).read_bytes())
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def as_pandas(given: Any) -> Any:
+    """A Polars or Arrow frame as a DataFrame; anything else as it is."""
+    import pandas as pd
+    import pyarrow
+
+    if isinstance(given, list | tuple):
+        return [as_pandas(each) for each in given]
+    if hasattr(given, "collect_schema") and hasattr(given, "collect"):  # a lazy frame
+        given = given.collect()
+    if hasattr(given, "__arrow_c_stream__") and not isinstance(given, pd.DataFrame | pd.Series):
+        return pyarrow.table(given).to_pandas(date_as_object=False)
+    return given
 
 
 def csv_text(table: pd.DataFrame) -> str:

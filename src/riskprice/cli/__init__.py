@@ -1,21 +1,18 @@
 """The `riskprice` command. Each subcommand imports what it needs late, so that --help is quick."""
 
-import sys
 from typing import Any
 
 import click
 
 from riskprice import __version__
 from riskprice.cli import models, project, study
-from riskprice.messages import log_to, plain_errors
+from riskprice.messages import log_with, plain_errors, use_utf8
 
 
 class Commands(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):  # a pipe on Windows would otherwise use a code page
-                stream.reconfigure(encoding="utf-8")
-        log_to(sys.stderr)
+        use_utf8()
+        log_with()
         with plain_errors():
             return super().main(*arguments, **options)
 

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from riskprice.errors import InputError
+from riskprice.messages import warn
 
 
 def _nested(
@@ -21,8 +22,22 @@ def _nested(
         for section in sections:
             if not isinstance(place := place.setdefault(section, {}), dict):
                 raise InputError(f"--set {pair}: {section} already has a value of its own.")
-        place[name] = value
+        if name in place and place[name] != _value(pair, value):
+            warn(f"--set {key} is given twice; the last, {value}, is used.")
+        place[name] = _value(pair, value)
     return settings
+
+
+def _value(pair: str, text: str) -> Any:
+    """A list or a section is written as in YAML. Any other text is left for the setting to read."""
+    if text.strip()[:1] + text.strip()[-1:] not in ("[]", "{}"):
+        return text
+    import yaml
+
+    try:
+        return yaml.load(text, yaml.BaseLoader)
+    except yaml.YAMLError:
+        raise InputError(f"--set {pair}: not a list such as [pdf, svg].") from None
 
 
 set_option = click.option(
@@ -33,3 +48,7 @@ set_option = click.option(
     callback=_nested,
     help="Change a setting; may be repeated.",
 )
+
+
+def one_or_many(paths: tuple[str, ...]) -> str | list[str]:
+    return paths[0] if len(paths) == 1 else list(paths)

@@ -2,7 +2,7 @@
 
 import json
 import logging
-import re
+import os
 import subprocess
 import sys
 import tempfile
@@ -11,18 +11,16 @@ from typing import Any
 
 import click
 
-from riskprice.cli.options import set_option
+from riskprice.cli.options import one_or_many, set_option
 from riskprice.errors import InputError
-from riskprice.locations import PROJECT
-from riskprice.messages import ERROR, PREFIX
+from riskprice.locations import PARENT, PROJECT
 from riskprice.storage import write, write_table
 
-PROGRESS = re.compile(r"\d+ of \d+ steps")
 TEMPLATE = "panel_template.csv"
 
 
 @click.command()
-@click.argument("panel", required=False)
+@click.argument("panel", nargs=-1)
 @click.option("--out", metavar="DIR", help="Results go to DIR/<dataset>/.  [default: results]")
 @click.option(
     "--config",
@@ -32,6 +30,7 @@ TEMPLATE = "panel_template.csv"
 )
 @set_option
 @click.option("--cores", type=click.IntRange(1), help="[default: all]")
+@click.option("--verbose", is_flag=True, help="Show Snakemake's full log.")
 @click.option(
     "--snakemake",
     "passed",
@@ -40,65 +39,49 @@ TEMPLATE = "panel_template.csv"
     help="Pass an argument to Snakemake and show all that it prints.",
 )
 def run(
-    panel: str | None,
+    panel: tuple[str, ...],
     out: str | None,
     config_file: Path | None,
     settings: dict[str, Any],
     cores: int | None,
+    verbose: bool,
     passed: tuple[str, ...],
 ) -> None:
     """Run the whole study and write a report.
 
-    PANEL is a file, or the name of a dataset. Without it, this runs the thesis's panel, or
-    simulated data if that cannot be had. A config.yaml in this folder is used if there is one.
+    PANEL is one or more files, a folder, or the name of a dataset. Without it, this runs the
+    thesis's panel, or simulated data if that cannot be had. A config.yaml in this folder is used
+    if there is one.
 
     \b
     Examples:
       riskprice run
       riskprice run my.csv --out results --set figures.greyscale=true
-      riskprice run my.csv --snakemake=--unlock     after a run was killed
+      riskprice run my.csv --snakemake=-n           what would be redone
     """
     from riskprice.settings.base import read_yaml
-    from riskprice.settings.config import default_config_file, merge
+    from riskprice.settings.config import merge
 
-    read_yaml(default_config_file())  # Snakemake's own message for broken YAML is not plain
     changes = merge(read_yaml(config_file) if config_file else {}, settings)
-    changes |= {key: value for key, value in (("panel", panel), ("results", out)) if value}
+    changes |= {
+        key: value for key, value in (("panel", one_or_many(panel)), ("results", out)) if value
+    }
     # The file must lie where a cluster's jobs can read it too.
     try:
         Path(".snakemake").mkdir(exist_ok=True)
-        Path(out or ".").mkdir(parents=True, exist_ok=True)
+        scratch = tempfile.TemporaryDirectory(dir=".snakemake")
     except OSError as error:
-        raise InputError(f"{error.filename}: cannot make this folder: {error.strerror}.") from None
-    with tempfile.TemporaryDirectory(dir=".snakemake") as folder:
+        raise InputError(
+            f"{Path.cwd()}: Snakemake needs to write in the working folder: {error.strerror}. "
+            "Run from another one."
+        ) from None
+    with scratch as folder:
         write(overrides := Path(folder, "settings.json"), json.dumps(changes, default=str))
         command = [sys.executable, "-m", "snakemake", "--configfile", str(overrides)]
         command += ["--snakefile", str(PROJECT / "Snakefile"), "--cores", str(cores or "all")]
-        command += [
-            "--workflow-profile",
-            str(PROJECT / "profiles" / "default"),
-            "--nocolor",
-            *passed,
-        ]
-        sys.exit(subprocess.call(command) if passed else _run_quietly(command))
-
-
-def _run_quietly(command: list[str]) -> int:
-    """Show only progress and riskprice's messages, unless something unforeseen goes wrong."""
-    lines: list[str] = []
-    with subprocess.Popen(
-        command, stderr=subprocess.PIPE, encoding="utf-8", errors="replace"
-    ) as process:
-        for line in process.stderr or ():
-            if PROGRESS.match(line) or (line.startswith(PREFIX) and line not in lines):
-                click.echo(line, nl=False, err=True)
-            lines.append(line)
-    if not process.returncode:
-        return 0
-    if any(line.startswith(PREFIX + ERROR) for line in lines):
-        return 2
-    click.echo("".join(lines[-60:]), err=True)
-    return 1
+        command += ["--workflow-profile", str(PROJECT / "profiles" / "default"), "--nocolor"]
+        command += ["--printshellcmds"] * bool(verbose or passed)  # the full log, less debugging
+        sys.exit(subprocess.call([*command, *passed], env=os.environ | {PARENT: str(os.getpid())}))
 
 
 @click.command()

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from riskprice.cli.options import set_option
+from riskprice.cli.options import one_or_many, set_option
 from riskprice.errors import InputError
 from riskprice.messages import warn
 from riskprice.storage import csv_text
@@ -15,14 +15,16 @@ TABLES = ("market", "sectors", "firms", "firm_years")
 
 
 @click.command()
-@click.argument("panel")
-@click.option("--spec", default="corrected", show_default=True, help="Or as_published.")
+@click.argument("panel", nargs=-1, required=True)
+@click.option(
+    "--spec", default="corrected", show_default=True, help="Or as_published, or debiased."
+)
 @set_option
 @click.option("--table", type=click.Choice(TABLES), default="market", show_default=True)
-def estimate(panel: str, spec: str, settings: dict[str, Any], table: str) -> None:
+def estimate(panel: tuple[str, ...], spec: str, settings: dict[str, Any], table: str) -> None:
     """Estimate the price of risk and print one table.
 
-    PANEL is a file in any known layout, or 'thesis' or 'simulated'.
+    PANEL is one or more files or a folder, in any known layout, or 'thesis' or 'simulated'.
 
     \b
     Examples:
@@ -33,19 +35,19 @@ def estimate(panel: str, spec: str, settings: dict[str, Any], table: str) -> Non
     from riskprice.settings.config import split_settings
 
     split_settings(settings)  # also refuses the names of estimate's own arguments
-    _print(getattr(study.estimate(panel, spec, **settings), table))
+    _print(getattr(study.estimate(one_or_many(panel), spec, **settings), table))
 
 
 @click.command()
-@click.argument("source")
+@click.argument("source", nargs=-1, required=True)
 @set_option
 @click.option(
     "--log", type=click.Path(dir_okay=False, path_type=Path), help="Write the cleaning log here."
 )
-def clean(source: str, settings: dict[str, Any], log: Path | None) -> None:
+def clean(source: tuple[str, ...], settings: dict[str, Any], log: Path | None) -> None:
     """Clean a source and print the canonical panel.
 
-    SOURCE is a table of statements, or SEC company facts in a file, folder or zip.
+    SOURCE is statements or SEC company facts, in one or more files, a folder or a zip.
 
     \b
     Examples:
@@ -60,9 +62,9 @@ def clean(source: str, settings: dict[str, Any], log: Path | None) -> None:
     for_source, for_spec, _ = split_settings(settings)
     if for_spec:
         raise InputError(f"{', '.join(for_spec)}: a setting of estimate, not of clean.")
-    if log and log.exists() and Path(source).exists() and log.samefile(source):
+    if log and log.exists() and any(Path(s).exists() and log.samefile(s) for s in source):
         raise InputError(f"--log {log}: that is the source itself; name another file.")
-    cleaned = clean_source(source, SourceSettings.parse(for_source))
+    cleaned = clean_source(one_or_many(source), SourceSettings.parse(for_source))
     warn(*cleaned.notes)
     if log:
         write_table(cleaned.log, log)

@@ -1,45 +1,25 @@
-"""What an exhibit's function is given, and what it returns."""
+"""What an exhibit's function returns, and the words that captions share."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from riskprice.panel.schema import Caveats
+from riskprice.results import Results
 from riskprice.settings.specification import Specification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+YEAR = {"year": ("Year", ".0f")}
 RATE_NAMES = {"ten_year": "each year’s 10-year yield", "thirty_year": "each year’s 30-year yield"}
 MODEL_SPREADS = (
     "K includes capitalised fixed costs as well as debt, so these are model spreads, not market "
     "quotes."
 )
-
-
-@dataclass(frozen=True)
-class Results:
-    """A run's tables, read as ``results["market"]``, and the settings that captions mention."""
-
-    load: Callable[[str], pd.DataFrame]
-    spec: Specification
-    caveats: Caveats
-    settings: Mapping[str, Any] = field(default_factory=dict)
-
-    def __getitem__(self, table: str) -> pd.DataFrame:
-        return self.load(table)
-
-    @property
-    def assumptions(self) -> str:
-        return f"{growth_label(self.spec.growth)} and {rate_label(self.spec.rate)}"
-
-    @property
-    def band(self) -> str:
-        return f"{percent(self.settings['bootstrap']['level'])} band"
 
 
 @dataclass(frozen=True)
@@ -88,3 +68,11 @@ def rate_label(rate: float | str) -> str:
     except ValueError:
         name = str(rate).replace("\\", "/").rpartition("/")[2]
         return f"r = {RATE_NAMES.get(name, f'yields from {name}')}"
+
+
+def assumptions(spec: Specification) -> str:
+    return f"{growth_label(spec.growth)} and {rate_label(spec.rate)}"
+
+
+def band_name(results: Results) -> str:
+    return f"{percent(results.settings['bootstrap']['level'])} band"

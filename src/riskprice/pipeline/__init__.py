@@ -1,1 +1,1 @@
-"""What the Snakefile and its scripts need beyond the stages themselves."""
+"""What the Snakefile needs: jobs, the record of what is up to date, workers and the console."""

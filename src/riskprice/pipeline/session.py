@@ -1,27 +1,60 @@
-"""The start and the end of a Snakemake run: its checks, its targets and its closing words."""
+"""One Snakemake run: what its rules call, from the first check to the closing words."""
 
 import logging
+import os
 import sys
-from collections.abc import Mapping
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
-from riskprice.exhibits.catalogue import BY_MODULE
-from riskprice.locations import find_data
-from riskprice.messages import log_to, plain_errors
-from riskprice.pipeline.plan import Plan, Wildcards
-from riskprice.settings.config import default_config_file
-from riskprice.sources.thesis import NAME, Unavailable, thesis_panel
+from snakemake.io import ancient
 
-__all__ = ["default_config_file", "start"]
+from riskprice.catalogue import STAGES
+from riskprice.catalogue.jobs import Job
+from riskprice.catalogue.report import HEADLINE
+from riskprice.errors import InputError
+from riskprice.locations import PARENT
+from riskprice.messages import error_text, log_with, plain_errors, use_utf8, warn
+from riskprice.pipeline.console import Console
+from riskprice.pipeline.folder import Folder
+from riskprice.pipeline.plan import Plan
+from riskprice.pipeline.workers import BAD_INPUT, DONE, Workers, attempt
+from riskprice.settings.base import read_yaml
+from riskprice.settings.config import default_config_file, load_config, merge
+from riskprice.sources.thesis import Unavailable, thesis_panel
+
+Wildcards = Any
+WARM_WORKERS = 4  # started ahead of need; more follow if cores and jobs call for them
 
 
-class Session(logging.Handler):
-    def __init__(self, plan: Plan, dry: bool) -> None:
-        super().__init__()
-        self.plan, self._dry, self._reporting = plan, dry, False
+class Session:
+    def __init__(self, workflow: Any, overrides: Mapping[str, Any]) -> None:
+        """Check the settings now, while an error can still be one plain message."""
+        self._workflow, self._workers = workflow, Workers()
+        self._jobs: dict[Folder, dict[Job, None]] = {}
+        self._finished, self._status, self._reporting = 0, 0, False
+        self._forced: set[str] = set()
+        use_utf8()
+        _end_with_parent()
+        asked = workflow.output_settings
+        full_log = workflow.dryrun or asked.verbose or asked.printshellcmds
+        self._console = Console(full_log or not workflow.is_main_process)
+        log_with(self._console)
+        for handler in logging.getLogger("snakemake.logging").handlers:
+            if handler.name == "DefaultStreamHandler":
+                handler.addFilter(self._console.admits)
+        logging.getLogger("snakemake.logging").addFilter(self._notice_idle)
+        with plain_errors():
+            for file in workflow.overwrite_configfiles:
+                read_yaml(Path(file))  # Snakemake lets a key be given twice
+            self.plan = Plan(load_config(merge(read_yaml(default_config_file()), overrides)))
+        # Snakemake leaves the interpreter's path unquoted when it starts a job of its own.
+        if " " in sys.executable and not workflow.use_threads:
+            sys.executable = f'"{sys.executable}"'
 
     @cached_property
     def dataset(self) -> str:
@@ -31,58 +64,109 @@ class Session(logging.Handler):
         try:
             thesis_panel()
         except Unavailable as why:
-            logging.getLogger("riskprice").warning(
-                "Running on SIMULATED data, because %s The next run will then use it.", why
-            )
+            warn(f"Running on SIMULATED data, because {why} The next run will then use it.")
             return "simulated"
         return "thesis"
 
-    @property
-    def _folder(self) -> Path:
-        return Path(self.plan.folder.format(dataset=self.dataset))
+    def targets(self, *rules: str) -> Callable[[Wildcards], list[str]]:
+        """An input function for the files of these rules, or else of all."""
 
-    def report(self, _: Wildcards) -> list[str]:
-        self._reporting = True
-        documents = (
-            "report.html",
-            "macros.tex",
-            "exhibits.tex",
-            "provenance.json",
-            "work/headline.txt",
-        )
-        files = [(self._folder / name).as_posix() for name in documents]
-        return files + self.plan.results(self.dataset, self.plan.groups(self.dataset))
+        def files(_: Wildcards) -> list[str]:
+            self._reporting |= not rules
+            with self._plain_exit():
+                return self.plan.targets(self.dataset, rules or STAGES)
 
-    def study_exhibits(self, _: Wildcards) -> list[str]:
-        groups = BY_MODULE["study_figures"], BY_MODULE["study_tables"]
-        return self.plan.results(self.dataset, groups)
+        return files
 
-    def announce(self) -> None:
-        if self._reporting and not self._dry:
-            headline = (self._folder / "work" / "headline.txt").read_text(encoding="utf-8")
-            if hasattr(sys.stdout, "reconfigure"):
-                sys.stdout.reconfigure(errors="replace")  # a Windows pipe cannot take every letter
-            print(f"\n{headline}\nReport: {self._folder / 'report.html'}", flush=True)
+    def inputs(self, rule: str) -> Callable[[Wildcards], list[str]]:
+        """An input function that also has Snakemake redo a job which the record does not cover."""
 
-    def emit(self, record: logging.LogRecord) -> None:
+        def files(wildcards: Wildcards) -> list[str]:
+            with self._plain_exit():
+                folder, job = self.plan.job(rule, wildcards)
+                self._jobs.setdefault(folder, {})[job] = None
+                dag = self._workflow.dag
+                if stale := self._workflow.is_main_process and not folder.is_current(job):
+                    self._forced.update(outputs := self.plan.paths(folder, job.outputs()))
+                    dag.forcefiles.update(outputs)
+                read = (path for paths in folder.inputs(job).values() for path in paths)
+                paths = self.plan.paths(folder, read)
+            # File times say nothing once a folder is copied. But `ancient` also keeps a rerun from
+            # being passed down, so it cannot serve where one is called for.
+            by_hand = dag.forcerules or len(dag.forcefiles) > len(self._forced)
+            return paths if stale or by_hand else list(map(ancient, paths))
+
+        return files
+
+    def start(self) -> None:
+        self._console.total = len(self._workflow.dag)
+        with self._plain_exit():
+            for folder in self._jobs:
+                folder.claim()
+                if folder.changed_meanwhile():
+                    raise InputError(f"{folder.path} has just been changed by another run.")
+                folder.note_new_source()
+        if self._workflow.local_exec and self._workflow.use_threads:
+            for _ in range(min(self._workflow.cores, self._console.total - 1, WARM_WORKERS)):
+                self._workers.start()
+
+    def run(self, rule: str, wildcards: Wildcards, log: list[str]) -> None:
+        folder, job = self.plan.job(rule, wildcards)
+        order = folder.order(job) | {"log": log[0]}
+        here = not self._workflow.is_main_process  # a cluster's job has a process of its own
+        ending, text = (attempt if here else self._workers.run)(order, self._console.tell)
+        if ending != DONE:
+            self._status = max(self._status, 2 if ending == BAD_INPUT else 1)
+            fault = f"{job.name} failed: {text.splitlines()[-1]}\nThe details are in {log[0]}."
+            self._console.tell(logging.ERROR, error_text(text if ending == BAD_INPUT else fault))
+            raise RuntimeError(f"{job.name} failed. {text}")
+        self._finished += 1
+
+    def succeed(self) -> None:
+        self._workers.stop()
+        with self._plain_exit():
+            for folder, jobs in self._jobs.items():
+                folder.clear_outdated()
+                warn(*(note for job in jobs for note in folder.record.read(job.name)["notes"]))
+        self._console.clear()
+        if self._reporting and ((path := self.plan.folder(self.dataset).path) / HEADLINE).exists():
+            headline = (path / HEADLINE).read_text(encoding="utf-8")
+            print(f"\n{headline}\nReport: {path / 'report.html'}", flush=True)
+
+    def fail(self) -> None:
+        """A run that changed nothing leaves the earlier results as they were."""
+        self._workers.stop()
+        if self._finished or not self._workflow.local_exec:
+            for folder in self._jobs:
+                folder.clear_outdated()
+        self._console.clear()
+        if self._status:
+            sys.exit(self._status)
+
+    def _notice_idle(self, record: logging.LogRecord) -> bool:
         # Snakemake calls no hook when all is up to date, so its message has to serve as one.
-        if str(record.msg).startswith("Nothing to be done"):
-            self.announce()
+        if str(record.msg).startswith("Nothing to be done") and not self._workflow.dryrun:
+            self._console.tell(logging.WARNING, "Nothing to be done: the results are up to date.")
+            self.succeed()
+        return True
+
+    @contextmanager
+    def _plain_exit(self) -> Iterator[None]:
+        with plain_errors():
+            try:
+                yield
+            except OSError as error:
+                raise InputError(f"{error.filename}: {error.strerror}.") from None
 
 
-def start(workflow: Any, config: Mapping[str, Any]) -> Session:
-    """Check the settings and files now, while an error can still be one plain message."""
-    log_to(sys.stderr)
-    with plain_errors():
-        session = Session(plan := Plan(config), workflow.dryrun)
-        if name := plan.config.dataset:
-            plan.source_files(SimpleNamespace(dataset=name))
-        plan.other_files(name or "thesis")
-        if workflow.is_main_process and (name == "thesis" or (not name and find_data(NAME))):
-            thesis_panel()
-    logging.getLogger("snakemake.logging").addHandler(session)
+def _end_with_parent() -> None:
+    """Killing `riskprice run` must not leave its Snakemake running, with the lock."""
+    parent = os.environ.pop(PARENT, None)
 
-    # Snakemake leaves the interpreter's path unquoted when it starts a script.
-    if " " in sys.executable and not sys.executable.startswith('"'):
-        sys.executable = f'"{sys.executable}"'
-    return session
+    def watch() -> None:
+        while str(os.getppid()) == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if parent and os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

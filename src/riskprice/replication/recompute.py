@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from riskprice.aggregation.series import sector_means
-from riskprice.estimation.filters import kept_firms
+from riskprice.aggregation.series import market_series, sector_means, sector_series
+from riskprice.estimation.filters import judge_firms, kept_firms
+from riskprice.estimation.solve import solve_firm_years
+from riskprice.estimation.statistics import measure_firms
 from riskprice.robustness.variants import Variants
 from riskprice.settings.specification import Specification
-from riskprice.study import run_study
 
 TELECOM = "Telecommunications Services"
 
@@ -25,7 +26,9 @@ def recompute(
     panel: pd.DataFrame, spec: Specification, tables: pd.DataFrame
 ) -> dict[str, Recomputed]:
     """`tables` is the thesis's Tables 4.1 and 4.2, as text."""
-    firms, firm_years, market, sectors = run_study(panel, spec.changed({"engine": "fast"}))
+    firms = judge_firms(measure_firms(panel), spec)
+    firm_years = solve_firm_years(panel, firms, spec.changed({"engine": "fast"}))
+    market, sectors = (series(firm_years, spec.index) for series in (market_series, sector_series))
     market, verdicts = market.set_index("year"), firms["verdict"].value_counts()
     variants = Variants(panel, firms)
     higher, yearly = (

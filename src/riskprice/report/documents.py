@@ -1,12 +1,15 @@
 """The files that close a run."""
 
+import json
 from collections.abc import Mapping
 
-from riskprice.exhibits.latex import escape, label
+from riskprice.catalogue.report import HEADLINE
+from riskprice.exhibits.drawing.latex import escape, label
 from riskprice.report.findings import headline, key_numbers
 from riskprice.report.page import render_page
 from riskprice.report.run import Run
-from riskprice.storage import write, write_json
+from riskprice.results import Results
+from riskprice.settings.style import Style
 
 PREAMBLE = r"""% Compile in this folder. To use an exhibit elsewhere, copy its lines.
 \documentclass[11pt,a4paper]{article}
@@ -18,13 +21,16 @@ PREAMBLE = r"""% Compile in this folder. To use an exhibit elsewhere, copy its l
 """
 
 
-def write_documents(run: Run, paths: Mapping[str, str]) -> None:
+def write_report(results: Results) -> dict[str, str]:
+    run = Run(results)
     numbers = key_numbers(run.results)
-    write(paths["html"], render_page(run, numbers))
-    write(paths["macros"], macros(run, numbers))
-    write(paths["exhibits"], exhibits_document(run))
-    write(paths["headline"], headline(run.dataset, run.specs[-1], run.results, numbers))
-    write_json(paths["provenance"], run.provenance)
+    return {
+        "report.html": render_page(run, numbers),
+        "macros.tex": macros(run, numbers),
+        "exhibits.tex": exhibits_document(run),
+        "provenance.json": json.dumps(run.provenance, ensure_ascii=False, indent=1) + "\n",
+        HEADLINE: headline(run.dataset, run.specs[-1], run.results, numbers),
+    }
 
 
 def macros(run: Run, numbers: Mapping[str, str]) -> str:
@@ -42,7 +48,7 @@ def macros(run: Run, numbers: Mapping[str, str]) -> str:
 
 def exhibits_document(run: Run) -> str:
     """A document with every figure and table, for each specification and then for the dataset."""
-    form = next((f for f in ("pdf", "png") if f in run.settings["figures"]["formats"]), None)
+    style = Style.parse(run.settings["figures"])
     parts, exhibits = [PREAMBLE], list(run.exhibits())
     for spec in (*run.specs, ""):
         title = (
@@ -57,10 +63,8 @@ def exhibits_document(run: Run) -> str:
             if exhibit.kind == "Table":
                 parts.append(rf"\input{{{exhibit.path}.tex}}")
                 continue
-            picture = r"\fbox{LaTeX needs pdf or png among the figure formats.}"
-            if form:
-                fit = r"width=\linewidth,height=0.85\textheight,keepaspectratio"
-                picture = rf"\includegraphics[{fit}]{{{exhibit.path}.{form}}}"
+            fit = r"width=\linewidth,height=0.85\textheight,keepaspectratio"
+            picture = rf"\includegraphics[{fit}]{{{exhibit.home}{style.files(exhibit.name)[0]}}}"
             caption = rf"\caption{{{escape(exhibit.content['caption'])}}}"
             mark = rf"\label{{{label('fig', spec, exhibit.name)}}}"
             parts.append(

@@ -8,7 +8,8 @@ import pandas as pd
 
 from riskprice.estimation.filters import KEPT, REASONS
 from riskprice.estimation.solve import STATUSES
-from riskprice.exhibits.content import Results, number, percent
+from riskprice.exhibits.content import number, percent
+from riskprice.results import Results
 
 INPUTS = ["state_variable", "fixed_costs", "coupon_rate", "liabilities", "cash", "market_cap"]
 

@@ -3,7 +3,8 @@
 from riskprice.aggregation.series import solved_rows
 from riskprice.credit.spreads import PRICED
 from riskprice.estimation.filters import kept_firms
-from riskprice.exhibits.content import Results, number, percent
+from riskprice.exhibits.content import number, percent
+from riskprice.results import Results
 from riskprice.robustness import diagnostics
 from riskprice.robustness.corrections import PUBLISHED, TOGETHER, largest_rise
 

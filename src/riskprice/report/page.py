@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from riskprice.aggregation.series import index_notes
 from riskprice.estimation.solve import unsolved_notes
-from riskprice.exhibits.content import MODEL_SPREADS
+from riskprice.exhibits.content import MODEL_SPREADS, assumptions
 from riskprice.report.explorer import explorer_json
 from riskprice.report.run import Exhibit, Run
 
@@ -22,10 +22,10 @@ class Exhibits:
         self._counts: Counter[str] = Counter()
 
     def take(self, names: Sequence[str], spec: str) -> Iterator[tuple[str, Exhibit]]:
-        """The exhibits with these names, or in these groups, that are not yet shown."""
+        """The exhibits with these names, or in these topics, that are not yet shown."""
         for name in names:
             for exhibit in list(self._waiting):
-                if name in (exhibit.name, exhibit.group.module) and exhibit.spec in (spec, ""):
+                if name in (exhibit.name, exhibit.topic.name) and exhibit.spec in (spec, ""):
                     self._waiting.remove(exhibit)
                     yield self._label(exhibit), exhibit
 
@@ -35,7 +35,7 @@ class Exhibits:
 
     def _label(self, exhibit: Exhibit) -> str:
         thesis = self._run.dataset == "thesis"
-        number = exhibit.group.exhibits[exhibit.name] if thesis else ""
+        number = {**exhibit.topic.figures, **exhibit.topic.sheets}[exhibit.name] if thesis else ""
         if not number:
             self._counts[exhibit.kind] += 1
             number = f"{'S' * thesis}{self._counts[exhibit.kind]}"
@@ -48,8 +48,13 @@ def render_page(run: Run, numbers: dict[str, str]) -> str:
     log = results["cleaning_log"]
     cleaning = log.assign(firm=log["firm"].replace("", None)).groupby(["action", "reason"])["firm"]
     claims = [conclusion["claim"] for conclusion in run.settings["conclusions"]]
-    notes = [*run.notes, *unsolved_notes(results["firm_years"])]
-    grades = results["scorecard"]["grade"] if run.dataset == "thesis" else ()
+    notes = [*results["notes"]["note"], *unsolved_notes(results["firm_years"])]
+    grades = [
+        row[3]
+        for e in run.exhibits()
+        if e.name == "replication_scorecard"
+        for row in e.content["rows"]
+    ]
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -63,7 +68,7 @@ def render_page(run: Run, numbers: dict[str, str]) -> str:
             spec=run.specs[-1],
             n=numbers,
             robust=robust,
-            assumptions=results.assumptions,
+            assumptions=assumptions(results.spec),
             exhibits=Exhibits(run),
             cleaning=cleaning.agg(rows="size", firms="nunique").reset_index().itertuples(),
             notes=[note for note in notes if note not in run.caveats.sentences()],

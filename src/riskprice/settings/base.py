@@ -1,5 +1,6 @@
 """Strict settings, with messages that point to the nearest valid key or value."""
 
+import json
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
@@ -26,6 +27,15 @@ def listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def plain(value: Any) -> Any:
+    """NumPy scalars as Python's own, within sections too. float32's 0.03 stays 0.03."""
+    if isinstance(value, Mapping):
+        return {key: plain(each) for key, each in value.items()}
+    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
+        return float(str(value)) if isinstance(value.item(), float) else value.item()
+    return value
+
+
 class Settings(BaseModel):
     """A frozen group of settings that refuses unknown keys.
 
@@ -46,7 +56,7 @@ class Settings(BaseModel):
         if not isinstance(given, Mapping):
             return given
         values = {}
-        for key, value in given.items():
+        for key, value in plain(given).items():
             if key not in cls.model_fields:
                 raise ValueError(f"unknown setting '{key}'. {suggest(key, cls.model_fields)}")
             allowed = get_args(cls.model_fields[key].annotation)
@@ -84,18 +94,40 @@ def _describe(detail: ErrorDetails, where: str) -> str:
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
-    """A YAML file of settings."""
+    """A YAML file of settings, in UTF-8 or UTF-16. A key may not be given twice."""
     import yaml
 
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     try:
-        content = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        data = path.read_bytes()
+        # JSON's detector knows the marks and zero bytes of UTF-16 and UTF-32.
+        text = data.decode(json.detect_encoding(data))
+        _refuse_repeats(path, yaml.compose(text, loader), set())
+        content = yaml.load(text, loader)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    except yaml.reader.ReaderError as error:
-        raise InputError(f"{path}, byte {error.position}: not UTF-8 text. Save it so.") from None
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}, byte {error.start}: not UTF-8 text. Save it so.") from None
     except yaml.YAMLError as error:
-        problem = " ".join(str(error).replace('in "<byte string>",', "at").split())
+        problem = " ".join(str(error).replace('in "<unicode string>",', "at").split())
         raise InputError(f"{path}: not valid YAML: {problem}.") from None
     if not isinstance(content, dict | None):
         raise InputError(f"{path}: expected settings in the form 'key: value'.")
     return content or {}
+
+
+def _refuse_repeats(path: Path, node: Any, seen: set[int]) -> None:
+    """YAML would silently keep the last."""
+    if node is None or node.id == "scalar" or id(node) in seen:
+        return
+    seen.add(id(node))
+    lines: dict[str, int] = {}
+    for key, _ in node.value if node.id == "mapping" else ():
+        if (name := str(key.value)) in lines and name != "<<":
+            raise InputError(
+                f"{path}, line {key.start_mark.line + 1}: the key '{name}' is given twice; it is "
+                f"on line {lines[name]} too. Remove one."
+            )
+        lines[name] = key.start_mark.line + 1
+    for child in node.value:
+        _refuse_repeats(path, child[1] if node.id == "mapping" else child, seen)

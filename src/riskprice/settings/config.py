@@ -1,5 +1,6 @@
 """The whole of config.yaml, validated after every override has been merged in."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -11,20 +12,21 @@ from riskprice.errors import InputError
 from riskprice.locations import PROJECT
 from riskprice.settings.base import Settings, read_yaml, suggest
 from riskprice.settings.contracts import Event, Guarantee
-from riskprice.settings.robustness import Bootstrap, Comparison, Conclusion
+from riskprice.settings.robustness import MOST_SPECIFICATIONS, Bootstrap, Comparison, Conclusion
 from riskprice.settings.source import FilePath, Names, SourceSettings
 from riskprice.settings.specification import BUILT_IN, Specification
 from riskprice.settings.style import Style
+from riskprice.settings.validation import Evidence
 
 BUILT_IN_DATASETS: dict[str, dict[str, Any]] = {
-    "thesis": {"specs": list(BUILT_IN)},
+    "thesis": {"specs": ["as_published", "corrected"]},
     "simulated": {},
 }
 RESERVED_FOLDERS = ("figures", "tables", "logs", "work")
 
 
-class Dataset(SourceSettings):
-    path: FilePath | None = None
+class Dataset(SourceSettings, Evidence):
+    path: FilePath | tuple[FilePath, ...] | None = None
     tickers: Names = ()
     user_agent: str | None = None
     mirror: str | None = None
@@ -39,13 +41,10 @@ class Dataset(SourceSettings):
             )
         return self
 
-    def source_settings(self) -> SourceSettings:
-        return SourceSettings.parse(self.model_dump(include=set(SourceSettings.model_fields)))
-
 
 class Config(Settings):
     dataset: str | None = None
-    panel: FilePath | None = None
+    panel: FilePath | tuple[FilePath, ...] | None = None
     spec: Names = ()
     results: FilePath = "results"
     datasets: dict[str, Dataset]
@@ -54,7 +53,7 @@ class Config(Settings):
     figures: Style = Field(default_factory=Style)
     robustness: bool = True
     bootstrap: Bootstrap = Field(default_factory=Bootstrap)
-    chunks: int = Field(default=2, ge=1)
+    chunks: int = Field(default=2, ge=1, le=1000)
     grid: dict[str, Names] = Field(default_factory=dict)
     conclusions: tuple[Conclusion, ...] = ()
     comparisons: dict[str, Comparison] = Field(default_factory=dict)
@@ -89,6 +88,11 @@ class Config(Settings):
             columns.append(conclusion.claim)
         for name, changes in self.scenarios.items():
             Specification().changed(changes, f"scenarios.{name}")
+        if (size := math.prod(map(len, self.grid.values()))) > MOST_SPECIFICATIONS:
+            raise ValueError(
+                f"grid: its {size:,} combinations are over the limit of {MOST_SPECIFICATIONS:,}. "
+                "Give fewer values"
+            )
         for key, values in self.grid.items():
             if not values:
                 raise ValueError(f"grid.{key}: give at least one value")
@@ -109,17 +113,20 @@ def load_config(given: Mapping[str, Any]) -> Config:
     ``--config growth=0.05`` means what ``--set growth=0.05`` does.
     """
     given = {**read_yaml(PROJECT / "config.yaml"), **given}
-    for_sources, for_specs, top = split_settings(given, Config.model_fields)
+    for_sources, for_specs, top = split_settings(
+        given, [*Config.model_fields, *Evidence.model_fields]
+    )
+    evidence = {key: top.pop(key) for key in Evidence.model_fields if key in top}
     # An empty section, or a key whose entries are all commented out, reads as null.
     top = {key: value for key, value in top.items() if value not in (None, "null", "None")}
-    SourceSettings.parse(for_sources), Specification.parse(for_specs)
+    SourceSettings.parse(for_sources), Specification.parse(for_specs), Evidence.parse(evidence)
 
     datasets = _named(top, "datasets", BUILT_IN_DATASETS)
     if panel := top.get("panel"):
-        top["dataset"] = name = _dataset_name(str(panel), datasets)
+        top["dataset"] = name = _dataset_name(panel, datasets)
         datasets.setdefault(name, {"path": panel})
     for_sources |= {"specs": top["spec"]} if top.get("spec") else {}
-    top["datasets"] = {name: merge(entry, for_sources) for name, entry in datasets.items()}
+    top["datasets"] = {name: merge(e, for_sources) | evidence for name, e in datasets.items()}
     top["specs"] = {name: e | for_specs for name, e in _named(top, "specs", BUILT_IN).items()}
     return Config.parse(top)
 
@@ -154,19 +161,24 @@ def _named(top: Mapping[str, Any], section: str, built_in: Mapping[str, Any]) ->
     return merge(built_in, {str(name): entry or {} for name, entry in entries.items()})
 
 
-def _dataset_name(panel: str, datasets: Mapping[str, Any]) -> str:
+def _dataset_name(panel: Any, datasets: Mapping[str, Any]) -> str:
     """The dataset that `panel` names, or a name for the file that no other dataset has."""
-    if panel in datasets:
+    if isinstance(panel, str) and panel in datasets:
         return panel
-    path = Path(panel).resolve()
+    paths = _resolved(panel)
     for name, entry in datasets.items():
-        if entry.get("path") and Path(str(entry["path"])).resolve() == path:
+        if entry.get("path") and _resolved(entry["path"]) == paths:
             return name
+    path = paths[0] if len(paths) == 1 else paths[0].parent  # several go by their folder
     name = Path(re.sub(r"(?i)(\.\w+)\.(gz|zip)$", r"\1", path.name)).stem
-    name = re.sub(r"[{}\\]|^\.", "_", name)
+    name = re.sub(r"[{}\\]|^\.", "_", name) or "panel"
     while name in datasets:
         name += "_file"
     return name
+
+
+def _resolved(given: Any) -> list[Path]:
+    return [Path(str(p)).resolve() for p in (given if isinstance(given, list | tuple) else [given])]
 
 
 def _check_known(kind: str, name: str | None, known: Mapping[str, Any]) -> None:

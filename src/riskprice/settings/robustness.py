@@ -8,9 +8,12 @@ from riskprice.settings.base import Settings
 from riskprice.settings.source import Dialect, FilePath
 from riskprice.settings.specification import Fraction
 
+MOST_REPLICATES = 100_000
+MOST_SPECIFICATIONS = 20_000  # in the grid
+
 
 class Bootstrap(Settings):
-    replicates: int = Field(default=1000, ge=2)
+    replicates: int = Field(default=1000, ge=2, le=MOST_REPLICATES)
     level: Fraction = Field(default=0.90, gt=0)
     seed: int = Field(default=2018, ge=0)
 

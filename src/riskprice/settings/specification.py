@@ -79,6 +79,10 @@ class Specification(Settings):
     index: Literal["chained", "matched", "plain"] = "chained"
     engine: Literal["fast", "reference"] = "fast"
 
+    def series(self) -> list[str]:
+        """The bundled yields and the files that it names."""
+        return [self.rate] if isinstance(self.rate, str) else []
+
     def changed(self, changes: Mapping[str, Any], where: str = "") -> Self:
         """A validated copy with some settings changed."""
         # A yield file's column and unit do not carry over to another rate.
@@ -87,6 +91,7 @@ class Specification(Settings):
 
 
 FILTER_SETTINGS = ("duplicates", "correlation", "mean_reversion", "normality", "alpha", "min_years")
+SCREEN_SETTINGS = (*FILTER_SETTINGS, "volatility")
 # The settings that solving reads, beyond the σ and verdicts that it is given.
 SOLVER_SETTINGS = ("coupon", "growth", "rate", "rate_column", "rate_unit", "tax")
 

@@ -31,3 +31,8 @@ class Style(Settings):
     greyscale: bool = False
     crises: tuple[Crisis, ...] = ()
     sector_groups: tuple[tuple[str, ...], ...] = ()
+
+    def files(self, name: str) -> list[str]:
+        """A figure's files, first the one for LaTeX, which cannot read SVG."""
+        files = [f"figures/{name}.{form}" for form in sorted(set(self.formats))]
+        return files if {"pdf", "png"} & set(self.formats) else [f"work/figures/{name}.pdf", *files]

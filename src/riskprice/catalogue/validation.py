@@ -1,0 +1,5 @@
+"""Tests of the measure against markets."""
+
+from riskprice.catalogue.stage import Stage
+
+STAGES: tuple[Stage, ...] = ()

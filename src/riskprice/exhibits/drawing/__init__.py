@@ -1,0 +1,1 @@
+"""Drawing and typesetting: the style that all topics share, and their files."""

@@ -1,0 +1,42 @@
+"""One run at a time in a dataset's folder.
+
+Snakemake's lock lies in the working folder and outlives a killed run. This one lies with the
+results, and the system releases it when its process ends, however that happens.
+"""
+
+import errno
+import sys
+from functools import cache
+from pathlib import Path
+from typing import BinaryIO
+
+from riskprice.errors import InputError
+
+
+@cache  # which also keeps the file open
+def hold(folder: Path) -> BinaryIO:
+    try:
+        (folder / "work").mkdir(parents=True, exist_ok=True)
+        file = (folder / "work" / "lock").open("ab")
+    except OSError as error:
+        raise InputError(
+            f"{folder}: results cannot be written there: {error.strerror}. Name another folder."
+        ) from None
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        # Some network file systems have no locks at all, which is no reason to stop.
+        if error.errno in (errno.EAGAIN, errno.EACCES, errno.EDEADLK):
+            file.close()
+            raise InputError(
+                f"{folder} is locked by another run that is still going. Wait for it, or name "
+                "another folder for the results."
+            ) from None
+    return file

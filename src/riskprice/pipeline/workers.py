@@ -1,0 +1,112 @@
+"""Processes that do one job after another, since starting Python costs more than most jobs.
+
+A worker reads orders and writes messages as lines of JSON. `concurrent.futures` would import
+Snakemake again in each worker, and would leave them running after a `kill -9`.
+"""
+
+import json
+import logging
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, LifoQueue, Queue
+from typing import Any
+
+from riskprice.errors import InputError
+from riskprice.messages import forwarded
+
+Tell = Callable[[int, str], None]  # a message's level and text
+DONE, BAD_INPUT, FAULT = 0, 1, 2  # how a job ends; no message has such a level
+THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class Workers:
+    def __init__(self) -> None:
+        self._idle: LifoQueue[subprocess.Popen[bytes]] = LifoQueue()
+
+    def start(self) -> None:
+        """Add a worker, which loads its libraries while it waits."""
+        command = [sys.executable, "-P", "-m", __name__]
+        environment = dict.fromkeys(THREADS, "1") | dict(os.environ)
+        pipe = subprocess.PIPE
+        self._idle.put(subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment))
+
+    def run(self, order: Mapping[str, Any], tell: Tell) -> tuple[int, str]:
+        while True:
+            try:
+                worker = self._idle.get_nowait()
+                break
+            except Empty:
+                self.start()
+        assert worker.stdin and worker.stdout
+        with suppress(OSError):
+            worker.stdin.write(json.dumps(order).encode() + b"\n")
+            worker.stdin.flush()
+        for level, text in map(json.loads, worker.stdout):
+            if level <= FAULT:
+                self._idle.put(worker)
+                return level, text
+            tell(level, text)
+        if worker.wait() == -signal.SIGINT:
+            return BAD_INPUT, "interrupted. The same command resumes the run."
+        return FAULT, f"Its process ended with status {worker.returncode}, perhaps out of memory."
+
+    def stop(self) -> None:
+        while not self._idle.empty():
+            self._idle.get().communicate()
+
+
+def attempt(order: Mapping[str, Any], tell: Tell) -> tuple[int, str]:
+    """Do a job in this process, and say how it ended."""
+    import traceback
+
+    from riskprice.pipeline.work import do_job
+
+    with Path(order["log"]).open("w", encoding="utf-8") as log:
+
+        def write(level: int, text: str) -> None:
+            print(text, file=log, flush=True)
+            tell(level, text)
+
+        try:
+            with forwarded(write):
+                do_job(order)
+        except InputError as error:
+            ending = BAD_INPUT, str(error)
+        except Exception:
+            ending = FAULT, traceback.format_exc()
+        else:
+            return DONE, ""
+        print(ending[1], file=log)
+        return ending
+
+
+def _serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    replies = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that a stray print cannot garble them
+    orders: Queue[bytes] = Queue()
+
+    def listen() -> None:
+        for line in sys.stdin.buffer:
+            orders.put(line)
+        os._exit(0)  # the run is over, or was killed
+
+    def tell(level: int, text: str) -> None:
+        print(json.dumps([level, text]), file=replies, flush=True)
+
+    threading.Thread(target=listen, daemon=True).start()
+    logging.getLogger("riskprice").setLevel(logging.INFO)
+    import riskprice.exhibits.drawing.topics  # noqa: F401
+
+    while True:
+        tell(*attempt(json.loads(orders.get()), tell))
+
+
+if __name__ == "__main__":
+    _serve()

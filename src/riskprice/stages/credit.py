@@ -1,0 +1,27 @@
+"""The credit and event models, on the study's firms."""
+
+from riskprice.credit.contracts import evaluate_events, evaluate_guarantees
+from riskprice.credit.spreads import credit_measures, term_structure
+from riskprice.messages import warn
+from riskprice.results import Results, Tables
+from riskprice.settings.contracts import Event, Guarantee
+
+
+def credit(results: Results) -> Tables:
+    firms, firm_years, settings = results["firms"], results["firm_years"], results.settings
+    measures = credit_measures(firm_years, settings["credit_event"])
+    events, curves = evaluate_events(
+        [Event.parse(e) for e in settings["events"]], firms, firm_years
+    )
+    guarantees, steps = evaluate_guarantees(
+        [Guarantee.parse(e) for e in settings["guarantees"]], firms, firm_years
+    )
+    warn(*events["note"], *guarantees["note"])
+    return {
+        "credit": measures,
+        "term_structure": term_structure(firm_years, measures, settings["credit_event"]),
+        "events": events,
+        "event_curves": curves,
+        "guarantees": guarantees,
+        "guarantee_steps": steps,
+    }
