@@ -1,110 +1,93 @@
-"""Market caps and sectors from files of their own."""
+"""What all side files share: whose row is whose, and the account of those that found no partner."""
 
-from itertools import product
+from collections.abc import Iterable
+from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from riskprice.errors import InputError
-from riskprice.locations import locate
-from riskprice.panel.rows import settle_duplicates
-from riskprice.settings.source import SourceSettings
-from riskprice.sources.layouts import Layout
-from riskprice.sources.records import IDS, Records, to_records
-from riskprice.tables.reading import read_table
+from riskprice.panel.ids import SEPARATOR, link_ids
+from riskprice.panel.ledger import Label, Ledger, Positions, count, few
+from riskprice.tables.grid import normal
 
-KEYS = {
-    "firm": ["firm", "gvkey", "ticker", "tic", "symbol", "id", "cik"],
-    "ticker": ["ticker", "tic", "symbol"],
-    "cik": ["cik"],
-    "year": ["year", "fiscal_year", "fyear"],
-    "period_end": ["period_end", "date", "datadate"],
-}
-MARKET_CAPS = {"market_cap": ["market_cap", "market_value", "mkvalt", "csho * prcc_f"]}
-SECTORS = {
-    "sector": ["sector"],
-    "industry": ["industry"],
-    "gics_sector": ["gsector"],
-    "sic": ["sic", "sic_code"],
-}
+# Numbers of two such systems coincide by chance.
+NUMBERINGS = {"gvkey", "permno", "permco", "cik", "simfinid"}
 
 
-def join_side_files(records: Records, settings: SourceSettings) -> None:
-    if settings.market_caps:
-        _join(records, _read(settings.market_caps, MARKET_CAPS, settings), list(MARKET_CAPS))
-        records.rows["market_cap_basis"] = ""
-    if settings.sectors:
-        _join(records, _read(settings.sectors, SECTORS, settings), list(SECTORS))
+@dataclass(frozen=True)
+class Links:
+    """`ids` is the side file's column that matches best, and `pairs` has `firm, id` as codes."""
+
+    ids: Label
+    pairs: pd.DataFrame
 
 
-def _read(name: str, fields: dict[str, list[str]], settings: SourceSettings) -> Records:
-    own: dict[str, str] = {str(field): title for field, title in settings.columns.items()}
-    columns = {f: [own[f], *usual] if f in own else usual for f, usual in (KEYS | fields).items()}
-    layout = Layout.parse({"columns": columns, "scale": settings.scale})
-    table = read_table(locate(name), layout.titles(), settings.model_copy(update={"sheet": None}))
-    needs = [["firm"], list(fields), *([["year", "period_end"]] if fields is MARKET_CAPS else [])]
-    if missing := [
-        need[0] for need in needs if not any(layout.usable(f, table.cells.columns) for f in need)
-    ]:
-        raise InputError(
-            f"{table.name}: missing columns: {', '.join(missing)}. "
-            f"The file has: {', '.join(table.header)}."
+def known_ids(ledger: Ledger, fields: Iterable[str]) -> dict[int, str]:
+    """Each live firm's ids in these fields, the latest first, joined by ``|``."""
+    rows = ledger.history()[::-1]
+    found: dict[int, list[str]] = {}
+    for label in map(ledger.label, fields):
+        pairs = pd.unique(ledger.firm.codes[rows] * len(label.names) + label.codes[rows])
+        firms, codes = np.divmod(pairs, len(label.names))
+        for firm, name in zip(firms.tolist(), label.names.take(codes).tolist(), strict=True):
+            found.setdefault(firm, []).extend(filter(None, name.split(SEPARATOR)))
+    return {firm: SEPARATOR.join(dict.fromkeys(ids)) for firm, ids in found.items()}
+
+
+def link(ledger: Ledger, side: Ledger) -> Links:
+    """Match on whichever ids match most firms."""
+    best, most = None, 0
+    for fields in (("firm", "ticker"), ("cik",)):
+        ours = known_ids(ledger, fields)
+        for field in ("firm", "ticker", "cik"):
+            ids = side.label(field)
+            theirs = ids.distinct(side.live).tolist()
+            if len({_numbering(ledger, fields[0]), _numbering(side, field)} - {""}) > 1:
+                theirs = [name for name in theirs if not name.isdigit()]
+            found = link_ids(ours.values(), theirs) if any(theirs) else {}
+            if (matched := sum(name in found for name in ours.values())) > most:
+                pairs = [(firm, id_) for firm, name in ours.items() for id_ in found.get(name, ())]
+                table = pd.DataFrame(pairs, columns=["firm", "id"])
+                best, most = (
+                    Links(ids, table.assign(id=ids.names.get_indexer(table["id"]))),
+                    matched,
+                )
+    if best is None:
+        raise no_match(ledger, side)
+    return best
+
+
+def _numbering(ledger: Ledger, field: str) -> str:
+    titles = [normal(column) for fed, column, _ in ledger.records.columns if fed == field]
+    return next((title for title in (*titles, field) if title in NUMBERINGS), "")
+
+
+def no_match(ledger: Ledger, side: Ledger) -> InputError:
+    def described(each: Ledger) -> str:
+        years = each["year"][each.live & ~np.isnan(each["year"])]
+        span = f" in {years.min():.0f}–{years.max():.0f}" if len(years) else ""
+        return (few(map(repr, each.firm.distinct(each.live)), 2) or "no firm") + span
+
+    return InputError(
+        f"{side.name}: no row matches {ledger.name}. It has {described(side)}, and the other has "
+        f"{described(ledger)}; check that ids and years are of the same kind."
+    )
+
+
+def report(ledger: Ledger, side: Ledger, matched: Positions, used: Positions) -> None:
+    """Say which rows of the side file could not be used, and which rows found no partner."""
+    ledger.notes += side.notes
+    for code in pd.unique(side.fate.codes[~side.live]):
+        rows = np.flatnonzero(side.fate.codes == code)
+        ledger.notes.append(
+            f"{side.name}: {len(rows):,} row(s) not used, from {side.place(rows[0])} on: "
+            f"{side.fate.names[code]}."
         )
-    side = to_records(table, layout, settings)
-    side.drop(side.rows["firm"] == "", "no firm id")
-    if side.live.empty:
-        raise InputError(f"{side.name}: no row has a firm id.")
-    keys = ["firm", "year"] if side.rows["year"].notna().any() else ["firm"]
-    settle_duplicates(side, keys, settings.conflicts)
-    for reason, places in side.rows.drop(side.live.index).groupby("dropped")["place"]:
-        side.notes.append(
-            f"{side.name}: {len(places)} row(s) not used, from {places.iloc[0]} on: {reason}."
-        )
-    return side
-
-
-def _join(records: Records, side: Records, fields: list[str]) -> None:
-    """Join on whichever ids match best, and on the year if the side file has one."""
-    ours, theirs = records.live, side.live
-    ids = {(a, b): _key(ours[a]).isin(_key(theirs[b]).dropna()).sum() for a, b in product(IDS, IDS)}
-    our_id, their_id = max(ids, key=lambda pair: ids[pair])
-
-    def index(rows: pd.DataFrame, column: str) -> pd.MultiIndex:
-        yearly = theirs["year"].notna().any()
-        return pd.MultiIndex.from_arrays(
-            [_key(rows[column]), rows["year"] if yearly else [0] * len(rows)]
-        )
-
-    theirs = theirs[theirs[their_id] != ""]
-    left, right = index(ours, our_id), index(theirs, their_id)
-    if right.has_duplicates:
-        twice = theirs[right.duplicated(keep=False)]
-        raise InputError(
-            f"{side.name}: {' and '.join(twice['place'].iloc[:2])} both have the id "
-            f"{twice[their_id].iloc[0]}. Remove one."
-        )
-    matched, used = left.isin(right), right.isin(left)
-    if not matched.any():
-        raise InputError(
-            f"{side.name}: no row matches {records.name}. Its first firm is "
-            f"{theirs['firm'].iloc[0]!r}, and the other's is {ours['firm'].iloc[0]!r}; check "
-            "that ids and years are of the same kind."
-        )
-    found = theirs[fields].set_axis(right).reindex(left).set_axis(ours.index)
-    for field in fields:
-        values = found[field]
-        if field != "market_cap":  # a label that the side file lacks keeps its old value
-            values = values.replace("", None).fillna(ours[field])
-        records.rows.loc[ours.index, field] = values
-
-    records.notes += side.notes
-    for rows, source, target in ((ours[~matched], records, side), (theirs[~used], side, records)):
-        if len(rows):
-            records.notes.append(
-                f"{len(rows)} row(s) of {source.name} are unmatched in {target.name}, such as "
-                f"{rows['firm'].iloc[0]} ({rows['place'].iloc[0]})."
+    for source, partnered, target in ((ledger, matched, side), (side, used, ledger)):
+        if (alone := source.live & ~source.mask(partnered)).any():
+            firms = source.firm.distinct(alone)
+            ledger.notes.append(
+                f"{alone.sum():,} row(s) of {source.name} are unmatched in {target.name}, of "
+                f"{count(len(firms), 'firm')}: {few(firms, 3)}."
             )
-
-
-def _key(ids: pd.Series) -> pd.Series:
-    """An id without case or leading zeros, which spreadsheets lose."""
-    return ids.str.upper().str.replace(r"^0+(\d+)$", r"\1", regex=True).replace("", None)

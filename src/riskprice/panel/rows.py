@@ -1,86 +1,140 @@
-"""Choosing the rows of the panel: one per firm and year, in one unbroken run."""
+"""Choosing the rows of the panel: one per firm and year, in one currency and one unbroken run."""
 
+import numpy as np
 import pandas as pd
 
 from riskprice.errors import InputError
+from riskprice.panel.ledger import Label, Ledger, Mask, starts
+from riskprice.panel.schema import AMOUNTS
 from riskprice.settings.base import suggest
 from riskprice.settings.source import SourceSettings
-from riskprice.sources.records import Records
-from riskprice.tables.grid import normal
 
-NOT_FIGURES = ("place", "period_end", "dropped", "remark", "name", "industry", "ticker", "cik")
+STATEMENTS = ("cfo", "cfi", "sga", "interest", "liabilities", "cash")
+SUBUNITS = {"GBp": "GBX"}  # pence, which differ from pounds by a capital letter
 
 
-def settle_duplicates(records: Records, keys: list[str], conflicts: str) -> None:
-    """Drop exact repeats. Rows that disagree are refused, unless `conflicts` picks one."""
-    live = records.live
-    live = live[live.duplicated(keys, keep=False)]
-    figures = [column for column in live if column not in NOT_FIGURES]
-    records.drop(repeats := live.duplicated(figures), "repeats an earlier row")
-    live = live[~repeats].sort_values("period_end", kind="stable")
-    if conflicts != "refuse":
-        records.drop(
-            live.duplicated(keys, keep=conflicts), f"conflicts with the {conflicts} such row"
-        )
-    elif (clash := live.duplicated(keys, keep=False)).any():
-        groups = live[clash].sort_index().groupby(keys, sort=False)["place"]
-        examples = "; ".join(
-            f"{' '.join(f'{k:.0f}' if isinstance(k, float) else k for k in key)} "
-            f"({' and '.join(places.iloc[:4])})"
-            for (key, places), _ in zip(groups, range(3), strict=False)
-        )
+def statement_fields(ledger: Ledger) -> list[str]:
+    """The amounts that come from the firm's accounts, and so are the same for all its shares."""
+    return list(STATEMENTS) if "cfo" in ledger else [f for f in AMOUNTS if f != "market_cap"]
+
+
+def settle_duplicates(ledger: Ledger, conflicts: str) -> None:
+    """Drop exact repeats. Rows that disagree are refused, unless `conflicts` settles them."""
+    rows = ledger.history()
+    new = starts(ledger.firm.codes[rows], ledger["year"][rows])
+    if new.all():
+        return
+    fields = statement_fields(ledger)
+    twice = ~(new & np.append(new[1:], True))
+    table = pd.DataFrame(
+        {"case": new.cumsum()[twice]}
+        | {field: ledger[field][rows[twice]] for field in (*fields, "market_cap", "shares")}
+        | {f: ledger.label(f).codes[rows[twice]] for f in ("sector", "sic", "share_class")},
+        index=rows[twice],
+    )
+    ledger.drop(table.index[repeats := table.duplicated()], "repeats an earlier row")
+    table = table[~repeats]
+    table = table[table.duplicated("case", keep=False)]
+    if conflicts in ("first", "last"):
+        beaten = table.duplicated("case", keep=conflicts)
+        ledger.drop(table.index[beaten], f"conflicts with the {conflicts} such row")
+        return
+
+    def varies(columns: list[str]) -> pd.Series:
+        return table.groupby("case")[columns].transform("nunique", dropna=False).max(axis=1) > 1
+
+    classes = ~varies(fields) & varies(["market_cap", "shares"])
+    if conflicts == "sum":
+        _add_up(ledger, table[classes])
+        table, classes = table[~classes], classes[~classes]
+    if len(table):
+        if classes.any():
+            advice = (
+                "Where only the market cap differs and each row is a class of shares, set "
+                "conflicts=sum to add them up. Otherwise remove the wrong ones."
+            )
+        elif len(table) > len(rows) / 2 and table["case"].nunique() > 1:
+            advice = (
+                "Most years have several rows, which may be quarters or kinds of statement. "
+                "Choose the yearly ones with keep.COLUMN=VALUE, or remove the others."
+            )
+        else:
+            advice = "Remove the wrong ones; if each restates the whole year, set conflicts=first "
+            advice += "or conflicts=last."
+        raise conflict(ledger, table["case"], advice)
+
+
+def _add_up(ledger: Ledger, table: pd.DataFrame) -> None:
+    later = table.duplicated("case")
+    for field in ("market_cap", "shares"):
+        values = ledger[field].copy()
+        values[table.index] = table.groupby("case")[field].transform("sum", skipna=False)
+        ledger[field] = values
+    ledger.remark(table.index[~later], "market cap summed over share classes")
+    ledger.drop(table.index[later], "share class, added to the firm's first row")
+
+
+def conflict(ledger: Ledger, cases: pd.Series, advice: str) -> InputError:
+    """The refusal of rows that disagree. `cases` numbers the conflict of each row, by position."""
+    examples = []
+    for case in cases.unique()[:3]:
+        rows = np.sort(cases.index[cases == case])
+        year = "" if np.isnan(year := ledger["year"][rows[0]]) else f" {year:.0f}"
+        places = " and ".join(map(ledger.place, rows[:4]))
+        examples.append(f"{ledger.firm.text(rows)[0]}{year} ({places})")
+    return InputError(
+        f"{ledger.name}: conflicting duplicate rows, in {cases.nunique():,} case(s): "
+        f"{'; '.join(examples)}. {advice}"
+    )
+
+
+def currencies(ledger: Ledger) -> Label:
+    given = ledger.spread(ledger.label("currency"))
+    return given.renamed(SUBUNITS.get(name, name.upper()) for name in given.names)
+
+
+def keep_one_currency(ledger: Ledger, chosen: str | None) -> str | None:
+    """Market caps in different currencies cannot weight one index. Returns the one that is kept."""
+    currency = currencies(ledger)
+    stated = ledger.live & ~currency.blank
+    if not stated.any():
+        return None
+    counts = pd.Series(np.bincount(currency.codes[stated], minlength=len(currency.names)))
+    counts = counts.set_axis(currency.names).loc[lambda rows: rows > 0].sort_index()
+    kept = SUBUNITS.get(chosen, chosen.upper()) if chosen else counts.idxmax()
+    if kept not in counts:
         raise InputError(
-            f"{records.name}: conflicting duplicate rows, in {groups.ngroups} case(s): {examples}. "
-            "Remove the wrong ones, or set conflicts=first or conflicts=last."
+            f"{ledger.name}: no row is in the currency {chosen}. {suggest(kept, counts.index)}"
         )
-
-
-def note_lookalikes(records: Records, column: str) -> None:
-    """Names that differ only in case or punctuation may be two things, so they are not merged."""
-    names = records.live[column].drop_duplicates()
-    plain = names.str.normalize("NFKC").map(normal)
-    if len(pairs := names[plain.duplicated(keep=False)].groupby(plain).agg(list)):
-        shown = "; ".join(" and ".join(map(repr, pair)) for pair in pairs.iloc[:3])
-        records.notes.append(
-            f"{records.name}: {len(pairs)} {column} name(s) are spelt in more than one way, and "
-            f"each spelling counts as a {column} of its own: {shown}."
-        )
-
-
-def keep_one_currency(records: Records, chosen: str | None) -> None:
-    """Market caps in different currencies cannot weight one index."""
-    currency = records.live["currency"].str.upper()
-    counts = currency[currency != ""].value_counts().sort_index()
-    if chosen and chosen.upper() not in counts:
-        hint = suggest(chosen, counts.index) if len(counts) else "It has no currency column."
-        raise InputError(f"{records.name}: no row is in the currency {chosen}. {hint}")
     if len(counts) > 1:
-        kept = chosen.upper() if chosen else counts.idxmax()
-        records.drop((currency != kept) & (currency != ""), f"currency is not {kept}")
-        records.notes.append(
-            f"{records.name} mixes the currencies {', '.join(counts.index)}. Only {kept} is kept; "
+        other = stated & (currency.codes != currency.names.get_loc(kept))
+        ledger.drop(other, f"currency is not {kept}")
+        ledger.notes.append(
+            f"{ledger.name} mixes the currencies {', '.join(counts.index)}. Only {kept} is kept; "
             "the setting currency chooses another."
         )
+    return kept
 
 
-def keep_unbroken_runs(records: Records, settings: SourceSettings) -> None:
+def keep_unbroken_runs(ledger: Ledger, settings: SourceSettings) -> None:
     """Growth is never taken across a missing year. Of equally long runs, the latest is kept."""
-    live = records.live[["firm", "year"]].sort_values(["firm", "year"])
-    run = ((live["firm"] != live["firm"].shift()) | (live["year"].diff() != 1)).cumsum()
+    rows = ledger.history()
+    firm = ledger.firm.codes[rows]
+    begins = starts(firm, ledger["year"][rows] - np.arange(len(rows)))
     if settings.gaps == "drop_firm":
-        records.drop_firms(run != run.groupby(live["firm"]).transform("min"), "firm has a gap")
+        ledger.drop(ledger.firms_with(rows[begins & ~starts(firm)]), "firm has a gap")
         return
-    length = run.groupby(run).transform("size")
-    longest = run.where(length == length.groupby(live["firm"]).transform("max"))
-    best = longest.groupby(live["firm"]).transform("max")
-    records.drop(run != best, "outside the firm's longest unbroken run of years")
+    run = begins.cumsum() - 1
+    rank = np.bincount(run)[run] * len(rows) + run
+    best = np.zeros(len(ledger.firm.names), int)
+    np.maximum.at(best, firm, rank)
+    ledger.drop(rows[rank != best[firm]], "outside the firm's longest unbroken run of years")
 
 
-def drop_unusable(records: Records, faults: dict[str, pd.Series], settings: SourceSettings) -> None:
+def drop_unusable(ledger: Ledger, faults: dict[str, Mask], settings: SourceSettings) -> None:
     """Drop each row with a fault; or its whole firm, as the thesis does."""
-    faulty = pd.concat(faults.values(), axis=1).any(axis=1)
-    firms = records.live["firm"][faulty].unique()
+    faulty = ledger.firms_with(np.logical_or.reduce(list(faults.values())))
     for reason, rows in faults.items():
-        records.drop(rows, reason)
+        ledger.drop(rows, reason)
     if settings.gaps == "drop_firm":
-        records.drop(records.rows["firm"].isin(firms), "firm has a gap")
+        ledger.drop(faulty, "firm has a gap")

@@ -1,7 +1,10 @@
 """Sector names from industry codes."""
 
+import re
+
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 # The divisions of the Standard Industrial Classification, by their first code.
 SIC_DIVISIONS = {
@@ -30,20 +33,34 @@ GICS_SECTORS = {
     55: "Utilities",
     60: "Real Estate",
 }
+# A sector's two digits, then those of an industry group, an industry and a sub-industry.
+GICS_CODE = rf"^({'|'.join(map(str, GICS_SECTORS))})(?:[1-5]0(?:\d\d){{0,2}})?(?:\.0*)?$"
 FINANCIAL = r"(?i)^(financ|bank|insurance|real estate)"
 
 
-def sector_names(rows: pd.DataFrame) -> pd.Series:
-    """Each row's own sector, else its GICS sector, else its SIC division, else ''."""
-    gics = pd.to_numeric(rows["gics_sector"], errors="coerce").map(GICS_SECTORS)
-    return rows["sector"].replace("", None).fillna(gics).fillna(_division(rows)).astype("str")
+def sector_names(given: pd.Index, in_use: pd.Index) -> pd.Index:
+    """Sectors as given, but with GICS codes named if that is what the numbers in use are.
+
+    Other schemes share a few of its codes: 55 is Utilities here and Financials at Refinitiv.
+    """
+    numbers = in_use[in_use.str.fullmatch(r"[\d.]+")]
+    if (gics_names(numbers) != "").sum() <= 0.75 * len(numbers):
+        return given
+    names = gics_names(given)
+    return names.where(names != "", given)
 
 
-def is_financial(rows: pd.DataFrame) -> pd.Series:
-    return rows["sector"].str.match(FINANCIAL) | (_division(rows) == SIC_DIVISIONS[6000])
+def gics_names(codes: pd.Index) -> pd.Index:
+    """The sector of each GICS code, at any level; '' for anything else."""
+    found = (re.match(GICS_CODE, code) for code in codes)
+    return pd.Index([GICS_SECTORS[int(code[1])] if code else "" for code in found], dtype="str")
 
 
-def _division(rows: pd.DataFrame) -> pd.Series:
-    codes = pd.to_numeric(rows["sic"], errors="coerce").fillna(0).clip(lower=0)
-    position = np.searchsorted(list(SIC_DIVISIONS), codes, side="right") - 1
-    return pd.Series(pd.array(list(SIC_DIVISIONS.values()), "str")[position], index=rows.index)
+def sic_divisions(codes: pd.Index) -> pd.Index:
+    numbers = np.nan_to_num(pd.to_numeric(codes, errors="coerce").to_numpy(float)).clip(min=0)
+    position = np.searchsorted(list(SIC_DIVISIONS), numbers, side="right") - 1
+    return pd.Index(list(SIC_DIVISIONS.values()), dtype="str")[position]
+
+
+def is_financial(sectors: pd.Index) -> NDArray[np.bool_]:
+    return np.asarray(sectors.str.match(FINANCIAL))

@@ -1,0 +1,158 @@
+"""Market caps from a file of their own, or prices there times the statements' shares."""
+
+import numpy as np
+import pandas as pd
+
+from riskprice.errors import InputError
+from riskprice.panel.cap_dates import pick_caps
+from riskprice.panel.joins import Links, link, no_match, report
+from riskprice.panel.ledger import Floats, Ledger, count, few, starts
+from riskprice.panel.rows import conflict, currencies, keep_one_currency
+from riskprice.settings.source import SourceSettings
+
+# A split that only one side is adjusted for moves that side, and the cap with it, by at least:
+SPLIT = {"shares": 1.4, "price": 1.8}
+
+
+def join_caps(ledger: Ledger, side: Ledger, currency: str | None, settings: SourceSettings) -> None:
+    """`currency` is that of the statements, if they name one."""
+    field = "price" if "price" in side and np.isnan(side["market_cap"]).all() else "market_cap"
+    if field == "price" and "shares" not in ledger:
+        raise InputError(
+            f"{side.name} has prices, but neither it nor {ledger.name} has a number of shares. "
+            "Name both columns, as in columns.market_cap='Price * Shares'."
+        )
+    side.drop(np.isnan(side["year"]), "no year")
+    _agree_on_currency(ledger, side, currency, settings.currency)
+    links = link(ledger, side)
+    theirs, ours = side.history(), ledger.history()
+    quotes = pd.DataFrame(
+        {"source": theirs, "series": side.firm.codes[theirs], "id": links.ids.codes[theirs]}
+    )
+    holders = links.pairs.merge(quotes[["id", "series"]].drop_duplicates())
+    wanted = pd.DataFrame({"row": ours, "firm": ledger.firm.codes[ours]})
+    wanted = wanted.merge(holders[["firm", "series"]].drop_duplicates())[["row", "series"]]
+    quotes = quotes[quotes["series"].isin(holders["series"])]
+    priced = quotes[np.abs(side[field][quotes["source"]]) > 0]
+    picks = pick_caps(ledger, side, wanted, priced[["source", "series"]], settings.cap_date)
+    picks = _under_our_ids(ledger, picks, quotes, links)
+    if picks.empty:
+        raise no_match(ledger, side)
+    picks = _settle(ledger, side, picks.assign(value=side[field][picks["source"]]), field, settings)
+
+    def spread(values: pd.Series) -> Floats:
+        return values.reindex(range(len(ledger))).to_numpy(float)
+
+    by_row = picks.assign(day=side["period_end"][picks["source"]]).groupby("row")
+    ledger[field], ledger["cap_date"] = spread(by_row["value"].sum()), spread(by_row["day"].max())
+    ledger.relabel("market_cap_basis", ledger.constant(""))
+    report(ledger, side, picks["row"].to_numpy(), quotes["source"].to_numpy())
+    if field == "price":
+        ledger["market_cap"] = (
+            ledger["price"] * ledger["shares"] * settings.scale.get("market_cap", 1)
+        )
+        _warn_of_splits(ledger, side)
+
+
+def _agree_on_currency(ledger: Ledger, side: Ledger, ours: str | None, chosen: str | None) -> None:
+    if ours is None:
+        keep_one_currency(side, chosen)
+        return
+    currency = currencies(side)
+    other = ~currency.blank & np.asarray(currency.names != ours)[currency.codes]
+    if other[side.live].all() and side.live.any():
+        raise InputError(
+            f"{side.name} is in {few(currency.distinct(side.live))}, and {ledger.name} in {ours}. "
+            "Convert one of them, and remove or correct its currency column."
+        )
+    side.drop(other, f"currency is not {ours}")
+
+
+def _under_our_ids(
+    ledger: Ledger, picks: pd.DataFrame, quotes: pd.DataFrame, links: Links
+) -> pd.DataFrame:
+    """A security can change its ticker, and another can take the old one.
+
+    A period takes the security that had the firm's ticker then, or else one that has it in the end.
+    """
+    picks = picks.assign(firm=ledger.firm.codes[picks["row"]], id=links.ids.codes[picks["source"]])
+    ours = pd.MultiIndex.from_frame(links.pairs)
+    last = picks["series"].map(quotes.groupby("series")["id"].last())
+    rank = ours.get_indexer(pd.MultiIndex.from_frame(picks[["firm", "id"]]))
+    then = pd.Series(rank >= 0, index=picks.index)
+    in_the_end = pd.MultiIndex.from_arrays([picks["firm"], last]).isin(ours)
+    chosen = then | (in_the_end & ~then.groupby(picks["row"]).transform("any"))
+    return picks.assign(rank=rank)[chosen].sort_values(["row", "rank", "source"])
+
+
+def _settle(
+    ledger: Ledger, side: Ledger, picks: pd.DataFrame, field: str, settings: SourceSettings
+) -> pd.DataFrame:
+    """The quotes that add up to each row's value: one, unless classes of shares are summed."""
+    picks = picks.assign(share_class=side.label("share_class").codes[picks["source"]])
+    repeats = picks.duplicated(["row", "series", "share_class", "value"])
+    side.drop(picks["source"][repeats], "repeats an earlier row")
+    picks = picks[~repeats]
+    if settings.conflicts == "sum" and field == "market_cap":
+        ledger.remark(picks["row"][picks.duplicated("row")], "market cap summed over share classes")
+        return picks
+
+    if settings.conflicts in ("first", "last"):
+        beaten = picks.duplicated(["row", "id"], keep=settings.conflicts)
+        side.drop(picks["source"][beaten], f"conflicts with the {settings.conflicts} such row")
+        picks = picks[~beaten]
+    elif len(clashes := picks[picks.duplicated(["row", "id"], keep=False)]):
+        advice = "If they are from different days, give the file a column of dates. "
+        if field == "market_cap":
+            advice += "If each is a class of shares, set conflicts=sum to add them up. "
+        raise conflict(
+            side, clashes.set_index("source")["row"], advice + "Else remove the wrong ones."
+        )
+
+    if (several := picks.duplicated("row", keep=False)).any():
+        firms = ledger.firm.distinct(picks["row"][several])
+        rule = "The price under the firm's own or first ticker is used."
+        if field == "market_cap":
+            rule = "The largest cap is used; if each is that of one class, set conflicts=sum."
+            picks = picks.sort_values("value", ascending=False, kind="stable")
+        ledger.notes.append(
+            f"{side.name} lists {count(len(firms), 'firm')} under several tickers: "
+            f"{few(firms)}. {rule}"
+        )
+    return picks.drop_duplicates("row")
+
+
+def _warn_of_splits(ledger: Ledger, side: Ledger) -> None:
+    rows = ledger.history()
+    rows = rows[(ledger["price"][rows] > 0) & (ledger["shares"][rows] > 0)]
+    year = ledger["year"][rows]
+    follows = ~starts(ledger.firm.codes[rows], year - np.arange(len(rows)))
+
+    def growth(field: str) -> Floats:
+        values = ledger[field][rows]
+        return np.diff(np.log(np.where(values > 0, values, np.nan)), prepend=np.nan)
+
+    # Shares issued in a merger bring liabilities with them, and a crash hits most firms at once.
+    cap = pd.Series(np.where(follows, growth("market_cap"), np.nan))
+    market = (
+        cap.groupby(year).transform("median").where(cap.groupby(year).transform("count") > 2, 0)
+    )
+    excess = (cap - market).to_numpy() - np.nan_to_num(growth("liabilities")).clip(min=0)
+    shares, price = growth("shares"), growth("price")
+    moved = np.abs(shares) >= np.log(SPLIT["shares"])
+    by_shares = moved & (excess / np.where(moved, shares, 1) > 0.6)
+    by_price = ~moved & (np.maximum(price, (cap - market).to_numpy()) <= -np.log(SPLIT["price"]))
+    split = rows[follows & (by_shares | by_price)]
+    ledger.remark(split, "price × shares jumps as it would at a split")
+    note = (
+        f"Market cap is the price in {side.name} times the shares in {ledger.name}. Both must be "
+        "adjusted for the same splits, or for none: a split after the shares were last adjusted "
+        "makes all a firm's caps too low, and leaves no trace."
+    )
+    if len(split):
+        named = (
+            f"{f} {y:.0f}"
+            for f, y in zip(ledger.firm.text(split), ledger["year"][split], strict=True)
+        )
+        note += f" Caps jump as they would at a split in {few(named)}."
+    ledger.notes.append(note)

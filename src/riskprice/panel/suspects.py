@@ -1,0 +1,107 @@
+"""Values that look like slips of a unit or a digit. Real booms and busts look the same."""
+
+import numpy as np
+import pandas as pd
+
+from riskprice.panel.ledger import Floats, Ledger, Positions, count, few, starts
+
+FIELDS = ("market_cap", "state_variable", "liabilities")
+NAMES = {"market_cap": "market cap", "state_variable": "δ", "liabilities": "liabilities"}
+
+# Factors. A fivefold slip in a year of ordinary change shows as four or more.
+MOVE = 4.0
+MOVE_TOGETHER = 20.0
+VALUATION = 10.0  # the thesis's firms are within a factor of seven of its median
+FEWEST_FIRMS = 3
+
+PREFIX = "suspect"
+
+
+def find_suspects(ledger: Ledger) -> pd.DataFrame:
+    """`row, field, factor, reason`, worst first. Live rows must be usable and in unbroken runs."""
+    rows = ledger.history()
+    firm = ledger.firm.codes[rows]
+    values = np.array([ledger[field][rows] for field in FIELDS])
+    logs = np.log(np.where(values > 0, values, np.nan))
+    steps = np.where(starts(firm), np.nan, np.diff(logs, prepend=np.nan))
+    found = []
+
+    def flag(at: Positions, size: Floats, limit: float, field: str, reason: str) -> Positions:
+        far = np.abs(size) >= np.log(limit)
+        found.append((rows[at[far]], np.exp(size[far]), field, f"{PREFIX} {reason}"))
+        return at[far]
+
+    def from_usual(series: Floats, at: Positions) -> Floats:
+        usual = pd.Series(series[at]).groupby(firm[at]).quantile(0.5, interpolation="lower")
+        return series[at] - usual.reindex(firm[at]).to_numpy()
+
+    def firms_moving(move: Floats, limit: float) -> Positions:
+        return np.flatnonzero(np.isin(firm, firm[np.abs(move) >= np.log(limit)]))
+
+    # A move says that something is wrong; the firm's other years say on which side of it.
+    for own, field in enumerate(FIELDS):
+        name, others = NAMES[field], [other for other in range(len(FIELDS)) if other != own]
+        move = _lesser(*(steps[own] - steps[other] for other in others))
+        at = firms_moving(move, MOVE)
+        level = _lesser(*(from_usual(logs[own] - logs[other], at) for other in others))
+        odd = flag(at, level, MOVE, field, f"{name}: out of line with the firm's other years")
+        at = np.setdiff1d(at, odd)
+        flag(at, move[at], MOVE, field, f"{name}: jumps against the firm's other figures")
+
+    together = _lesser(_lesser(steps[0], steps[1]), steps[2])
+    at = firms_moving(together, MOVE_TOGETHER)
+    level = from_usual(logs[1], at)
+    flag(at, level, MOVE_TOGETHER / 2, "all", "unit: all figures out of line with the other years")
+
+    multiple = pd.Series(logs[0] - logs[1]).groupby(firm).median()
+    if len(multiple) >= FEWEST_FIRMS:
+        gap = (multiple - multiple.median()).reindex(firm).to_numpy()
+        reason = "valuation: the firm's market cap over δ is far from the panel's"
+        flag(np.arange(len(rows)), gap, VALUATION, "market_cap", reason)
+
+    table = pd.concat(
+        pd.DataFrame({"row": at, "field": field, "factor": factor, "reason": reason})
+        for at, factor, field, reason in found
+    )
+    return _worst_first(table.astype({"field": "str", "reason": "str"}), ledger)
+
+
+def _lesser(a: Floats, b: Floats) -> Floats:
+    """How far something is from both of two others: the lesser gap, or 0 if it lies between."""
+    a, b = np.where(np.isnan(a), b, a), np.where(np.isnan(b), a, b)
+    return np.clip(0.0, np.minimum(a, b), np.maximum(a, b))
+
+
+def _worst_first(table: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """The jump back from an odd year is as large as the slip, but is put after it."""
+    size = np.abs(np.log(table["factor"].to_numpy()))
+    keys = pd.DataFrame({"firm": ledger.firm.codes[table["row"]], "field": table["field"].array})
+    jump = table["reason"].str.contains("jumps").to_numpy()
+    slip = pd.Series(size).mask(jump).groupby([keys["firm"], keys["field"]]).transform("max")
+    size = np.fmin(size, slip.to_numpy())
+    order = np.lexsort((ledger["year"][table["row"]], jump, -size))
+    return table.iloc[order].drop_duplicates(["row", "field"], ignore_index=True)
+
+
+def suspect_notes(suspects: pd.DataFrame, dropped: bool) -> list[str]:
+    """One note, from a clean panel's table of suspects."""
+    if suspects.empty:
+        return []
+
+    def described(worst: pd.Series) -> str:
+        size = f"{worst.factor:,.0f} times" if worst.factor > 1 else f"1/{1 / worst.factor:,.0f} of"
+        if "valuation" in worst.reason:
+            return f"{worst.firm} (market cap over δ is {size} the panel's)"
+        against = "the year before" if "jumps" in worst.reason else "usual"
+        return (
+            f"{worst.firm} {worst.year} ({NAMES.get(worst.field, 'all figures')} {size} {against})"
+        )
+
+    firms = suspects.drop_duplicates("firm")
+    named = [described(worst) for _, worst in firms.head(3).iterrows()]
+    fate = "They are left out." if dropped else "They are kept; suspects=drop leaves them out."
+    years = len(suspects.drop_duplicates(["firm", "year"]))
+    return [
+        f"Suspect values in {count(years, 'row')} of {count(len(firms), 'firm')}, worst first: "
+        f"{few([*named, *firms['firm'][3:]], 3)}. {fate}"
+    ]
