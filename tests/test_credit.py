@@ -4,7 +4,7 @@ from scipy.stats import invgauss
 
 import riskprice
 from riskprice.credit.contracts import evaluate_events, evaluate_guarantees
-from riskprice.credit.spreads import credit_measures, term_structure
+from riskprice.credit.spreads import credit_measures, model_spreads, term_structure
 from riskprice.settings.contracts import Event, Guarantee
 
 
@@ -73,3 +73,36 @@ def test_a_contract_on_a_firm_that_is_not_there(study):
         evaluate("SIM1")
     with pytest.raises(riskprice.InputError, match="no year 1900"):
         evaluate(study.firm_years["firm"][0], 1900)
+
+
+def test_costs_above_twice_the_cash_flow_are_marked(study):
+    rows = study.firm_years.copy()
+    rows.loc[:2, "fixed_charges"] = rows["state_variable"][:3] * [1.99, 2, 2.01]
+    assert credit_measures(rows, "insolvency")["costs_doubtful"][:3].tolist() == [0, 0, 1]
+
+
+def test_the_thesis_panel_has_doubtful_costs(thesis):
+    credit = credit_measures(thesis["corrected"].firm_years, "liquidation")
+    assert credit["costs_doubtful"].sum() == 151
+    apple = credit[credit["firm"].str.startswith("AAPL") & (credit["year"] == 2017)]
+    assert apple["costs_doubtful"].item()
+
+
+def test_model_spreads_are_those_of_the_table(study):
+    rows = study.firm_years.copy()
+    rows.loc[0, ["payout_yield", "project_value", "status"]] = np.nan, np.nan, "no_root"
+    expected = credit_measures(rows, "insolvency")["spread_5y"].reindex(rows.index)
+    assert 1 < expected.isna().sum() < len(rows)
+    np.testing.assert_allclose(model_spreads(rows, 5, "insolvency"), expected)
+
+
+def test_a_contract_takes_percentages_as_the_study_does():
+    given = {"name": "a", "firm": "A", "year": 2010, "hazard": "12.5%", "loss": 1, "rate": "3%"}
+    entry = Event.parse(given | {"volatility": 1.2, "correlation": "100%"})
+    assert (entry.hazard, entry.loss, entry.rate, entry.correlation) == (0.125, 1, 0.03, 1)
+    assert Event.parse(entry.model_dump()) == entry
+    for name, value in {"rate": 3, "loss": 60, "volatility": 25}.items():
+        with pytest.raises(riskprice.InputError, match=f"{name}: .*Did you mean {value / 100}"):
+            Event.parse(given | {name: value})
+    with pytest.raises(riskprice.InputError, match=r"recovery: .*Did you mean 0\.4"):
+        Guarantee.parse({"name": "a", "firm": "A", "year": 1, "debt": 1, "term": 1, "recovery": 40})

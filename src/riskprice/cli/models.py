@@ -11,6 +11,8 @@ from riskprice.errors import InputError, ParameterError
 from riskprice.messages import warn
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+NUMBER = "NUMBER"
+PERCENTAGES = "Rates, shares and volatilities are fractions or percentages: 0.05 or 5%."
 
 
 def _flag(name: str) -> str:
@@ -18,11 +20,12 @@ def _flag(name: str) -> str:
 
 
 def numbers(required: bool = True, **helps: str) -> Decorator:
-    """A numeric option for each keyword."""
+    """A numeric option for each keyword. `_report` reads the text, which may be a percentage."""
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
         for name, text in reversed(helps.items()):
-            function = click.option(_flag(name), type=float, required=required, help=text)(function)
+            option = click.option(_flag(name), metavar=NUMBER, required=required, help=text)
+            function = option(function)
         return function
 
     return decorate
@@ -31,16 +34,22 @@ def numbers(required: bool = True, **helps: str) -> Decorator:
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one flat JSON object.")
 
 
-@click.command()
+@click.command(epilog=PERCENTAGES)
 @numbers(
     assets="Asset value, V.",
     payout="Earnings rate on assets, δ.",
-    volatility="Asset volatility, σ.",
     rate="Risk-free rate, r.",
     debt="Fixed charges capitalised at r, K.",
     tenor="Years of protection, T.",
 )
-@numbers(required=False, price_of_risk="m̄, for the real-world default probability.")
+@numbers(
+    required=False,
+    volatility="Asset volatility, σ.",
+    hazard="Events a year, λ.",
+    loss="Share of the assets lost in the event, ω.",
+    spread="A quote, such as 120bp, to solve for the volatility or the hazard.",
+    price_of_risk="m̄, for the real-world default probability.",
+)
 @click.option(
     "--credit-event",
     type=click.Choice(["insolvency", "liquidation"]),
@@ -51,6 +60,9 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one fl
 def cds(as_json: bool, **inputs: Any) -> None:
     """Price a credit default swap (Dodson 2016).
 
+    With --spread, leave out --volatility to solve for it; or give --volatility and --loss to solve
+    for the hazard.
+
     \b
     Example:
       riskprice cds --assets 100 --payout 0.048 --volatility 0.02 --rate 0.01 \\
@@ -59,7 +71,7 @@ def cds(as_json: bool, **inputs: Any) -> None:
     _report("assess_swap", inputs, as_json)
 
 
-@click.command()
+@click.command(epilog=PERCENTAGES)
 @numbers(
     cash_flow="Yearly cash flow today, C₀.",
     growth="Expected growth a year, g.",
@@ -90,7 +102,7 @@ def event(as_json: bool, **inputs: Any) -> None:
     _report("assess_event", inputs, as_json)
 
 
-@click.command()
+@click.command(epilog=PERCENTAGES)
 @numbers(
     assets="Enterprise value today, A₀.",
     debt="Amount due at the end, D.",
@@ -105,7 +117,7 @@ def event(as_json: bool, **inputs: Any) -> None:
     default_probability="Real-world chance of default, p, to calibrate σ to.",
     volatility="σ, in place of a default probability.",
 )
-@click.option("--guess", type=float, default=0.1, show_default=True, help="First guess of σ.")
+@click.option("--guess", metavar=NUMBER, default="0.1", show_default=True, help="First guess of σ.")
 @click.option(
     "--root",
     type=click.Choice(["lower", "upper"]),
@@ -132,7 +144,16 @@ COMMANDS = (cds, event, guarantee)
 
 def _report(assess: str, inputs: dict[str, Any], as_json: bool, iterations: bool = False) -> None:
     from riskprice.credit import assessments
+    from riskprice.settings.contracts import doubts, read_number
 
+    for option in click.get_current_context().command.params:
+        if option.metavar == NUMBER and option.name and inputs[option.name] is not None:
+            try:
+                inputs[option.name] = read_number(option.name, inputs[option.name])
+            except ValueError as error:
+                joint = " " if str(error).startswith("must") else ": "
+                raise InputError(f"{_flag(option.name)}{joint}{error}") from None
+    warn(*doubts(inputs))
     try:
         found = getattr(assessments, assess)(**inputs)
     except ParameterError as error:

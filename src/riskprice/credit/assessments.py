@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, field
 from math import isfinite, nan
 from typing import Any, Literal
 
+import numpy as np
+
 from riskprice.errors import ParameterError
 from riskprice.models import cds, event, guarantee
 
@@ -22,17 +24,71 @@ class Assessment:
 
 
 def assess_swap(
-    *, tenor: float, credit_event: cds.CreditEvent, price_of_risk: float | None, **firm: float
+    *,
+    tenor: float,
+    credit_event: cds.CreditEvent,
+    price_of_risk: float | None = None,
+    spread: float | None = None,
+    **inputs: float | None,
 ) -> Assessment:
+    """With a `spread`, the volatility or the hazard is left out, and is solved for."""
+    found, firm = Assessment(), {name: value for name, value in inputs.items() if value is not None}
+    unknown = _unknown(firm, spread)
+    if unknown and spread is not None:
+        firm[unknown], *others = _match(unknown, spread, credit_event, firm | {"tenor": tenor})
+        found.add(**{unknown: firm[unknown]})
+        if others:
+            also = ", ".join(f"{other:.6g}" for other in others)
+            found.notes.append(f"This spread is also matched at a {unknown} of {also}.")
     swap = cds.price_swap(
         **firm, tenor=tenor, credit_event=credit_event, price_of_risk=price_of_risk or 0.0
     )
-    found = Assessment()
     found.add(**asdict(swap), **asdict(cds.value_claims(**firm)))
     found.add(years_to_one_bp=cds.tenor_at_spread(**firm, credit_event=credit_event))
     if price_of_risk is None:
         del found.values["real_world_probability"]
     return found
+
+
+def _unknown(firm: dict[str, float], spread: float | None) -> cds.Unknown | None:
+    if firm.get("hazard") and "loss" not in firm:
+        raise ParameterError("loss", "is needed with a hazard")
+    wanted: list[cds.Unknown] = [] if "volatility" in firm else ["volatility"]
+    if firm.get("loss") and "hazard" not in firm:
+        wanted.append("hazard")
+    if spread is None and wanted:
+        raise ParameterError(wanted[0], "is needed, or else a spread to solve for it")
+    if spread is not None and len(wanted) != 1:
+        raise ParameterError(
+            "spread",
+            "solves for one thing: leave out the volatility, or give the volatility and a loss "
+            "above 0 and leave out the hazard",
+        )
+    return wanted[0] if wanted else None
+
+
+def _match(
+    unknown: cds.Unknown, spread: float, event: cds.CreditEvent, known: dict[str, Any]
+) -> list[float]:
+    """The values of `unknown` that give the spread, the preferred one first."""
+    matches = cds.matches(unknown, spread, event, **known)
+    if matches.at.size:
+        best = float(matches.first())
+        return [best, *(value for value in matches.at.tolist() if value != best)]
+    grid = cds.SEARCHED[unknown]
+    spreads = cds.fair_spread(**known | {unknown: grid}, credit_event=event)
+    tried = f"{unknown} from {grid[0]:g} to {grid[-1]:g}"
+    if np.isnan(spreads).all():
+        raise ParameterError(
+            "assets",
+            f"are at or below the {event} threshold at every {tried}: the event has occurred",
+        )
+    low, high = (f"{1e4 * bound(spreads):,.1f}" for bound in (np.nanmin, np.nanmax))
+    raise ParameterError(
+        "spread",
+        f"cannot be matched: it is {1e4 * spread:,.6g} bp, and a {tried} gives this firm spreads "
+        f"from about {low} to {high} bp",
+    )
 
 
 def assess_event(

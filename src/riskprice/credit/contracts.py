@@ -9,9 +9,10 @@ import pandas as pd
 
 from riskprice.credit.assessments import Assessment, assess_event, assess_guarantee
 from riskprice.errors import InputError, ParameterError
+from riskprice.estimation.solve import SOLVED
 from riskprice.models.event import discount_rate
 from riskprice.settings.base import suggest
-from riskprice.settings.contracts import Contract, Event, Guarantee
+from riskprice.settings.contracts import Contract, Event, Guarantee, doubts
 
 HORIZONS = np.linspace(0, 30, 121)
 Inputs = dict[str, Any]
@@ -77,6 +78,7 @@ def _assess(
             found = found or assess(**inputs)
         except ParameterError as error:
             raise InputError(f"{where}: {error}.") from None
+        found.notes += doubts(entry.inputs())
         about = {"name": entry.name, "firm": entry.firm or "", "year": entry.year}
         yield about | inputs | found.values | {"note": " ".join(found.notes)}, found
 
@@ -100,7 +102,9 @@ def _look_up(
             f"{years.index.max()}."
         )
     firm = years.loc[entry.year]
-    return firm if firm["status"] == "solved" else f"Not valued: m̄ has the status {firm['status']}."
+    if firm["status"] != SOLVED:
+        return f"Not valued: m̄ has the status {firm['status']}."
+    return firm if firm["payout_yield"] > 0 else "Not valued: the payout yield is not positive."
 
 
 def _curve(row: Inputs) -> np.ndarray:

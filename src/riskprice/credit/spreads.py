@@ -1,30 +1,30 @@
 """Default probabilities and model CDS spreads for every solved firm-year."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from riskprice.aggregation.series import solved_rows
+from riskprice.estimation.solve import SOLVED
 from riskprice.models import cds
 
 TENORS = (1, 5, 10)
 CURVE_TENORS = (0.5, 1, 2, 3, 4, 5, 7, 10, 15, 20, 25, 30)
 PRICED = "priced"
+DOUBTFUL_COSTS = 2  # F / δ above which the charges are more likely an artefact than a fact
 
 
 def credit_measures(firm_years: pd.DataFrame, credit_event: cds.CreditEvent) -> pd.DataFrame:
     """A firm-year that is past the threshold, or owes nothing, gets a status and no numbers."""
-    rows = solved_rows(firm_years)
-    threshold = rows["barrier"]
-    if credit_event == "insolvency":
-        threshold = rows["fixed_charges"] / rows["payout_yield"]
-    # The margin keeps a firm with δ = F exactly out of the pricer, whichever way it rounds.
-    past = rows["project_value"] <= threshold * (1 + 1e-12)
-    status = np.select(
-        [rows["fixed_charges"] == 0, past], ["no_fixed_charges", f"past_{credit_event}"], PRICED
-    )
-
+    rows = firm_years[firm_years["status"] == SOLVED]
+    status = _status(rows, credit_event)
     priced = rows[status == PRICED]
-    swap = _price(priced, np.array(TENORS)[:, None], credit_event)
+    swap = cds.price_swap(
+        **swap_inputs(priced),
+        tenor=np.array(TENORS)[:, None],
+        credit_event=credit_event,
+        price_of_risk=priced["mbar"],
+    )
     measures = {"distance_to_default": swap.distance_to_default}
     for name in ("default_probability", "real_world_probability", "spread"):
         by_tenor = zip(TENORS, getattr(swap, name), strict=True)
@@ -32,7 +32,13 @@ def credit_measures(firm_years: pd.DataFrame, credit_event: cds.CreditEvent) -> 
     table = rows[["firm", "year", "sector", "market_cap"]].assign(
         credit_event=credit_event, status=status
     )
-    return table.join(pd.DataFrame(measures, index=priced.index))
+    table = table.join(pd.DataFrame(measures, index=priced.index))
+    return table.assign(costs_doubtful=costs_doubtful(rows))
+
+
+def costs_doubtful(firm_years: pd.DataFrame) -> pd.Series:
+    """Where F > 2δ. A trend through investing outflows can run far past what was spent."""
+    return firm_years["fixed_charges"] > DOUBTFUL_COSTS * firm_years["state_variable"]
 
 
 def term_structure(
@@ -40,8 +46,11 @@ def term_structure(
 ) -> pd.DataFrame:
     """The median spread by year and tenor. `credit` is the result of `credit_measures`."""
     priced = firm_years.loc[credit.index[credit["status"] == PRICED]]
+    firms = swap_inputs(priced)
     medians = {
-        tenor: pd.Series(_price(priced, tenor, credit_event).spread, priced["year"])
+        tenor: pd.Series(
+            cds.fair_spread(**firms, tenor=tenor, credit_event=credit_event), priced["year"]
+        )
         .groupby("year")
         .median()
         for tenor in CURVE_TENORS
@@ -49,14 +58,52 @@ def term_structure(
     return pd.concat(medians, names=["tenor"]).rename("spread").reset_index()
 
 
-def _price(rows: pd.DataFrame, tenor: float | np.ndarray, event: cds.CreditEvent) -> cds.Swap:
-    return cds.price_swap(
-        rows["project_value"],
-        rows["payout_yield"],
-        rows["sigma"],
-        rows["rate"],
-        rows["fixed_charges"] / rows["rate"],
-        tenor,
-        event,
-        rows["mbar"],
+def model_spreads(
+    firm_years: pd.DataFrame, tenor: float | np.ndarray, credit_event: cds.CreditEvent
+) -> pd.Series:
+    """Each row's spread, or NaN where it has none. `tenor` is one number, or one for each row."""
+    rows = _can_be_valued(firm_years).to_numpy()
+    spreads = np.full(rows.size, np.nan)
+    spreads[rows] = cds.fair_spread(
+        **swap_inputs(firm_years[rows]),
+        tenor=np.broadcast_to(tenor, rows.shape)[rows],
+        credit_event=credit_event,
+    )
+    return pd.Series(spreads, firm_years.index, name="spread")
+
+
+def swap_inputs(firm_years: pd.DataFrame) -> dict[str, Any]:
+    """The firm's keyword arguments for `models.cds`.
+
+    Charges that grow at g are constant ones at the rate r − g, so the notional grows with them.
+    """
+    rate = firm_years["rate"] - firm_years.get("charge_growth", 0.0)
+    columns = {
+        "assets": firm_years["project_value"],
+        "payout": firm_years["payout_yield"],
+        "volatility": firm_years["sigma"],
+        "rate": rate,
+        "debt": firm_years["fixed_charges"] / rate,
+        "hazard": firm_years.get("event_hazard", 0.0),
+        "loss": firm_years.get("event_loss", 0.0),
+    }
+    return {name: np.asarray(column, float) for name, column in columns.items()}
+
+
+def _can_be_valued(rows: pd.DataFrame) -> pd.Series:
+    # Only an event that takes everything allows y ≤ 0, and δ/y then means nothing.
+    return (rows["fixed_charges"] > 0) & (rows["payout_yield"] > 0) & (rows["sigma"] > 0)
+
+
+def _status(rows: pd.DataFrame, credit_event: cds.CreditEvent) -> np.ndarray:
+    valued = _can_be_valued(rows).to_numpy()
+    firms, past = swap_inputs(rows[valued]), np.zeros(len(rows), bool)
+    # The margin keeps a firm with δ = F exactly out of the pricer, whichever way it rounds.
+    past[valued] = firms["assets"] <= cds.value_claims(**firms).threshold(credit_event) * (
+        1 + 1e-12
+    )
+    return np.select(
+        [rows["fixed_charges"] == 0, ~valued, past],
+        ["no_fixed_charges", "no_project_value", f"past_{credit_event}"],
+        PRICED,
     )

@@ -3,6 +3,9 @@
 The enterprise value A follows a geometric Brownian motion with drift κ − φ: `cost_of_capital`
 less `payout`. The firm defaults if A_T < D, and lenders then recover Γ·A_T, where Γ is the
 `liquidation_ratio`. All arguments broadcast against each other.
+
+Part III calibrates σ and Γ, and stops there. `guarantee_value` is derived here from that model: it
+is the Black–Scholes–Merton value of the lenders' shortfall, and no published number checks it.
 """
 
 from dataclasses import dataclass
@@ -141,7 +144,8 @@ def guarantee_value(
 ) -> Array:
     """The risk-neutral present value of D − Γ·A_T, paid where A_T < D.
 
-    e^{−rT} D Φ(b) − Γ A e^{−φT} Φ(b − σ√T), where b is the default point at drift r − φ.
+    e^{−rT} D Φ(b) − Γ A e^{−φT} Φ(b − σ√T), where b is the default point at drift r − φ:
+    a cash-or-nothing put less Γ asset-or-nothing puts. This formula is not in the paper.
     """
     r, gamma = domains.finite(rate=rate) + domains.non_negative(liquidation_ratio=liquidation_ratio)
     shortfall, s = _in_deviations(assets, debt, term, r, payout, volatility)

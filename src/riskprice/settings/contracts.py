@@ -1,10 +1,59 @@
-"""Entries of the `events` and `guarantees` tables. The models check the values' ranges."""
+"""Entries of the `events` and `guarantees` tables. The models check the values' ranges.
+
+The model commands read their numbers here too, so that both take percentages alike.
+"""
 
 from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import ValidationInfo, field_validator, model_validator
 
 from riskprice.settings.base import Settings
+from riskprice.settings.specification import _fraction, _number
+
+RATES = ("rate", "growth", "payout", "cost_of_capital", "market_return", "spread")
+SHARES = ("loss", "recovery", "default_probability", "correlation")
+VOLATILITIES = ("volatility", "market_volatility")
+RATE_LIKE = (*RATES, *SHARES, *VOLATILITIES, "hazard", "price_of_risk", "guess")
+WILDEST_VOLATILITY = 5
+
+
+def read_number(name: str, given: Any) -> float:
+    """A model's input, from a number or from text such as '5%' or, for a rate, '120bp'.
+
+    A number that can only be a percentage without its sign is a ValueError, with a hint.
+    """
+    text = given.strip().lower() if isinstance(given, str) else ""
+    if name in RATES and text.endswith(("bp", "bps")):
+        number = _number(text.removesuffix("s").removesuffix("bp").strip() + "e-4")
+    else:
+        number = _number(given) if name in RATE_LIKE or "%" not in text else None
+    if isinstance(number, bool) or not isinstance(number, int | float):
+        raise ValueError(f"expected a number, not {given!r}")
+
+    hint = f"Did you mean {number / 100:g}?"
+    if name == "spread" and number >= 1:
+        raise ValueError(
+            f"{number:g} is {number:.0%} a year; it must be a fraction below 1. Did you mean "
+            f"{number:g}bp ({number / 1e4:g}) or {number:g}% ({number / 100:g})?"
+        )
+    if name in SHARES and 1 < abs(number) <= 100:
+        lowest = "−1" if name == "correlation" else "0"
+        raise ValueError(f"must be from {lowest} to 1, not {number:g}. {hint}")
+    if name in VOLATILITIES and number >= WILDEST_VOLATILITY:
+        raise ValueError(
+            f"{number:g} is {number:.0%}; it must be below {WILDEST_VOLATILITY}. {hint}"
+        )
+    return _fraction(number) if name in RATES else float(number)
+
+
+def doubts(inputs: dict[str, Any]) -> list[str]:
+    """A note for each input that is possible, but looks like a percentage without its sign."""
+    return [
+        f"A {name.replace('_', ' ')} of {value:g} is {value:.0%} a year. For {value:g}%, write "
+        f"{value:g}% or {value / 100:g}."
+        for name in (*VOLATILITIES, "hazard")
+        if (value := inputs.get(name) or 0) > 1
+    ]
 
 
 class Contract(Settings):
@@ -16,6 +65,13 @@ class Contract(Settings):
     year: int | None = None
     volatility: float | None = None
     rate: float | None = None
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_percentages(cls, given: Any, about: ValidationInfo) -> Any:
+        if about.field_name in RATE_LIKE and given is not None:
+            return read_number(about.field_name, given)
+        return given
 
     def inputs(self) -> dict[str, Any]:
         return self.model_dump(exclude={"name", "dataset", "firm", "year"}, exclude_none=True)
