@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,10 @@ from riskprice.sources import thesis
 from riskprice.sources.sec import download
 
 CONTENT = b"a stand-in for the panel\n"
+INTERVAL = download.INTERVAL
 AGENT = "A Researcher me@example.org"
 FACTS = "/api/xbrl/companyfacts/CIK{:010d}.json".format
+SUBMISSIONS = "/submissions/CIK{:010d}.json".format
 
 
 @pytest.fixture(autouse=True)
@@ -60,6 +63,7 @@ def test_data_comes_before_the_shared_folder_and_is_checked(server, monkeypatch)
 @pytest.fixture
 def fetch(server, company_facts, monkeypatch):
     monkeypatch.setattr(download, "BACK_OFF", (0.01, 0.02))
+    monkeypatch.setattr(download, "INTERVAL", 0.0)
     listed = {n: {"cik_str": n, "ticker": name} for n, name in ((1, "AAA"), (2, "BRK-B"))}
     server.answers["/files/company_tickers.json"] = [(200, json.dumps(listed).encode(), {})]
     server.answers["/submissions/CIK0000000001.json"] = [(200, b'{"sic": "5331"}', {})]
@@ -68,7 +72,8 @@ def fetch(server, company_facts, monkeypatch):
     return lambda *tickers: download.download_company_facts(tickers, AGENT, target, server.address)
 
 
-def test_facts_are_fetched_within_the_rules(fetch, server, clean):
+def test_facts_are_fetched_within_the_rules(fetch, server, clean, monkeypatch):
+    monkeypatch.setattr(download, "INTERVAL", INTERVAL)
     fetch("aaa", "BRK.B")
     _, agents, times = zip(*server.requests, strict=True)
     assert set(agents) == {AGENT}
@@ -84,18 +89,67 @@ def test_a_refusal_is_waited_out(fetch, server):
     assert second - first >= 1
 
 
-def test_an_error_page_is_not_cached_and_the_download_resumes(fetch, server):
-    server.answers[FACTS(2)][:0] = [(200, b"<html>Request Rate Threshold Exceeded", {})] * 3
-    with pytest.raises(InputError, match=r"rate-limit page.*resume"):
+def test_an_error_page_is_not_cached(fetch, server):
+    server.answers[FACTS(1)][:0] = [(200, b"<html>Down for maintenance", {})] * 3
+    with pytest.raises(InputError, match=r"3 tries.*web page.*resume"):
+        fetch("AAA")
+    fetch("AAA")
+    assert Path("out", "companyfacts.zip").exists()
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        (200, b"<html>Request Rate Threshold Exceeded", {}),
+        (429, b"<html>Request Rate Threshold Exceeded", {"Retry-After": "1"}),
+        (403, b"<html>Your Request Originates from an Undeclared Automated Tool", {}),
+    ],
+)
+def test_a_block_stops_the_download_at_once_and_it_resumes(fetch, server, answer):
+    server.answers[FACTS(2)].insert(0, answer)
+    with pytest.raises(InputError, match=r"Wait ten minutes.*resume"):
         fetch("AAA", "BRK-B")
+    assert [path for path, *_ in server.requests][-2:] == [SUBMISSIONS(1), FACTS(2)]
     server.requests.clear()
     fetch("AAA", "BRK-B")
-    assert [path for path, *_ in server.requests] == [FACTS(2), "/submissions/CIK0000000002.json"]
+    assert [path for path, *_ in server.requests] == [FACTS(2), SUBMISSIONS(2)]
 
 
-def test_unknown_tickers_are_listed(fetch):
-    with pytest.raises(InputError, match="XXX, YYY"):
-        fetch("AAA", "XXX", "YYY")
+def test_ciks_are_fetched_and_an_unknown_ticker_stops_no_other(
+    fetch, server, company_facts, monkeypatch
+):
+    warnings = []
+    monkeypatch.setattr(download.log, "warning", lambda text, *rest: warnings.append(text % rest))
+    server.answers |= {FACTS(cik): [(200, company_facts(cik), {})] for cik in (77, 78)}
+    fetch("XXX", "AAA", "CIK0000000077", "78", "1", "YYY")
+    with zipfile.ZipFile("out/companyfacts.zip") as archive:
+        assert archive.namelist() == [f"CIK{cik:010d}.json" for cik in (1, 77, 78)]
+    assert "XXX, YYY" in warnings[0]
+
+
+@pytest.mark.parametrize(("firms", "cause"), [(["XXX", "YYY"], "XXX, YYY"), (["99"], "none of")])
+def test_no_firm_at_all_is_an_error(fetch, firms, cause):
+    with pytest.raises(InputError, match=cause):
+        fetch(*firms)
+
+
+@pytest.mark.parametrize("name", ["Łukasz", "王", "A\nB"])
+def test_the_user_agent_is_checked_before_any_request(server, name):
+    with pytest.raises(InputError, match="user_agent: the character"):
+        download.download_company_facts(["AAA"], f"{name} a@example.org", Path("z"), server.address)
+    assert not server.requests
+
+
+@pytest.mark.parametrize("proxy", ["http://", "http://127.0.0.1:port"])
+def test_a_bad_proxy_address_is_named_as_such(fetch, server, monkeypatch, proxy):
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("http_proxy", proxy)
+    for attempt in (thesis.thesis_panel, lambda: fetch("AAA")):
+        with pytest.raises(InputError, match="proxy settings") as caught:
+            attempt()
+        assert "SHA-256" not in str(caught.value)
+    assert not server.requests
 
 
 def test_offline_forbids_every_request(fetch, server, monkeypatch):

@@ -1,9 +1,15 @@
+import gzip
+import json
 import shutil
+import zipfile
 
 import pandas as pd
 import pytest
 
 from riskprice import InputError
+from riskprice.settings.source import SourceSettings
+from riskprice.sources.sec.files import is_sec_source
+from riskprice.sources.sec.reader import read_company_facts
 
 CFO = "NetCashProvidedByUsedInOperatingActivities"
 
@@ -108,3 +114,49 @@ def test_real_filings_have_tickers_sectors_and_no_absurd_float(clean, real_data)
     assert panel.at[("AAPL", 2024), "sector"] == "Manufacturing"
     assert panel["market_cap"].min() > 1000
     assert cleaned.log.query("firm == 'GOOGL' and year == 2015")["reason"].item().endswith("absurd")
+
+
+@pytest.mark.parametrize("ticker", ["GOOG", "GOOGL"])
+def test_any_ticker_of_a_firm_joins(clean, company_facts, tmp_path, ticker):
+    listed = {n: {"cik_str": 1, "ticker": name} for n, name in enumerate(["GOOGL", "GOOG"])}
+    (tmp_path / "company_tickers.json").write_text(json.dumps(listed))
+    (tmp_path / "facts.json").write_bytes(company_facts())
+    caps = pd.DataFrame({"ticker": ticker, "year": range(2015, 2021), "market_cap": 1234})
+    caps.to_csv(tmp_path / "caps.csv")
+    panel = clean(tmp_path / "facts.json", market_caps=tmp_path / "caps.csv").panel
+    assert panel[["firm", "market_cap"]].to_numpy().tolist() == [["GOOGL", 1234]] * 6
+
+
+def test_real_share_classes_are_all_listed(real_data):
+    rows = read_company_facts(real_data("sec/companyfacts.zip"), SourceSettings()).rows
+    assert {"GOOGL|GOOG", "UAA|UA", "AAPL"} <= set(rows["ticker"])
+
+
+def test_several_sources_are_read_as_one(company_facts, tmp_path):
+    paths = [tmp_path / "a.json", tmp_path / "b.json"]
+    for cik, path in enumerate(paths, 1):
+        path.write_bytes(company_facts(cik))
+    assert read_company_facts(paths, SourceSettings()).rows["cik"].value_counts().tolist() == [6, 6]
+
+
+def test_facts_are_told_from_other_files_by_content(company_facts, tmp_path):
+    facts, vendor = company_facts(), [{"symbol": "A", "cik": "1", "date": "2020-12-31"}]
+    contents = {
+        facts: True,
+        facts.decode().encode("utf-16"): True,
+        json.dumps(dict(reversed(json.loads(facts).items())), indent=2).encode(): True,
+        b"<html><title>SEC.gov | Request Rate Threshold Exceeded": True,
+        json.dumps(vendor).encode(): False,
+        json.dumps({"income": vendor, "facts": {"sector": "Energy"}}).encode(): False,
+        b"firm,year\n": False,
+        b"": False,
+    }
+    for number, (content, expected) in enumerate(contents.items()):
+        (folder := tmp_path / str(number)).mkdir()
+        (folder / "a.json").write_bytes(content)
+        (folder / "b.json.gz").write_bytes(gzip.compress(content))
+        with zipfile.ZipFile(folder / "c.zip", "w") as archive:
+            archive.writestr("inner/a.json", content)
+        assert {is_sec_source(path) for path in (folder, *folder.iterdir())} == {expected}
+    (tmp_path / "cut.zip").write_bytes((tmp_path / "0/c.zip").read_bytes()[:100])
+    assert not is_sec_source(tmp_path / "cut.zip")

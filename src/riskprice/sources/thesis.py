@@ -1,10 +1,10 @@
 """Finding or downloading the thesis's panel, which may not be redistributed."""
 
-import hashlib
 from pathlib import Path
 
 from riskprice.errors import InputError
 from riskprice.locations import DOWNLOADS, find_data, offline
+from riskprice.storage import sha256
 
 NAME = "thesis/cashflow_data.csv"
 ADDRESS = (
@@ -30,11 +30,6 @@ def thesis_panel() -> Path:
     return path
 
 
-def sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def _download() -> Path:
     target = DOWNLOADS / NAME
     cause = "RISKPRICE_OFFLINE forbids downloading it"
@@ -47,10 +42,15 @@ def _download() -> Path:
             pooch.retrieve(
                 ADDRESS, f"sha256:{SHA256}", target.name, target.parent, None, downloader
             )
-        except ValueError:
-            cause = "the download had the wrong SHA-256 and was discarded"
-        except OSError as error:
-            cause = f"the download failed ({type(error).__name__})"
+        except (OSError, ValueError) as error:
+            # Pooch reports a wrong hash as a ValueError, and so does requests a bad proxy address.
+            kind = type(error).__name__
+            if "hash of downloaded file" in str(error):
+                cause = "the download had the wrong SHA-256 and was discarded"
+            elif isinstance(error, ValueError) or "Proxy" in kind:
+                cause = f"the download failed ({kind}): check the proxy settings"
+            else:
+                cause = f"the download failed ({kind})"
         else:
             return target
     raise Unavailable(

@@ -2,10 +2,12 @@
 
 import gzip
 import json
+import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -16,16 +18,38 @@ TICKERS = "company_tickers.json"
 SUBMISSIONS = ("submissions.zip", "submissions")
 MAX_DOCUMENT = 256 * 2**20  # the largest filers' facts are a few tens of MiB
 
-Documents = dict[str, Callable[[], bytes]]
+HEAD, SAMPLED = 4096, 50  # the bytes of each document, and the documents, that tell a source's kind
+FACTS = re.compile(rb'"facts"\s*:\s*\{\s*("(dei|us-gaap|ifrs-full|srt|invest|ffd|ecd)"|\})')
+NAMED_BY_CIK = re.compile(r"(^|/)CIK\d{10}\.json", re.IGNORECASE)
+
+Documents = dict[str, Callable[..., bytes]]
 
 
 def is_sec_source(path: Path) -> bool:
-    if path.is_dir() or ".json" in [suffix.lower() for suffix in path.suffixes]:
-        return True
-    if path.suffix.lower() != ".zip" or not zipfile.is_zipfile(path):
+    """Whether a file, folder or zip holds company facts, or a failed download of them."""
+    if not (path.is_file() or path.is_dir()):  # a pipe could be read only once
         return False
-    with documents(path) as found:
-        return bool(found)
+    try:
+        with documents(path) as found:
+            return any(_is_facts(*document) for document in islice(found.items(), SAMPLED))
+    except (InputError, OSError):  # whoever reads it next says what is wrong
+        return False
+
+
+def _is_facts(name: str, read: Callable[..., bytes]) -> bool:
+    try:
+        head = read(head=True).replace(b"\0", b"")  # UTF-16 too
+    except (OSError, *DAMAGED):
+        head = b""
+    start = head.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1]
+    if start == b"{" and (FACTS.search(head) or (b'"cik"' in head and b'"entityName"' in head)):
+        return True
+    return is_block_page(head) or (start != b"[" and bool(NAMED_BY_CIK.search(name)))
+
+
+def is_block_page(content: bytes) -> bool:
+    refusals = b"Rate Threshold", b"Undeclared Automated"
+    return content.lstrip().startswith(b"<") and any(words in content for words in refusals)
 
 
 def companions(source: Path) -> tuple[Path | None, Path | None]:
@@ -40,7 +64,7 @@ def companions(source: Path) -> tuple[Path | None, Path | None]:
 
 @contextmanager
 def documents(path: Path) -> Iterator[Documents]:
-    """Each JSON document's name and a way to read it; a zip is read member by member."""
+    """Each JSON document's name and a way to read it or its `head`. No zip is unpacked."""
     if path.is_dir():
         files = [
             f for f in sorted(path.iterdir()) if f.name.lower().endswith((".json", ".json.gz"))
@@ -67,11 +91,10 @@ def parse_document(read: Callable[[], bytes]) -> dict[str, Any]:
     try:
         content = read()
         if content.lstrip().startswith(b"<"):
-            limited = b"Rate Threshold" in content or b"Undeclared Automated" in content
             raise InputError(
                 "this is the SEC's rate-limit page (HTML), not JSON. Wait ten minutes and "
                 "download it again with a declared User-Agent"
-                if limited
+                if is_block_page(content)
                 else "this is a web page (HTML), not JSON. Download it again"
             )
         document = json.loads(content, parse_constant=int)  # which refuses NaN and Infinity
@@ -93,13 +116,16 @@ def read_tickers(path: Path) -> list[tuple[str, int]]:
         raise InputError(f"{path}: not the SEC's ticker list: {error}.") from None
 
 
-def _read_file(path: Path) -> bytes:
+def _read_file(path: Path, head: bool = False) -> bytes:
     with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
-        content = file.read(MAX_DOCUMENT + 1)
+        content = file.read(HEAD if head else MAX_DOCUMENT + 1)
     check_size("the document", len(content), limit=MAX_DOCUMENT)
     return content
 
 
-def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, head: bool = False) -> bytes:
+    if head:
+        with archive.open(member) as file:
+            return file.read(HEAD)
     check_size("the document", member.file_size, member.compress_size, MAX_DOCUMENT)
     return archive.read(member)

@@ -1,6 +1,6 @@
 """Records from company facts, with tickers and SIC codes where those lie beside them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,39 +16,47 @@ from riskprice.sources.sec.facts import annual_statements
 FLOAT_PROXY = "public float (mid-year proxy)"
 
 
-def read_company_facts(source: Path, settings: SourceSettings) -> Records:
+def read_company_facts(source: Path | Sequence[Path], settings: SourceSettings) -> Records:
     """Read every firm in `source`. A bad document is logged and does not stop the rest."""
-    frames, failures = [], {}
-    with files.documents(source) as documents:
-        for name, read in tracked(list(documents.items()), "SEC documents"):
-            try:
-                frames.append(_read_firm(name, read, settings.filing))
-            except InputError as error:
-                failures[name] = str(error).rstrip(".")
+    paths = [source] if isinstance(source, Path) else list(source)
+    label, frames, failures, notes = ", ".join(map(str, paths)), [], {}, list[str]()
+    for path in paths:
+        firms = []
+        with files.documents(path) as documents:
+            for name, read in tracked(list(documents.items()), "SEC documents"):
+                try:
+                    firms.append(_read_firm(name, read, settings.filing))
+                except InputError as error:
+                    failures[name] = str(error).rstrip(".")
+        if firms:
+            frames.append(_identified(pd.concat(firms, ignore_index=True), path, notes))
     causes = [f"{name}: {cause}." for name, cause in failures.items()]
     if not frames:
-        if len(causes) == 1 and source.name in failures:
-            raise InputError(f"{source}: {failures[source.name]}.")
-        raise InputError(" ".join([f"{source}: no usable company facts (.json).", *causes[:10]]))
+        if len(causes) == 1 and paths[0].name in failures:
+            raise InputError(f"{label}: {failures[paths[0].name]}.")
+        raise InputError(" ".join([f"{label}: no usable company facts (.json).", *causes[:10]]))
 
-    rows = pd.concat(frames, ignore_index=True)
+    rows = pd.concat(frames, ignore_index=True).assign(dropped="")
     rows["period_end"] = pd.to_datetime(rows["period_end"])
-    notes = [f"Skipped {cause}" for cause in causes[:10]]
+    if not settings.market_caps:
+        rows["market_cap_basis"] = FLOAT_PROXY
+        rows.loc[rows["absurd_float"], "dropped"] = "public float is absurd"
+    latest = rows.groupby(["firm", "year"])["period_end"].transform("max")
+    rows.loc[rows["period_end"] < latest, "dropped"] = "a later period ends in that year"
+
+    notes += [f"Skipped {cause}" for cause in causes[:10]]
     if len(causes) > 10:
         notes.append(f"Skipped {len(causes) - 10} more documents; the cleaning log names them.")
-    _identify(rows, source, notes)
+    if len(remarked := rows[(rows["remark"] != "") & (rows["dropped"] == "")]):
+        firm, year, remark = remarked[["firm", "year", "remark"]].iloc[0]
+        notes.append(
+            f"In {len(remarked):,} firm-year(s) the SEC's tags needed a judgement, which the "
+            f"cleaning log gives (first: {firm} {year}, {remark})."
+        )
     skipped = pd.DataFrame({"place": list(failures), "dropped": list(failures.values())})
     rows = pd.concat([rows, skipped]) if failures else rows
     # The tags fix each amount's sign; only a market cap of the user's can be in another unit.
-    stated = {"cfi", "sga", "interest", *settings.scale}
-    records = Records(str(source), rows, notes, frozenset(stated))
-
-    live = records.live.sort_values("period_end", kind="stable")
-    records.drop(live.duplicated(["firm", "year"], keep="last"), "a later period ends in that year")
-    if not settings.market_caps:
-        records.rows["market_cap_basis"] = FLOAT_PROXY
-        records.drop(records.rows["absurd_float"].eq(True), "public float is absurd")
-    return records
+    return Records(label, rows, notes, frozenset({"cfi", "sga", "interest", *settings.scale}))
 
 
 def _read_firm(name: str, read: Callable[[], bytes], policy: str) -> pd.DataFrame:
@@ -66,11 +74,14 @@ def _read_firm(name: str, read: Callable[[], bytes], policy: str) -> pd.DataFram
     return rows.assign(cik=cik, name=str(document.get("entityName") or ""), place=place)
 
 
-def _identify(rows: pd.DataFrame, source: Path, notes: list[str]) -> None:
+def _identified(rows: pd.DataFrame, source: Path, notes: list[str]) -> pd.DataFrame:
+    """`firm` is the main ticker, or else the CIK. `ticker` has all of them, joined by "|"."""
     tickers, submissions = files.companions(source)
-    listed = reversed(files.read_tickers(tickers)) if tickers else ()
-    rows["ticker"] = rows["cik"].map({f"{cik:010d}": ticker for ticker, cik in listed})
-    rows["firm"] = rows["ticker"].astype("str").fillna(rows["cik"])
+    listed: dict[str, list[str]] = {}
+    for ticker, number in files.read_tickers(tickers) if tickers else ():
+        listed.setdefault(f"{number:010d}", []).append(ticker)
+    rows["ticker"] = ["|".join(listed.get(cik, ())) for cik in rows["cik"]]
+    rows["firm"] = [listed.get(cik, [cik])[0] for cik in rows["cik"]]
 
     about: dict[str, dict[str, Any]] = {}
     if submissions:
@@ -83,3 +94,4 @@ def _identify(rows: pd.DataFrame, source: Path, notes: list[str]) -> None:
                     notes.append(f"No SIC code from {submissions}, CIK{cik}.json: {error}.")
     for field, key in (("sic", "sic"), ("industry", "sicDescription")):
         rows[field] = rows["cik"].map({cik: str(d.get(key) or "") for cik, d in about.items()})
+    return rows
