@@ -67,7 +67,9 @@ def fetch(server, company_facts, monkeypatch):
     listed = {n: {"cik_str": n, "ticker": name} for n, name in ((1, "AAA"), (2, "BRK-B"))}
     server.answers["/files/company_tickers.json"] = [(200, json.dumps(listed).encode(), {})]
     server.answers["/submissions/CIK0000000001.json"] = [(200, b'{"sic": "5331"}', {})]
-    server.answers |= {FACTS(cik): [(200, company_facts(cik), {})] for cik in (1, 2)}
+    for cik in (1, 2):
+        facts = company_facts(cik, InterestExpense=dict.fromkeys(range(2015, 2021), cik))
+        server.answers[FACTS(cik)] = [(200, facts, {})]
     target = Path("out", "companyfacts.zip")
     return lambda *tickers: download.download_company_facts(tickers, AGENT, target, server.address)
 

@@ -127,11 +127,6 @@ def test_any_ticker_of_a_firm_joins(clean, company_facts, tmp_path, ticker):
     assert panel[["firm", "market_cap"]].to_numpy().tolist() == [["GOOGL", 1234]] * 6
 
 
-def test_real_share_classes_are_all_listed(real_data):
-    rows = read_company_facts(real_data("sec/companyfacts.zip"), SourceSettings()).rows
-    assert {"GOOGL|GOOG", "UAA|UA", "AAPL"} <= set(rows["ticker"])
-
-
 def test_several_sources_are_read_as_one(company_facts, tmp_path):
     paths = [tmp_path / "a.json", tmp_path / "b.json"]
     for cik, path in enumerate(paths, 1):

@@ -40,6 +40,10 @@ def test_real_filings(filed, firm, year, field, millions):
     assert filed.at[(firm, year), field] == pytest.approx(millions, abs=0.5)
 
 
+def test_real_share_classes_are_all_listed(filed):
+    assert {"GOOGL|GOOG", "UAA|UA", "AAPL"} <= set(filed["ticker"])
+
+
 @pytest.fixture(scope="module")
 def last_year(company_facts):
     """2020's row. A tag's number is for 2020; a pair is for 2019 and 2020; None removes the tag."""
