@@ -18,8 +18,8 @@ from scipy.optimize.elementwise import find_root
 from timing import DATASET, enlarged, run, show, side_by_side
 
 import riskprice
-from riskprice.estimation.filters import judge_firms
 from riskprice.estimation.statistics import measure_firms
+from riskprice.estimation.verdicts import judge_firms
 from riskprice.locations import PROJECT
 from riskprice.models.firm import Array, default_exponent, equity_value
 from riskprice.models.implied import implied_payout

@@ -12,7 +12,6 @@ from riskprice.catalogue.jobs import Job
 from riskprice.catalogue.stage import Stage
 from riskprice.errors import InputError
 from riskprice.messages import collected
-from riskprice.panel.cleaning import clean_source
 from riskprice.results import Results, Tables
 from riskprice.settings.base import suggest
 from riskprice.settings.config import load_config, split_settings
@@ -20,7 +19,6 @@ from riskprice.settings.setup import Setup
 from riskprice.settings.source import SourceSettings
 from riskprice.settings.specification import BUILT_IN
 from riskprice.settings.style import Style
-from riskprice.stages.data import tables_of
 from riskprice.storage import as_pandas
 
 if TYPE_CHECKING:
@@ -32,7 +30,7 @@ class _Memory:
 
     def __init__(self, setup: Setup, source: Any, reading: SourceSettings) -> None:
         self.setup, self._source = setup, {"origin": source, "settings": dict(reading)}
-        self._made = {self.job(STAGES["clean"]).name: tables_of(clean_source(source, reading))}
+        self._made: dict[str, Tables] = {}
 
     def job(self, stage: Stage) -> Job:
         return Job(stage, self.setup.headline * stage.per_spec, setup=self.setup)

@@ -1,77 +1,40 @@
 """Market-cap weighted indices and dispersion, by year and by sector and year."""
 
-import numpy as np
 import pandas as pd
 
-from riskprice.models.firm import Array
-
-
-class Cells:
-    """Solved firm-years sorted into cells of group and year, ready to aggregate any values.
-
-    The bootstrap aggregates the same rows a thousand times, so the sorting is done once.
-    `rows` must be in order of firm and year. Results have one value per row of `keys`.
-    """
-
-    def __init__(self, rows: pd.DataFrame, by: str | None = None) -> None:
-        grouped = rows.groupby([by, "year"] if by else ["year"])
-        self.keys = grouped.size().rename("firms").reset_index()
-        self._cell = grouped.ngroup().to_numpy()
-        self._cap = rows["market_cap"].to_numpy()
-        self.market_cap = self._sum(self._cap, self._cell)
-
-        same = ["firm", by] if by else ["firm"]
-        stays = (rows[same] == rows[same].shift()).all(axis=1) & (rows["year"].diff() == 1)
-        self._stays = np.flatnonzero(stays)
-        # Whether a cell shares any firm with the cell of the year before.
-        self.linked = np.bincount(self._cell[self._stays], minlength=len(self.keys)) > 0
-
-    def index(self, values: Array, method: str) -> Array:
-        """The weighted index. A year that shares no firm with the one before starts afresh."""
-        level = self._sum(values * self._cap, self._cell) / self.market_cap
-        if method == "plain":
-            return level
-        now, before = (self._common_mean(values, lag) for lag in (0, 1))
-        if method == "matched":
-            return np.where(self.linked, now, level)
-        for cell in np.flatnonzero(self.linked):
-            if now[cell] * before[cell] > 0:
-                level[cell] = level[cell - 1] * now[cell] / before[cell]
-            else:  # a ratio means nothing across zero, so link by the difference
-                level[cell] = level[cell - 1] + now[cell] - before[cell]
-        return level
-
-    def dispersion(self, values: Array) -> Array:
-        """The unweighted coefficient of variation, with n − 1; NaN for a single firm."""
-        count = self.keys["firms"].to_numpy()
-        mean = self._sum(values, self._cell) / count
-        squares = self._sum((values - mean[self._cell]) ** 2, self._cell)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.sqrt(squares / (count - 1)) / mean
-
-    def _common_mean(self, values: Array, lag: int) -> Array:
-        rows, cell = self._stays - lag, self._cell[self._stays]
-        cap = self._cap[rows]
-        with np.errstate(invalid="ignore"):
-            return self._sum(values[rows] * cap, cell) / self._sum(cap, cell)
-
-    def _sum(self, values: Array, cell: np.ndarray) -> Array:
-        return np.bincount(cell, values, len(self.keys)).astype(float, copy=False)
+from riskprice.aggregation.cells import Cells
+from riskprice.aggregation.chain import is_thin, usual_count
+from riskprice.errors import InputError
 
 
 def solved_rows(firm_years: pd.DataFrame) -> pd.DataFrame:
     return firm_years[firm_years["status"] == "solved"]
 
 
-def market_series(firm_years: pd.DataFrame, method: str) -> pd.DataFrame:
+def member_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["member"]] if "member" in rows else rows
+
+
+def counted_rows(firm_years: pd.DataFrame) -> pd.DataFrame:
+    """The rows that the aggregates rest on."""
+    return member_rows(solved_rows(firm_years))
+
+
+def market_series(firm_years: pd.DataFrame, method: str, real_time: bool = False) -> pd.DataFrame:
     """The market index and dispersion by year, with the count of rows left out as unsolved."""
-    rows = solved_rows(firm_years)
-    cells, mbar = Cells(rows), rows["mbar"].to_numpy()
+    if (rows := counted_rows(firm_years)).empty:
+        raise InputError("members: none of the kept firms is a member in any of its years.")
+    cells, mbar = Cells(rows, real_time=real_time), rows["mbar"].to_numpy()
     market = cells.keys.assign(
-        mbar=cells.index(mbar, method), cv=cells.dispersion(mbar), linked=cells.linked
+        mbar=cells.index(mbar, method),
+        cv=cells.dispersion(mbar),
+        linked=cells.linked,
+        unsolved=0,
+        sd=cells.moments(mbar)[1],
+        link=cells.links(mbar, method),
     )
     # A year in which nothing solves stays in the table, so that its rows are still counted.
-    present = firm_years.groupby("year").size()
+    present = member_rows(firm_years).groupby("year").size()
     market = market.set_index("year").reindex(present.index)
     solved = market["firms"].fillna(0).astype(int)
     return market.assign(
@@ -79,10 +42,10 @@ def market_series(firm_years: pd.DataFrame, method: str) -> pd.DataFrame:
     ).reset_index()
 
 
-def sector_series(firm_years: pd.DataFrame, method: str) -> pd.DataFrame:
+def sector_series(firm_years: pd.DataFrame, method: str, real_time: bool = False) -> pd.DataFrame:
     """Each sector's share of market cap, index and dispersion, by year."""
-    rows = solved_rows(firm_years)
-    cells, mbar = Cells(rows, "sector"), rows["mbar"].to_numpy()
+    rows = counted_rows(firm_years)
+    cells, mbar = Cells(rows, "sector", real_time), rows["mbar"].to_numpy()
     cap = pd.Series(cells.market_cap)
     sectors = cells.keys[["year", "sector", "firms"]].assign(
         weight=cap / cap.groupby(cells.keys["year"]).transform("sum"),
@@ -92,30 +55,57 @@ def sector_series(firm_years: pd.DataFrame, method: str) -> pd.DataFrame:
     return sectors.sort_values(["year", "sector"], ignore_index=True)
 
 
+def well_covered(market: pd.DataFrame) -> pd.DataFrame:
+    """By year, the rows of a market series that a peak, a low or a mean may rest on."""
+    solved = market[market["firms"] > 0]
+    return solved[~is_thin(solved["firms"].to_numpy())].set_index("year")
+
+
 def yearly_change(series: pd.Series) -> pd.Series:
     """The change from the year before in a series by year; NaN across a missing year."""
     return series - series.rename(lambda year: year + 1)
 
 
-def index_notes(market: pd.DataFrame) -> list[str]:
-    """Where the index starts afresh, or rests on unusually few firms."""
-    solved = market[market["firms"] > 0]
+def index_notes(market: pd.DataFrame, method: str = "chained") -> list[str]:
+    """Where the index starts afresh, rests on unusually few firms, or cannot use a ratio."""
+    solved, covered = market[market["firms"] > 0], well_covered(market)
     notes = [
         f"No solved firm is common to {year - 1} and {year}, so the index starts afresh in {year} "
         "at that year's weighted mean."
         for year in solved.loc[~solved["linked"], "year"].iloc[1:]
     ]
-    usual = solved["firms"].median()
-    if len(thin := solved[solved["firms"] < usual / 2]):
-        years = ", ".join(f"{row.year} ({row.firms:,})" for row in thin.itertuples())
+    later = solved[solved["year"] > covered.index[0]]
+    anchors = later.loc[later["linked"] & (later["link"] == "mean"), "year"]
+    if len(anchors) and method in ("chained", "additive"):
         notes.append(
-            f"The index rests on few firms in {years}, against {usual:,.0f} in the median year. "
-            "Read it with care there; a chained index takes its level from its first year."
+            f"Few firms carry over into {years_text(anchors)}, so the index is anchored anew there "
+            "at the year's weighted mean."
+        )
+    if len(thin := solved[~solved["year"].isin(covered.index)]):
+        years = ", ".join(f"{row.year} ({row.firms:,})" for row in thin.itertuples())
+        if len(thin) > 5:
+            years = f"{years_text(thin['year'])} (at most {thin['firms'].max():,})"
+        notes.append(
+            f"The index rests on few firms in {years}, against "
+            f"{usual_count(solved['firms'].to_numpy()):,} in a usual year. Such years are left out "
+            "of its peak, low and mean."
+        )
+    if method == "chained" and len(added := solved.loc[solved["link"] == "difference", "year"]):
+        notes.append(
+            f"The chain links {years_text(added)} by the difference of means, not their ratio, "
+            "which is unstable there: a mean is near zero, or it halves or doubles."
         )
     return notes
 
 
+def years_text(years: pd.Series) -> str:
+    """Rising years, with runs shortened: 1999, 2003–2007."""
+    runs = years.groupby(years.diff().ne(1).cumsum()).agg(["min", "max"]).to_numpy()
+    return ", ".join(f"{first}–{last}" if last > first else str(first) for first, last in runs)
+
+
 def sector_means(firms: pd.DataFrame, firm_years: pd.DataFrame, column: str) -> pd.Series:
     """The plain mean of a column of `firms` by sector and year, over the firms then present."""
-    values = firm_years["firm"].map(firms.set_index("firm")[column])
-    return values.groupby([firm_years["sector"], firm_years["year"]]).mean()
+    rows = member_rows(firm_years)
+    values = rows["firm"].map(firms.set_index("firm")[column])
+    return values.groupby([rows["sector"], rows["year"]]).mean()

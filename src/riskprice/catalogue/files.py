@@ -28,6 +28,11 @@ def of_source(setup: Setup, _: Specification) -> list[Path]:
     return of_dataset(setup.name, setup.dataset)
 
 
+def of_other_dataset(setup: Setup, spec: Specification) -> list[Path]:
+    name = str(setup.dataset.compare_with)
+    return of_dataset(name, setup.config.datasets[name]) + of_spec(setup, spec)
+
+
 def of_spec(_: Setup, spec: Specification) -> list[Path]:
     """The yields, and the yearly growth, that a specification names."""
     files = [YEAR_END_YIELDS if name in BUNDLED_YIELDS else locate(name) for name in spec.series()]

@@ -1,8 +1,9 @@
 """Firms' histories of unequal length, served as rectangles for batched statistics."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Index = NDArray[np.intp]
@@ -22,3 +23,19 @@ def rectangles(lengths: Index) -> Iterator[tuple[Index, Index]]:
         for first in range(0, members.size, size):
             block = members[first : first + size]
             yield block, starts[block, None] + np.arange(length)
+
+
+def history_keys(table: pd.DataFrame) -> list[str]:
+    """The columns that tell histories apart. In real time a firm has one for each year `as_of`."""
+    return ["as_of", "firm"] if "as_of" in table else ["firm"]
+
+
+def stack_vintages(vintages: Iterable[tuple[int, pd.DataFrame]]) -> pd.DataFrame:
+    """Each year's panel, cut to the firms that have a row in that year, one below the other."""
+    return pd.concat(
+        [
+            panel[panel["firm"].isin(panel["firm"][panel["year"] == year])].assign(as_of=year)
+            for year, panel in vintages
+        ],
+        ignore_index=True,
+    )

@@ -4,13 +4,17 @@ import numpy as np
 import pandas as pd
 
 from riskprice.errors import InputError
-from riskprice.estimation import reference
-from riskprice.estimation.filters import kept_firms
-from riskprice.models.firm import Array, default_barrier, default_exponent
-from riskprice.models.implied import implied_payout
+from riskprice.estimation import assumptions, reference
+from riskprice.estimation.histories import history_keys
+from riskprice.estimation.verdicts import kept_firms
+from riskprice.models import event_firm
+from riskprice.models.firm import Array
 from riskprice.settings.specification import Specification
-from riskprice.sources.yields import risk_free_rates
 
+FIRST_COLUMNS = [
+    *("firm", "year", "sector", "market_cap", "state_variable"),
+    *("fixed_charges", "claim", "rate", "growth", "sigma"),
+]
 SOLVED = "solved"
 STATUSES = {
     "no_root": "market cap is no more than after-tax cash",
@@ -20,24 +24,17 @@ STATUSES = {
 
 
 def solve_firm_years(panel: pd.DataFrame, firms: pd.DataFrame, spec: Specification) -> pd.DataFrame:
-    """Solve E(m̄) = market cap for the firms whose verdict is ``kept``, by firm and year."""
-    kept = kept_firms(firms).set_index("firm")
-    rows = panel[panel["firm"].isin(kept.index)]
-    coupon = rows["coupon_rate"].to_numpy()
-    if spec.coupon == "first_firm":
-        coupon = coupon[rows.groupby("firm", sort=False).cumcount()]
+    """Solve E(m̄) = market cap for the firms whose verdict is ``kept``, by firm and year.
 
-    table = rows[["firm", "year", "sector", "market_cap", "state_variable"]].assign(
-        fixed_charges=rows["fixed_costs"] + coupon * rows["liabilities"],
-        claim=rows["market_cap"] / (1 - spec.tax) - rows["cash"],
-        rate=risk_free_rates(spec, rows["year"]),
-        growth=rows["firm"].map(kept["mu"]) if spec.growth == "estimated" else spec.growth,
-        sigma=rows["firm"].map(kept["sigma"]),
+    Given vintages and the verdicts on them, it solves each vintage's own year.
+    """
+    table = firm_year_inputs(panel, firms, spec)
+    table["growth"] = assumptions.growth(spec, table)
+    sigma, payout = (
+        table["sigma"].to_numpy(),
+        payout_at(table, table["sigma"].to_numpy(), spec.engine),
     )
-    table = table.sort_values(["firm", "year"], ignore_index=True)
-    sigma, rate = table["sigma"].to_numpy(), table["rate"].to_numpy()
-    payout = _payout(table, sigma, spec.engine)
-    premium = payout - rate + table["growth"]
+    premium = payout - table["rate"] + table["growth"]
     status = np.select(
         [table["claim"] <= 0, table["fixed_charges"] < 0, np.isnan(payout)], list(STATUSES), SOLVED
     )
@@ -46,16 +43,42 @@ def solve_firm_years(panel: pd.DataFrame, firms: pd.DataFrame, spec: Specificati
             f"no firm-year can be solved; in the first, {STATUSES[status[0]]}. If market caps "
             "are in another unit than the statements, set scale.market_cap."
         )
-    return table.assign(
+    flow, debt, *risk = _model_inputs(table, sigma)
+    slope = event_firm.claim_slope(flow, debt, payout, *risk)
+    found = table[FIRST_COLUMNS].assign(
         mbar=premium / sigma,
         premium=premium,
         payout_yield=payout,
-        project_value=table["state_variable"] / payout,
-        barrier=default_barrier(
-            table["fixed_charges"] / rate, default_exponent(payout, sigma, rate)
-        ),
+        project_value=flow / np.where(payout > 0, payout, np.nan),
+        barrier=event_firm.barrier(flow, debt, payout, *risk),
         status=status,
+        # m̄ times the volatility of equity, σ (1 − tax) δ ∂X/∂δ / E.
+        equity_premium=premium * (1 - spec.tax) * slope / table["market_cap"],
     )
+    return found.join(table.drop(columns=[*FIRST_COLUMNS, "mu"]))
+
+
+def firm_year_inputs(panel: pd.DataFrame, firms: pd.DataFrame, spec: Specification) -> pd.DataFrame:
+    """All that the payout yield of each kept firm-year depends on. Growth is not among it."""
+    keys, kept = history_keys(panel), kept_firms(firms)
+    own = kept.reindex(columns=[*keys, "sigma", "mu"])
+    rows = panel.drop(columns=["name", "industry"]).merge(own, on=keys)
+    if spec.coupon == "first_firm":
+        start = rows.index - rows.groupby("as_of").cumcount() if "as_of" in rows else 0
+        position = start + rows.groupby(keys, sort=False).cumcount()
+        rows["coupon_rate"] = rows["coupon_rate"].to_numpy()[position]
+    if "as_of" in rows:
+        rows = rows[rows["year"] == rows["as_of"]]
+    table = rows[["firm", "year", "sector", "market_cap", "state_variable", "sigma", "mu"]].assign(
+        fixed_charges=rows["fixed_costs"] + rows["coupon_rate"] * rows["liabilities"],
+        claim=rows["market_cap"] / (1 - spec.tax) - rows["cash"],
+        rate=assumptions.rates(spec, rows["year"]),
+        charge_growth=spec.charge_growth,
+        event_hazard=spec.event_hazard,
+        event_loss=spec.event_loss,
+        **rows.filter(["member"]),
+    )
+    return table.sort_values(["firm", "year"], ignore_index=True)
 
 
 def unsolved_notes(firm_years: pd.DataFrame) -> list[str]:
@@ -71,14 +94,19 @@ def unsolved_notes(firm_years: pd.DataFrame) -> list[str]:
 def mbar_at(firm_years: pd.DataFrame, sigma: Array) -> Array:
     """m̄ of each firm-year at another σ. Leading axes of `sigma` hold further alternatives."""
     spread = (firm_years["growth"] - firm_years["rate"]).to_numpy()
-    return (_payout(firm_years, sigma, "fast") + spread) / sigma
+    return (payout_at(firm_years, sigma) + spread) / sigma
 
 
-def _payout(table: pd.DataFrame, sigma: Array, engine: str) -> Array:
-    claim, flow, charges, rate, growth = (
-        table[name].to_numpy()
-        for name in ("claim", "state_variable", "fixed_charges", "rate", "growth")
+def payout_at(rows: pd.DataFrame, sigma: Array, engine: str = "fast") -> Array:
+    solver = reference if engine == "reference" else event_firm
+    return solver.implied_payout(rows["claim"].to_numpy(), *_model_inputs(rows, sigma))
+
+
+def _model_inputs(rows: pd.DataFrame, sigma: Array) -> list[Array]:
+    """δ, K, σ, r, λ and ω. Charges that grow at g are the same problem with r − g and μ − g."""
+    rate = (rows["rate"] - rows["charge_growth"]).to_numpy()
+    flow, charges, hazard, loss = (
+        rows[name].to_numpy()
+        for name in ("state_variable", "fixed_charges", "event_hazard", "event_loss")
     )
-    if engine == "reference":
-        return reference.implied_payout(claim, flow, charges / rate, sigma, rate, growth)
-    return implied_payout(claim, flow, charges / rate, sigma, rate)
+    return [flow, charges / rate, sigma, rate, hazard, loss]

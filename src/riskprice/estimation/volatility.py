@@ -1,6 +1,7 @@
-"""Three estimators of σ from rows of log growth rates."""
+"""Estimators of σ from rows of log growth rates."""
 
 import numpy as np
+from scipy.special import digamma, polygamma
 
 from riskprice.estimation.huber import Fit, regress, row_median
 from riskprice.models.firm import Array
@@ -20,3 +21,22 @@ def volatility(growth: Array, estimator: str, fit: Fit | None = None) -> Array:
 def mostly_tied(growth: Array) -> np.ndarray:
     """Rows in which over half the values are equal, so that the robust scale is zero."""
     return row_median(np.abs(growth - row_median(growth)[:, None])) < NEGLIGIBLE
+
+
+def log_variances(sigma: Array, freedom: Array) -> tuple[Array, Array]:
+    """z, which is unbiased for ln σ² under normal shocks, and its sampling variance v."""
+    half = freedom / 2
+    return 2 * np.log(sigma) - digamma(half) + np.log(half), polygamma(1, half)
+
+
+def shrink(sigma: Array, freedom: Array, kept: np.ndarray) -> Array:
+    """Sample σ, shrunk in logs towards the mean of the kept firms (empirical Bayes).
+
+    Each firm's weight on its own z is τ² / (τ² + v), where τ² is the part of the variance of z
+    across the kept firms that sampling error does not explain.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        z, noise = log_variances(sigma, freedom)
+    between = max(z[kept].var(ddof=1) - noise[kept].mean(), 0.0) if kept.sum() > 1 else 0.0
+    weight = between / (between + noise)
+    return np.exp((weight * z + (1 - weight) * z[kept].mean()) / 2)

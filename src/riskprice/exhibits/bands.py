@@ -5,7 +5,7 @@ from riskprice.exhibits.drawing.canvas import DISPERSION, PRICE_OF_RISK, Canvas
 from riskprice.exhibits.drawing.market_panel import market_plot
 from riskprice.exhibits.drawing.sector_panels import banded_sector_plot
 from riskprice.results import Results
-from riskprice.robustness import diagnostics
+from riskprice.robustness import baselines
 
 YEAR_AND_FIRMS = {"year": ("Year", ".0f"), "firms": ("Firms", ",.0f")}
 
@@ -40,7 +40,7 @@ def dispersion_band(results: Results, canvas: Canvas) -> Plot:
 
 def price_and_premium(results: Results, canvas: Canvas) -> Plot:
     rows = results["firm_years"]
-    table = diagnostics.price_and_premium(rows, results.spec.index).set_index("year")
+    table = baselines.price_and_premium(rows, results.spec).set_index("year")
     largest = rows.loc[rows["premium"].idxmax()]
     figure, (levels, spread) = canvas.panels(2, sharex=True)
     canvas.line(levels, 100 * table["premium"], "Premium, m̄σ", 1)
@@ -73,7 +73,7 @@ def index_with_band(results: Results) -> Sheet:
 
 def dispersion_and_sigma(results: Results) -> Sheet:
     return Sheet(
-        diagnostics.price_and_premium(results["firm_years"], results.spec.index),
+        baselines.price_and_premium(results["firm_years"], results.spec),
         "How much of the dispersion in m̄ is only σ: m̄ beside the premium m̄σ.",
         {
             **YEAR_AND_FIRMS,

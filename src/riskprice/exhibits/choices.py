@@ -9,13 +9,13 @@ from riskprice.exhibits.content import Plot, Sheet, percent
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.results import Results
 from riskprice.robustness import diagnostics
+from riskprice.robustness.conclusions import grade_conclusions
 from riskprice.robustness.corrections import (
     PUBLISHED,
     TOGETHER,
     largest_rise,
     summarise_corrections,
 )
-from riskprice.robustness.curve import grade_conclusions
 from riskprice.settings.robustness import Conclusion
 
 

@@ -12,6 +12,7 @@ from riskprice.results import Results
 
 INDEX_METHODS = {
     "chained": "chained over the firms common to consecutive years",
+    "additive": "linked by its change over the firms common to consecutive years",
     "matched": "over the firms also present the year before",
     "plain": "over all firms present",
 }

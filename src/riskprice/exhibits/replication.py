@@ -8,7 +8,10 @@ from riskprice.settings.specification import Specification
 
 def replication_scorecard(results: Results) -> Sheet:
     return Sheet(
-        scorecard(results["panel"], Specification.parse(results.settings["as_published"])),
+        scorecard(
+            results["panel"],
+            Specification.parse(results.settings["as_published"] | {"real_time": False}),
+        ),
         "Each claim of Nobel (2018) beside this run’s value under the published choices.",
         {name: (name.capitalize(), "") for name in ("claim", "thesis", "ours", "grade", "reason")},
     )

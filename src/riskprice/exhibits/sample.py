@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from riskprice.estimation.filters import REASONS, kept_firms
+from riskprice.estimation.filters import FILTERS
+from riskprice.estimation.verdicts import kept_firms
 from riskprice.exhibits.content import YEAR, Plot, Sheet, percent
 from riskprice.exhibits.drawing.canvas import Canvas, whole_numbers
 from riskprice.results import Results
@@ -102,7 +103,7 @@ def sample_funnel(results: Results) -> Sheet:
     firms, named = results["firms"], results["cleaning_log"].query("firm != ''")
     counts = firms["verdict"].value_counts()
     dropped = {"In the source": 0, "Dropped in cleaning": named["firm"].nunique() - len(firms)}
-    dropped |= {REASONS[reason][0]: counts[reason] for reason in REASONS if reason in counts}
+    dropped |= {each.meaning: counts[each.verdict] for each in FILTERS if each.verdict in counts}
     table = pd.Series(dropped, name="dropped").rename_axis("step").reset_index()
     return Sheet(
         table.assign(left=named["firm"].nunique() - table["dropped"].cumsum()),

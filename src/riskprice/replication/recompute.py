@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from riskprice.aggregation.series import market_series, sector_means, sector_series
-from riskprice.estimation.filters import judge_firms, kept_firms
 from riskprice.estimation.solve import solve_firm_years
 from riskprice.estimation.statistics import measure_firms
+from riskprice.estimation.verdicts import judge_firms, kept_firms
 from riskprice.robustness.variants import Variants
 from riskprice.settings.specification import Specification
 
@@ -30,7 +30,7 @@ def recompute(
     firm_years = solve_firm_years(panel, firms, spec.changed({"engine": "fast"}))
     market, sectors = (series(firm_years, spec.index) for series in (market_series, sector_series))
     market, verdicts = market.set_index("year"), firms["verdict"].value_counts()
-    variants = Variants(panel, firms)
+    variants = Variants(panel)
     higher, yearly = (
         variants.market(spec.changed({"rate": rate})).set_index("year")["mbar"]
         for rate in (0.0435, "ten_year")

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from riskprice.estimation.filters import KEPT, REASONS
+from riskprice.estimation.filters import BY_VERDICT
 from riskprice.estimation.solve import STATUSES
-from riskprice.exhibits.content import number, percent
+from riskprice.estimation.verdicts import KEPT
+from riskprice.exhibits.content import percent
 from riskprice.results import Results
+from riskprice.settings.specification import Specification
 
 INPUTS = ["state_variable", "fixed_costs", "coupon_rate", "liabilities", "cash", "market_cap"]
 
@@ -36,7 +38,7 @@ def explorer_json(results: Results) -> str:
             "name": firm.name,
             "sector": firm.sector,
             "kept": firm.verdict == KEPT,
-            "verdict": _verdict(firm, spec.mean_reversion, spec.normality),
+            "verdict": _verdict(firm, spec),
             "rows": [int(end - firm.years), int(end)],
             "remarks": remarks.pop(firm.firm, []),
         }
@@ -68,19 +70,10 @@ def _column(values: pd.Series) -> str:
     return values.to_json(orient="values")
 
 
-def _verdict(firm: Any, norm: str, sample: str) -> str:
+def _verdict(firm: Any, spec: Specification) -> str:
+    when = f"As last judged, in {firm.as_of}: " if spec.real_time else ""
     if firm.verdict == KEPT:
-        return f"Kept, with σ = {percent(firm.sigma)} and estimated μ = {percent(firm.mu)}."
-    evidence = ""
-    if firm.verdict == "duplicate":
-        evidence = f" ({firm.duplicate_of})"
-    elif firm.verdict == "too_few_years":
-        evidence = f" ({firm.years})"
-    elif firm.verdict == "correlation":
-        evidence = f" (correlation {number(firm.correlation, '.2f')})"
-    elif firm.verdict in ("mean_reversion", "normality"):
-        p = getattr(
-            firm, f"p_{norm}" if firm.verdict == "mean_reversion" else f"shapiro_p_{sample}"
-        )
-        evidence = " (p < 0.001)" if p < 0.001 else f" (p = {p:.3f})"
-    return f"Dropped. {REASONS[firm.verdict][0]}{evidence}."
+        return f"{when}Kept, with σ = {percent(firm.sigma)} and estimated μ = {percent(firm.mu)}."
+    failed = BY_VERDICT[firm.verdict]
+    evidence = failed.evidence(firm, spec)
+    return f"{when}Dropped. {failed.meaning}{f' ({evidence})' if evidence else ''}."

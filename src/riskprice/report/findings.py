@@ -2,10 +2,10 @@
 
 from riskprice.aggregation.series import solved_rows
 from riskprice.credit.spreads import PRICED
-from riskprice.estimation.filters import kept_firms
+from riskprice.estimation.verdicts import kept_firms
 from riskprice.exhibits.content import number, percent
 from riskprice.results import Results
-from riskprice.robustness import diagnostics
+from riskprice.robustness import baselines, diagnostics
 from riskprice.robustness.corrections import PUBLISHED, TOGETHER, largest_rise
 
 
@@ -33,7 +33,7 @@ def key_numbers(results: Results) -> dict[str, str]:
         found |= {"rise_from": str(year - 1), "rise_to": str(year)}
         found["rise"] = number(index[year] - index[year - 1], ".3f")
     if len(cv):
-        both = diagnostics.price_and_premium(results["firm_years"], results.spec.index)
+        both = baselines.price_and_premium(results["firm_years"], results.spec)
         found |= {
             "lowest_cv": number(cv.min(), ".2f"),
             "lowest_cv_year": str(cv.idxmin()),

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from riskprice.aggregation.series import Cells, solved_rows
+from riskprice.aggregation.cells import Cells
+from riskprice.aggregation.series import solved_rows
 from riskprice.estimation.histories import rectangles
 from riskprice.estimation.solve import mbar_at
 from riskprice.estimation.volatility import volatility

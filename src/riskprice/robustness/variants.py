@@ -1,80 +1,122 @@
 """The market series under many specifications, without repeating work that they share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from riskprice.aggregation.series import Cells
-from riskprice.estimation.filters import KEPT, judge_firms, kept_firms, verdicts
-from riskprice.estimation.solve import SOLVED, solve_firm_years
-from riskprice.settings.specification import SOLVER_SETTINGS, Specification
+from riskprice.aggregation.cells import Cells
+from riskprice.aggregation.series import member_rows
+from riskprice.estimation import assumptions
+from riskprice.estimation.filters import UNFILTERED
+from riskprice.estimation.histories import history_keys
+from riskprice.estimation.solve import firm_year_inputs, payout_at
+from riskprice.estimation.statistics import measure_firms
+from riskprice.estimation.verdicts import KEPT, judge_firms, verdicts
+from riskprice.settings.specification import SCREEN_SETTINGS, SOLVER_SETTINGS, Specification
 from riskprice.sources.yields import yields
 
-UNFILTERED = {
-    "duplicates": "keep",
-    "correlation": "none",
-    "mean_reversion": "none",
-    "normality": "none",
-    "min_years": 4,
-}
+SERIES = {"year": int, "firms": int, "mbar": float, "cv": float, "sd": float}
+Series = dict[str, np.ndarray]
 
 
 class Variants:
     """Holds one panel and its firms' statistics, which no specification changes.
 
-    The last solve is remembered, so specifications that differ only in their filters or index
-    should come one after another. The fast engine is always used.
+    The last solve is remembered, so specifications should come in order of `solver_key`. The fast
+    engine is always used. `vintages` is called if a specification is in real time.
     """
 
-    def __init__(self, panel: pd.DataFrame, firms: pd.DataFrame) -> None:
-        self._panel, self._firms = panel, firms
+    def __init__(
+        self, panel: pd.DataFrame, vintages: Callable[[], pd.DataFrame] | None = None
+    ) -> None:
+        self._sources = {False: lambda: panel, True: vintages}
+        self._measured: dict[bool, tuple[pd.DataFrame, pd.DataFrame]] = {}
+        self._years = set(panel["year"].unique().tolist())
+        self._kept: dict[object, np.ndarray] = {}
+        self._lacking: dict[object, list[int]] = {}
+        self._lowest: dict[object, float] = {}
         self._key: object = None
         self._cells: dict[bytes, Cells] = {}
 
-    def years_without_yield(self, spec: Specification) -> list[int]:
-        if not isinstance(spec.rate, str):
-            return []
-        return sorted(set(self._panel["year"].unique().tolist()) - set(yields(spec).index))
+    def years_not_covered(self, spec: Specification) -> list[int]:
+        key = spec.rate, spec.rate_column, spec.rate_unit, spec.growth_file
+        if key not in self._lacking:
+            self._lacking[key] = assumptions.years_not_covered(spec, self._years)
+        return self._lacking[key]
+
+    def has_finite_charges(self, spec: Specification) -> bool:
+        """Whether the rate exceeds the growth of charges in every year."""
+        if (key := (spec.rate, spec.rate_column, spec.rate_unit)) not in self._lowest:
+            rates = yields(spec).filter(self._years) if isinstance(spec.rate, str) else [spec.rate]
+            self._lowest[key] = min(rates, default=1.0)
+        return self._lowest[key] > max(spec.charge_growth, 0)
 
     def market(self, spec: Specification) -> pd.DataFrame:
-        """Year, firms, index and CV; without rows if no firm or no year with a yield is left."""
-        kept = verdicts(self._firms, spec) == KEPT
-        chosen = np.zeros(0, bool)
+        """`SERIES` by year; without rows if no firm, or no year with a yield, is left."""
+        return pd.DataFrame(self.series(spec))
+
+    def series(self, spec: Specification) -> Series:
+        kept, chosen = self._verdicts(spec), np.zeros(0, bool)
         if kept.any():
-            self._solve(spec, kept)
+            self._solve(spec)
             chosen = kept[self._firm]
         if not chosen.any():
-            columns = {"year": int, "firms": int, "mbar": float, "cv": float}
-            return pd.DataFrame(columns=list(columns)).astype(columns)
+            return {name: np.zeros(0, kind) for name, kind in SERIES.items()}
         if (mark := kept.tobytes()) not in self._cells:
-            self._cells[mark] = Cells(self._rows[chosen])
-        cells, mbar = self._cells[mark], self._rows["mbar"].to_numpy()[chosen]
-        return cells.keys.assign(mbar=cells.index(mbar, spec.index), cv=cells.dispersion(mbar))
+            self._cells[mark] = Cells(self._rows[chosen], real_time=spec.real_time)
+        growth = np.asarray(assumptions.growth(spec, self._rows))
+        cells, mbar = self._cells[mark], ((self._spread + growth) / self._sigma)[chosen]
+        found = cells.index(mbar, spec.index), cells.dispersion(mbar), cells.moments(mbar)[1]
+        return dict(zip(SERIES, (*cells.keys.to_numpy().T, *found), strict=True))
 
     def kept(self, spec: Specification) -> int:
-        return int((verdicts(self._firms, spec) == KEPT).sum())
+        return self._basis(spec)[1]["firm"][self._verdicts(spec)].nunique()
 
-    def _solve(self, spec: Specification, kept: np.ndarray) -> None:
-        # Only under `first_firm` does a row's m̄ depend on which other firms are kept.
-        shared = spec.coupon == "own"
-        key = solver_key(spec), shared or kept.tobytes()
-        if key == self._key:
+    def _basis(self, spec: Specification) -> tuple[pd.DataFrame, pd.DataFrame]:
+        if spec.real_time not in self._measured:
+            source = self._sources[spec.real_time]
+            assert source, "a specification in real time needs the vintages"
+            self._measured[spec.real_time] = (panel := source()), measure_firms(panel)
+        return self._measured[spec.real_time]
+
+    def _verdicts(self, spec: Specification) -> np.ndarray:
+        if (key := _values(spec, SCREEN_SETTINGS)) not in self._kept:
+            self._kept[key] = verdicts(self._basis(spec)[1], spec) == KEPT
+        return self._kept[key]
+
+    def _solve(self, spec: Specification) -> None:
+        if (key := solver_key(spec)) == self._key:
             return
-        wide = spec.model_copy(update={"engine": "fast", **(UNFILTERED if shared else {})})
-        firms = judge_firms(self._firms, wide)
-        panel = self._panel[~self._panel["year"].isin(self.years_without_yield(spec))]
-        rows = panel.iloc[:0].assign(status="", mbar=0.0)
-        if panel["firm"].isin(kept_firms(firms)["firm"]).any():
-            rows = solve_firm_years(panel, firms, wide)
-        self._rows = rows.loc[rows["status"] == SOLVED, ["firm", "year", "market_cap", "mbar"]]
-        self._firm = pd.Index(self._firms["firm"]).get_indexer(self._rows["firm"])
+        panel, statistics = self._basis(spec)
+        wide = spec.model_copy(update={} if _tied_to_sample(spec) else UNFILTERED)
+        if lacking := self.years_not_covered(spec):
+            panel = panel[~panel["as_of" if spec.real_time else "year"].isin(lacking)]
+        rows = member_rows(firm_year_inputs(panel, judge_firms(statistics, wide), wide))
+        spread = payout_at(rows, rows["sigma"].to_numpy()) - rows["rate"].to_numpy()
+        self._rows, self._spread = rows[~np.isnan(spread)], spread[~np.isnan(spread)]
+        self._sigma = self._rows["sigma"].to_numpy()
+        keys = history_keys(statistics)
+        ours = pd.MultiIndex.from_frame(self._rows.rename(columns={"year": "as_of"})[keys])
+        self._firm = pd.MultiIndex.from_frame(statistics[keys]).get_indexer(ours)
         self._key, self._cells = key, {}
 
 
 def solver_key(spec: Specification) -> tuple[str, ...]:
-    return tuple(str(getattr(spec, name)) for name in ("volatility", *SOLVER_SETTINGS))
+    """What the payout yields depend on. Growth only shifts m̄, but its file may lack some years."""
+    names = [name for name in SOLVER_SETTINGS if name != "growth"]
+    names += SCREEN_SETTINGS if _tied_to_sample(spec) else ("volatility", "real_time")
+    return (*_values(spec, names), spec.growth_file)
+
+
+def _tied_to_sample(spec: Specification) -> bool:
+    """Whether a row's m̄ depends on which other firms are kept."""
+    return spec.coupon == "first_firm" or spec.volatility == "shrunk"
+
+
+def _values(spec: Specification, names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(str(getattr(spec, name)) for name in names)
 
 
 def run_scenarios(
@@ -84,16 +126,20 @@ def run_scenarios(
     frames = []
     for name, changes in {"base": {}, **scenarios}.items():
         scenario = spec.changed(changes, f"scenarios.{name}")
-        market, note = variants.market(scenario), ""
-        if missing := variants.years_without_yield(scenario):
-            years = ", ".join(map(str, missing))
-            note = f"Scenario {name} leaves out {years}: {scenario.rate} has no yield then."
-        elif market.empty:
-            note = f"Scenario {name} leaves no firm."
+        if not variants.has_finite_charges(scenario):
+            market = pd.DataFrame(columns=list(SERIES)).astype(SERIES)
+            note = f"Scenario {name} is left out: at its rate, charges have no finite value."
+        else:
+            market, note = variants.market(scenario), ""
+            if missing := variants.years_not_covered(scenario):
+                years, series = ", ".join(map(str, missing)), " or ".join(scenario.series())
+                note = f"Scenario {name} leaves out {years}: {series} has no value then."
+            elif market.empty:
+                note = f"Scenario {name} leaves no firm."
         if market.empty:  # one blank row, to carry the note
             market = market.astype({"year": "Int64", "firms": "Int64"}).reindex([0])
         frames.append(
-            market.assign(
+            market.drop(columns="sd").assign(
                 scenario=name,
                 changes=" ".join(changes),
                 growth=str(scenario.growth),

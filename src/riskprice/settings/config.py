@@ -14,7 +14,7 @@ from riskprice.settings.base import Settings, read_yaml, suggest
 from riskprice.settings.contracts import Event, Guarantee
 from riskprice.settings.robustness import MOST_SPECIFICATIONS, Bootstrap, Comparison, Conclusion
 from riskprice.settings.source import FilePath, Names, SourceSettings
-from riskprice.settings.specification import BUILT_IN, Specification
+from riskprice.settings.specification import BUILT_IN, DEBIASED, Specification
 from riskprice.settings.style import Style
 from riskprice.settings.validation import Evidence
 
@@ -31,6 +31,7 @@ class Dataset(SourceSettings, Evidence):
     user_agent: str | None = None
     mirror: str | None = None
     specs: Names = Field(default=("corrected",), min_length=1)
+    compare_with: FilePath | None = None
 
     @model_validator(mode="after")
     def _declares_itself(self) -> Self:
@@ -68,6 +69,11 @@ class Config(Settings):
         for name, dataset in self.datasets.items():
             for spec in dataset.specs:
                 _check_known("spec", spec, self.specs)
+            if dataset.compare_with and self.datasets[dataset.compare_with].tickers:
+                raise ValueError(
+                    f"datasets.{name}.compare_with: {dataset.compare_with} is downloaded. Run it, "
+                    "and name the panel.csv of its results"
+                )
             if bool(dataset.path) + bool(dataset.tickers) != (name not in BUILT_IN_DATASETS):
                 raise ValueError(
                     f"datasets.{name}: give either path or tickers (neither for a built-in dataset)"
@@ -81,7 +87,13 @@ class Config(Settings):
             names = [entry.name for entry in getattr(self, section)]
             if twice := [name for name in names if names.count(name) > 1]:
                 raise ValueError(f"{section}: two entries are named '{twice[0]}'")
-        columns = ["number", "years", "mean_mbar", *self.grid]  # of specification_curve.csv
+        columns = [
+            "number",
+            "years",
+            "mean_mbar",
+            "peak_year",
+            *self.grid,
+        ]  # of specification_curve.csv
         for conclusion in self.conclusions:
             if conclusion.claim in columns:
                 raise ValueError(f"conclusions: '{conclusion.claim}' is taken; reword this claim")
@@ -113,21 +125,31 @@ def load_config(given: Mapping[str, Any]) -> Config:
     ``--config growth=0.05`` means what ``--set growth=0.05`` does.
     """
     given = {**read_yaml(PROJECT / "config.yaml"), **given}
-    for_sources, for_specs, top = split_settings(
-        given, [*Config.model_fields, *Evidence.model_fields]
-    )
-    evidence = {key: top.pop(key) for key in Evidence.model_fields if key in top}
+    whole = [*Evidence.model_fields, "compare_with"]  # these replace a dataset's own, unmerged
+    for_sources, for_specs, top = split_settings(given, [*Config.model_fields, *whole])
+    replaced = {key: top.pop(key) for key in whole if key in top}
     # An empty section, or a key whose entries are all commented out, reads as null.
     top = {key: value for key, value in top.items() if value not in (None, "null", "None")}
-    SourceSettings.parse(for_sources), Specification.parse(for_specs), Evidence.parse(evidence)
+    SourceSettings.parse(for_sources), Specification.parse(for_specs)
+    Evidence.parse({key: replaced[key] for key in replaced if key != "compare_with"})
 
     datasets = _named(top, "datasets", BUILT_IN_DATASETS)
     if panel := top.get("panel"):
         top["dataset"] = name = _dataset_name(panel, datasets)
         datasets.setdefault(name, {"path": panel})
     for_sources |= {"specs": top["spec"]} if top.get("spec") else {}
-    top["datasets"] = {name: merge(e, for_sources) | evidence for name, e in datasets.items()}
-    top["specs"] = {name: e | for_specs for name, e in _named(top, "specs", BUILT_IN).items()}
+    own, running = datasets, top.get("dataset") or "thesis"
+    top["datasets"] = datasets = {name: merge(e, for_sources) | replaced for name, e in own.items()}
+    for name, entry in list(datasets.items()):
+        if entry.get("compare_with") not in (None, "", "null", "None"):
+            entry["compare_with"] = other = _dataset_name(path := entry["compare_with"], own)
+            # What is set for this run's source, such as its side files, is not meant for the other.
+            if other not in own or (name == running != other):
+                datasets[other] = own.setdefault(other, {"path": path})
+
+    specs = _named(top, "specs", {name: {} for name in BUILT_IN})
+    built_in = BUILT_IN | {"debiased": specs["corrected"] | DEBIASED}
+    top["specs"] = {name: e | for_specs for name, e in merge(built_in, specs).items()}
     return Config.parse(top)
 
 

@@ -20,18 +20,22 @@ class Bootstrap(Settings):
 
 class Conclusion(Settings):
     """`rise`: the index is higher in `year` than in `since`. `peak`: it is highest in `year`.
-    `less_dispersion`: the CV in `year` is below its mean over the years before and those after.
+    `low`: it is lowest in `year`, or if none is given in the last. `less_dispersion`: the CV in
+    `year` is below its mean over the years before and those after. `less_deviation`: the standard
+    deviation is.
     """
 
     claim: str
-    test: Literal["rise", "peak", "less_dispersion"]
-    year: int
+    test: Literal["rise", "peak", "low", "less_dispersion", "less_deviation"]
+    year: int | None = None
     since: int | None = None
 
     @model_validator(mode="after")
-    def _has_start(self) -> Self:
+    def _has_years(self) -> Self:
         if (self.test == "rise") != (self.since is not None):
             raise ValueError("since is needed for the test 'rise', and for no other")
+        if self.year is None and self.test != "low":
+            raise ValueError(f"year is needed for the test '{self.test}'")
         return self
 
 

@@ -9,7 +9,7 @@ from riskprice.locations import find_data
 from riskprice.settings.config import Config, Dataset
 from riskprice.settings.robustness import Comparison
 from riskprice.settings.source import SourceSettings
-from riskprice.settings.specification import Specification
+from riskprice.settings.specification import DEBIASED, Specification
 from riskprice.settings.validation import Evidence
 
 
@@ -27,8 +27,28 @@ class Setup:
         return self.dataset.specs[-1]
 
     def spec(self, name: str = "") -> Specification:
-        """A specification by name; by default the headline one."""
-        return self.config.specs[name or self.headline]
+        """A specification by name; by default the headline one.
+
+        Unless `debiased` is asked for in its own right, it keeps the headline's assumptions, so
+        that the two differ in method alone.
+        """
+        specs = self.config.specs
+        if name != "debiased" or name in self.dataset.specs:
+            return specs[name or self.headline]
+        base = specs["corrected" if self.headline == "as_published" else self.headline]
+        own = {
+            key: value for key, value in specs[name] if value != getattr(specs["corrected"], key)
+        }
+        return base.changed(own | DEBIASED)
+
+    @property
+    def needs_vintages(self) -> bool:
+        """Whether anything is estimated in real time."""
+        config = self.config
+        specs = [self.spec(name) for name in (*self.dataset.specs, "debiased")]
+        specs += map(Specification.parse, config.scenarios.values())
+        in_grid = config.robustness and "real_time" in config.grid
+        return in_grid or bool(self.evidence.returns) or any(spec.real_time for spec in specs)
 
     @cached_property
     def comparisons(self) -> dict[str, Comparison]:
@@ -47,6 +67,9 @@ class Setup:
         """As plain data: sections of the config, or these views of it."""
         views: dict[str, Callable[[], Any]] = {
             "source": lambda: self._source(self.name),
+            "other_source": lambda: self._source(str(self.dataset.compare_with)),
+            "debiased": lambda: self.spec("debiased").model_dump(),
+            "names": lambda: {"dataset": self.name, "spec": self.headline},
             "download": lambda: self.dataset.model_dump(
                 mode="json", include={"tickers", "user_agent", "mirror"}
             ),
@@ -69,8 +92,12 @@ class Setup:
         whole = self.config.model_dump(mode="json", exclude=elsewhere)
         return whole | {
             "dataset": self.name,
-            "datasets": {self.name: whole["datasets"][self.name]},
-            "specs": {name: whole["specs"][name] for name in self.dataset.specs},
+            "datasets": {
+                name: whole["datasets"][name]
+                for name in (self.name, self.dataset.compare_with)
+                if name
+            },
+            "specs": {n: self.spec(n).model_dump() for n in (*self.dataset.specs, "debiased")},
             "comparisons": {name: whole["comparisons"][name] for name in self.comparisons},
             **{
                 section: [e for e in whole[section] if e["dataset"] in (None, self.name)]

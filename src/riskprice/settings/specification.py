@@ -1,5 +1,6 @@
 """A specification: every choice between the clean panel and the index."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -8,6 +9,7 @@ from pydantic import BeforeValidator, Field
 from riskprice.settings.base import Settings, suggest
 
 BUNDLED_YIELDS = ("ten_year", "thirty_year")
+GROWTH_RULES = ("estimated", "rate")
 
 
 def _number(value: Any) -> Any:
@@ -31,12 +33,18 @@ def _fraction(value: Any) -> float:
     return float(number)
 
 
+def _share(value: Any) -> float:
+    return 1.0 if _number(value) == 1 and value is not True else _fraction(value)
+
+
 def _growth(value: Any) -> float | str:
+    if hasattr(value, "__fspath__"):
+        value = str(value)
     if not isinstance(_number(value), str):
         return _fraction(value)
-    if value != "estimated":
-        raise ValueError(f"{value!r} is not a number. {suggest(value, ['estimated'])}")
-    return "estimated"
+    if value not in GROWTH_RULES and not re.search(r"\.[a-zA-Z]", value):
+        raise ValueError(f"{value!r} is not a number or a file. {suggest(value, GROWTH_RULES)}")
+    return value
 
 
 def _rate(value: Any) -> float | str:
@@ -59,8 +67,8 @@ def _rate(value: Any) -> float | str:
 Fraction = Annotated[float, BeforeValidator(_fraction)]
 
 
-class Specification(Settings):
-    """The defaults are `corrected`, the method as the thesis's text describes it."""
+class Filters(Settings):
+    """The settings of estimation/filters.py."""
 
     duplicates: Literal["once", "keep"] = "once"
     correlation: Literal["positive", "none"] = "positive"
@@ -69,19 +77,39 @@ class Specification(Settings):
     alpha: Fraction = Field(default=0.05, gt=0)
     # Shapiro–Wilk and the two-parameter regression each need three growth rates.
     min_years: int = Field(default=5, ge=4)
-    volatility: Literal["huber_weighted", "huber_scale", "sample_std"] = "huber_weighted"
+
+
+class Specification(Filters):
+    """The defaults are `corrected`, the method as the thesis's text describes it."""
+
+    volatility: Literal["huber_weighted", "huber_scale", "sample_std", "shrunk"] = "huber_weighted"
     coupon: Literal["own", "first_firm"] = "own"
-    growth: Annotated[float | Literal["estimated"], BeforeValidator(_growth)] = 0.04
+    growth: Annotated[float | str, BeforeValidator(_growth)] = 0.04
     rate: Annotated[float | str, BeforeValidator(_rate)] = 0.036362
     rate_column: str | None = None
     rate_unit: Literal["auto", "percent", "fraction"] = "auto"
     tax: Fraction = Field(default=0.20, ge=0)
-    index: Literal["chained", "matched", "plain"] = "chained"
+    charge_growth: Fraction = 0.0
+    event_hazard: Fraction = Field(default=0.0, ge=0)
+    event_loss: Annotated[float, BeforeValidator(_share)] = Field(default=0.0, ge=0)
+    index: Literal["chained", "additive", "matched", "plain"] = "chained"
+    real_time: bool = False
     engine: Literal["fast", "reference"] = "fast"
+
+    @property
+    def own_volatility(self) -> str:
+        """The estimator of a firm's σ from its own history alone."""
+        return "sample_std" if self.volatility == "shrunk" else self.volatility
+
+    @property
+    def growth_file(self) -> str:
+        return (
+            self.growth if isinstance(self.growth, str) and self.growth not in GROWTH_RULES else ""
+        )
 
     def series(self) -> list[str]:
         """The bundled yields and the files that it names."""
-        return [self.rate] if isinstance(self.rate, str) else []
+        return [name for name in (self.rate, self.growth_file) if name and isinstance(name, str)]
 
     def changed(self, changes: Mapping[str, Any], where: str = "") -> Self:
         """A validated copy with some settings changed."""
@@ -90,10 +118,11 @@ class Specification(Settings):
         return self.parse({**self.model_dump(exclude=stale), **changes}, where)
 
 
-FILTER_SETTINGS = ("duplicates", "correlation", "mean_reversion", "normality", "alpha", "min_years")
-SCREEN_SETTINGS = (*FILTER_SETTINGS, "volatility")
-# The settings that solving reads, beyond the σ and verdicts that it is given.
-SOLVER_SETTINGS = ("coupon", "growth", "rate", "rate_column", "rate_unit", "tax")
+SCREEN_SETTINGS = (*Filters.model_fields, "volatility", "real_time")
+# All the others bear on solving, so a new one is taken to until it is named here.
+SOLVER_SETTINGS = tuple(
+    name for name in Specification.model_fields if name not in (*SCREEN_SETTINGS, "index", "engine")
+)
 
 # Where the thesis author's program differs from the thesis's text.
 PUBLISHED_CHOICES = {
@@ -103,4 +132,9 @@ PUBLISHED_CHOICES = {
     "index": "matched",
     "duplicates": "keep",
 }
-BUILT_IN: dict[str, dict[str, Any]] = {"as_published": PUBLISHED_CHOICES, "corrected": {}}
+DEBIASED = {"volatility": "shrunk", "index": "additive"}
+BUILT_IN: dict[str, dict[str, Any]] = {
+    "as_published": PUBLISHED_CHOICES,
+    "corrected": {},
+    "debiased": DEBIASED,
+}

@@ -1,9 +1,10 @@
 """The index under other choices."""
 
+from riskprice.estimation.statistics import measure_firms
 from riskprice.messages import warn
 from riskprice.results import Results, Tables
 from riskprice.robustness.corrections import trace_corrections
-from riskprice.robustness.curve import run_grid, summarise
+from riskprice.robustness.curve import combinations, run_grid, specifications, summarise
 from riskprice.robustness.diagnostics import simulate_model_firms
 from riskprice.robustness.variants import Variants, run_scenarios
 from riskprice.settings.robustness import Conclusion
@@ -21,17 +22,19 @@ def grid(results: Results) -> Tables:
 
 
 def choices(results: Results) -> Tables:
-    settings = results.settings
+    settings, variants, panel = results.settings, _variants(results), results["panel"]
     paths = results["grid_paths"].sort_values(["number", "year"], ignore_index=True)
+    sensible = list(specifications(variants, results.spec, settings["grid"]))
+    curve = combinations(settings["grid"]).loc[sensible]
     conclusions = [Conclusion.parse(each) for each in settings["conclusions"]]
-    seed = settings["draws"]["seed"]
+    kept = measure_firms(panel[panel["firm"].isin(results["firm_years"]["firm"].unique())])
     return {
         "curve_paths": paths,
-        "specification_curve": summarise(paths, settings["grid"], conclusions),
-        "corrections": trace_corrections(_variants(results), results.spec),
-        "model_firms": simulate_model_firms(results["panel"], results["firms"], seed),
+        "specification_curve": summarise(paths, curve, conclusions),
+        "corrections": trace_corrections(variants, results.spec),
+        "model_firms": simulate_model_firms(panel, kept, settings["draws"]["seed"]),
     }
 
 
 def _variants(results: Results) -> Variants:
-    return Variants(results["panel"], results["firms"])
+    return Variants(results["panel"], lambda: results["vintages"])

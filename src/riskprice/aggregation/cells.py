@@ -1,0 +1,100 @@
+"""Firm-years sorted into cells of group and year, ready to aggregate any values."""
+
+import numpy as np
+import pandas as pd
+
+from riskprice.aggregation import chain
+from riskprice.models.firm import Array
+
+
+class Cells:
+    """The bootstrap aggregates the same rows a thousand times, so the sorting is done once.
+
+    `rows` must be in order of firm and year. Values have one for each row along their last axis,
+    and results one for each row of `keys`.
+    """
+
+    def __init__(self, rows: pd.DataFrame, by: str | None = None, real_time: bool = False) -> None:
+        grouped = rows.groupby([by, "year"] if by else ["year"])
+        self.keys = grouped.size().rename("firms").reset_index()
+        self.firm, self.firms = pd.factorize(rows["firm"])
+        self._cell, self._cap = grouped.ngroup().to_numpy(), rows["market_cap"].to_numpy()
+        self._count = self.keys["firms"].to_numpy()
+        self.market_cap = self._sum(self._cap, self._cell)
+
+        stays = (np.diff(self.firm) == 0) & (np.diff(rows["year"].to_numpy()) == 1)
+        if by:
+            stays &= np.diff(pd.factorize(rows[by])[0]) == 0
+        self._stays = np.flatnonzero(stays) + 1
+        common = np.bincount(self._cell[self._stays], minlength=len(self.keys))
+        self.linked = common > 0  # whether a cell shares any firm with that of the year before
+        self._direction = np.zeros(len(self.keys), np.intp)
+        for cells in self.keys.groupby(by).indices.values() if by else [slice(None)]:
+            self._direction[cells] = chain.directions(self._count[cells], common[cells], real_time)
+
+    def index(self, values: Array, method: str, unit: float = 1.0) -> Array:
+        """The market-cap weighted index. `unit` is the size in `values` of an m̄ of one."""
+        return self._index([self._mean(*part) for part in self._parts(values)], method, unit)
+
+    def links(self, values: Array, method: str) -> np.ndarray:
+        """How each cell's level is found: as its own `mean`, or by a `ratio` or a `difference`."""
+        _, now, before = (self._mean(*part) for part in self._parts(values))
+        by_ratio = chain.ratio_is_stable(now, before) & (method == "chained")
+        pair = np.arange(len(now)) + (self._direction == chain.BACKWARD)
+        own = (self._direction == chain.ANCHOR) | (method in ("plain", "matched"))
+        return np.select([own, by_ratio[pair]], ["mean", "ratio"], "difference")
+
+    def by_firm(self, values: Array) -> list[tuple[Array, Array]]:
+        """Each firm's part in the numerators and denominators of the index, as firm × cell."""
+        shape = len(self.firms), len(self.keys)
+        parts = []
+        for part, cap, cell, rows in self._parts(values):
+            top, bottom = np.zeros(shape), np.zeros(shape)
+            top[self.firm[rows], cell], bottom[self.firm[rows], cell] = part * cap, cap
+            parts.append((top, bottom))
+        return parts
+
+    def index_of_sums(self, sums: list[tuple[Array, Array]], method: str) -> Array:
+        """The index of other samples of firms, from sums over the rows of `by_firm`."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            means = [np.where(bottom > 0, top / bottom, np.nan) for top, bottom in sums]
+        return self._index(means, method, 1.0)
+
+    def moments(self, values: Array) -> tuple[Array, Array]:
+        """The unweighted mean, and the standard deviation with n − 1; NaN for a single firm."""
+        mean = self._sum(values, self._cell) / self._count
+        squares = self._sum((values - mean[..., self._cell]) ** 2, self._cell)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return mean, np.sqrt(squares / (self._count - 1))
+
+    def dispersion(self, values: Array) -> Array:
+        """The coefficient of variation."""
+        mean, deviation = self.moments(values)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return deviation / mean
+
+    def _index(self, means: list[Array], method: str, unit: float) -> Array:
+        mean, now, before = means
+        if method == "plain":
+            return mean
+        if method == "matched":
+            return np.where((self._direction == chain.ANCHOR) | np.isnan(now), mean, now)
+        by_ratio = chain.ratio_is_stable(now, before, unit) & (method == "chained")
+        return chain.link(mean, now, before, self._direction, by_ratio)
+
+    def _parts(self, values: Array) -> list[tuple[Array, Array, np.ndarray, np.ndarray | slice]]:
+        """Values, caps, cells and rows: of all firms, and of those that stay, now and before."""
+        cell, parts = self._cell[self._stays], [self._stays, self._stays - 1]
+        return [
+            (values, self._cap, self._cell, slice(None)),
+            *((values[..., rows], self._cap[rows], cell, rows) for rows in parts),
+        ]
+
+    def _mean(self, values: Array, cap: Array, cell: np.ndarray, _: object) -> Array:
+        with np.errstate(invalid="ignore"):
+            return self._sum(values * cap, cell) / self._sum(cap, cell)
+
+    def _sum(self, values: Array, cell: np.ndarray) -> Array:
+        if values.ndim > 1:
+            return np.array([self._sum(row, cell) for row in values])
+        return np.bincount(cell, values, len(self.keys)).astype(float, copy=False)

@@ -1,0 +1,73 @@
+"""The growth and the rates that a specification assumes in each year."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from riskprice.errors import InputError
+from riskprice.locations import locate
+from riskprice.settings.source import Dialect
+from riskprice.settings.specification import Specification
+from riskprice.sources.yields import risk_free_rates, yields
+
+HIGHEST_FRACTION = 0.25  # above it, and below 1, a year's growth could be in either unit
+
+
+def rates(spec: Specification, years: pd.Series) -> pd.Series:
+    """r for each of `years`. It must exceed the growth of charges, or they have no finite value."""
+    if isinstance(spec.rate, str):
+        _require(f"rate: {spec.rate} has no year-end yield", yields(spec), years)
+    rate = risk_free_rates(spec, years)
+    if (low := rate <= spec.charge_growth).any():
+        raise InputError(
+            f"charge_growth: {spec.charge_growth:g} is not below the rate in "
+            f"{_list(years[low])}, so the charges have no finite value. Lower it."
+        )
+    return rate
+
+
+def growth(spec: Specification, rows: pd.DataFrame) -> pd.Series | float:
+    """μ for firm-years that have their `rate` and their firm's own `mu`."""
+    if not isinstance(spec.growth, str):
+        return spec.growth
+    if spec.growth in ("estimated", "rate"):
+        return rows["mu" if spec.growth == "estimated" else "rate"]
+    series = _read_growth(locate(spec.growth))
+    _require(f"growth: {spec.growth} has no value", series, rows["year"])
+    return rows["year"].map(series)
+
+
+def years_not_covered(spec: Specification, years: set[int]) -> list[int]:
+    """The years that the specification's yields or yearly growth lack."""
+    series = [yields(spec)] if isinstance(spec.rate, str) else []
+    series += [_read_growth(locate(spec.growth_file))] if spec.growth_file else []
+    return sorted({year for each in series for year in years - set(each.index)})
+
+
+def _require(problem: str, series: pd.Series, years: pd.Series) -> None:
+    lacking = years[~years.isin(series.index)]
+    if lacking.empty:
+        return
+    remedies = [f"first_year={series.index.min()}"] * bool((lacking < series.index.min()).any())
+    remedies += [f"last_year={series.index.max()}"] * bool((lacking > series.index.max()).any())
+    remedy = f"Set {' and '.join(remedies)}, or give" if remedies else "Give"
+    raise InputError(f"{problem} for {_list(lacking)}. {remedy} a file that covers those years.")
+
+
+def _read_growth(path: Path) -> pd.Series:
+    from riskprice.sources.series import read_yearly
+
+    series = read_yearly(path, ["growth", "mu"], Dialect(), "growth")
+    largest = series.values.abs().max()
+    if series.percent_signs or largest < HIGHEST_FRACTION:
+        return series.values
+    if not 1 <= largest < 100 * HIGHEST_FRACTION:
+        raise InputError(
+            f"{path}: growth of {largest:g} in {series.values.abs().idxmax()} is not plainly a "
+            "fraction or a percentage. Write the values with % signs."
+        )
+    return series.values / 100
+
+
+def _list(years: pd.Series) -> str:
+    return ", ".join(map(str, sorted(years.unique())))

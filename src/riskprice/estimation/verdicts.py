@@ -1,0 +1,60 @@
+"""A verdict on each firm, which is kept or fails a filter, and its σ and μ."""
+
+import numpy as np
+import pandas as pd
+
+from riskprice.errors import InputError
+from riskprice.estimation.filters import FILTERS
+from riskprice.estimation.volatility import NEGLIGIBLE, shrink
+from riskprice.settings.specification import Specification
+
+KEPT = "kept"
+
+
+def failures(firms: pd.DataFrame, spec: Specification) -> dict[str, pd.Series]:
+    """For each filter that `spec` applies, the firms that fail it."""
+    return {each.verdict: each.fails(firms, spec) for each in FILTERS if each.applies(spec)}
+
+
+def verdicts(firms: pd.DataFrame, spec: Specification) -> np.ndarray:
+    failed = failures(firms, spec)
+    return np.select(list(failed.values()), list(failed), KEPT)
+
+
+def kept_firms(firms: pd.DataFrame) -> pd.DataFrame:
+    return firms[firms["verdict"] == KEPT]
+
+
+def judge_firms(statistics: pd.DataFrame, spec: Specification) -> pd.DataFrame:
+    """Add the verdict, σ and μ = constant + σ²/2 to the firms' statistics."""
+    verdict = verdicts(statistics, spec)
+    if not (kept := verdict == KEPT).any():
+        raise InputError(_none_left(pd.Series(verdict).value_counts()))
+    sigma = statistics[f"sigma_{spec.own_volatility}"]
+    if spec.volatility == "shrunk":
+        own, freedom = (
+            sigma.where(sigma >= NEGLIGIBLE).to_numpy(),
+            statistics["years"].to_numpy() - 2,
+        )
+        sigma = sigma.copy()
+        vintages = statistics.groupby("as_of").indices if "as_of" in statistics else {}
+        for rows in vintages.values() or [np.arange(len(kept))]:
+            if kept[rows].any():
+                sigma.iloc[rows] = shrink(own[rows], freedom[rows], kept[rows])
+    firms = statistics.assign(
+        verdict=verdict, sigma=sigma, mu=statistics["log_growth"] + sigma**2 / 2
+    )
+    front = ["firm", "name", "sector", "industry", "years", "verdict", "sigma", "mu"]
+    return firms[front + [column for column in firms if column not in front]]
+
+
+def _none_left(counts: pd.Series) -> str:
+    causes = []
+    for each in FILTERS:
+        if each.verdict in counts:
+            remedy = f"{each.setting}={each.off}" if each.setting else each.remedy
+            causes.append(
+                f"{counts[each.verdict]} for {each.verdict}"
+                + f" (setting: {remedy})" * bool(remedy)
+            )
+    return f"no firm is left: the filters drop all {counts.sum()}: {'; '.join(causes)}."
