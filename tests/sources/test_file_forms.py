@@ -128,12 +128,11 @@ def test_unclear_files_name_the_place_and_cause(clean, statements, tmp_path, spo
         clean(path)
 
 
-def test_two_likely_sheets_need_a_choice(clean, statements, tmp_path):
+def test_like_sheets_are_stacked_unless_one_is_chosen(clean, statements, tmp_path):
     with pd.ExcelWriter(path := tmp_path / "s.xlsx") as book:
-        statements.to_excel(book, sheet_name="All")
+        statements.tail(16).to_excel(book, sheet_name="Most")
         statements.head(8).to_excel(book, sheet_name="Few")
-    with pytest.raises(InputError, match="setting sheet"):
-        clean(path)
+    assert len(clean(path).panel) == 24
     assert len(clean(path, sheet="Few").panel) == 8
 
 

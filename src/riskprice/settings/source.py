@@ -22,10 +22,23 @@ Amount = Literal[
     "price",
     "shares",
 ]
-Label = Literal["firm", "year", "period_end", "name", "sector", "industry", "sic", "currency"]
+Label = Literal[
+    "firm",
+    "ticker",
+    "year",
+    "period_end",
+    "period",
+    "name",
+    "sector",
+    "industry",
+    "sic",
+    "currency",
+]
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(listed)]
+Flow = Literal["cfo", "cfi", "sga", "interest", "state_variable", "fixed_costs"]
+Flows = Annotated[tuple[Flow, ...], BeforeValidator(lambda v: listed(v) if v else ())]
 FilePath = Annotated[str, BeforeValidator(lambda v: str(v) if hasattr(v, "__fspath__") else v)]
 
 
@@ -70,6 +83,7 @@ class SourceSettings(Dialect):
     columns: dict[Literal[Label, Amount], str] = Field(default_factory=dict)
     scale: dict[Amount, float] = Field(default_factory=dict)
     keep: dict[str, Names] = Field(default_factory=dict)
+    year_to_date: Flows | None = None
     currency: str | None = None
     market_caps: SideFile | None = None
     sectors: SideFile | None = None

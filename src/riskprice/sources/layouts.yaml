@@ -1,98 +1,257 @@
-# Each layout maps riskprice's fields to a source's columns. Case, spacing and punctuation in
-# column names do not matter. A list gives alternatives, best first; amounts fall back row by row.
-# `keep` names the rows to read: the first listed value that the file has.
+# Each layout maps riskprice's fields to a source's columns, whatever the shape of its files. Case,
+# spacing and punctuation in column names do not matter.
+#
+#   columns       A list gives alternatives, best first. An amount may be a formula with +, -, * and
+#                 abs(), and falls back to the next alternative row by row.
+#   rivals        Amounts whose alternatives may mean different things: only the best one is read.
+#   scale         Multiplied in.
+#   keep          The rows to read: those with the first listed value that the file has.
+#   known_by      Columns that only this vendor has. They settle a tie between layouts.
+#   year_to_date  Columns of a quarterly file that are running totals, and so are not summed.
+#   cautions      What the user is told when this alternative is the best that the file has.
+#   fiscal_year   Year columns in which a period that ends in January-May counts to the year before.
+#   id_digits     Restores the leading zeros of numeric ids.
 
-canonical:
-  columns:
-    firm: [firm, ticker]
-    year: [year, fiscal_year, fyear]
-    period_end: [period_end, date]
-    name: name
-    sector: sector
-    industry: industry
-    sic: sic
-    currency: currency
-    state_variable: state_variable
-    cash: cash
-    fixed_costs: fixed_costs
-    coupon_rate: coupon_rate
-    liabilities: liabilities
-    market_cap: market_cap
-    origin: origin
-    market_cap_basis: market_cap_basis
+# Every layout below takes these names too, after its own.
+usual:
+  firm:
+    [firm, ticker, symbol, firm_id, company_id, gvkey, tic, ticker_symbol, ric, instrument, permno,
+     isin, id, company, company_name, firm_name, cik, security, identifier, code, name]
+  ticker: [ticker, symbol, tic, ticker_symbol, ric]
+  cik: [cik]
+  year: [year, fiscal_year, fyear, fy, calendar_year]
+  period_end:
+    [period_end, period_end_date, period_ending, fiscal_year_end, fiscal_date_ending, datadate,
+     report_date, as_of_date, date, month_end, period, quarter, month, dates]
+  period: [period_type, fiscal_period, period, fiscal_quarter, quarter, qtr, fqtr, fp, frequency]
+  name: [name, company_name, firm_name, company]
+  sector: [sector, gics_sector, gics_sector_name]
+  industry: [industry]
+  gics_sector: [gsector]
+  sic: [sic, sic_code, siccd]
+  currency:
+    [reported_currency, reporting_currency, financial_currency, currency, currency_code, curcd,
+     curcdq, ccy, crncy, curr, iso_currency, eqy_fund_crncy]
+  market_cap:
+    [market_cap, market_caps, market_capitalization, market_capitalisation, market_value,
+     market_value_of_equity, company_market_cap, mkt_cap, mcap, cur_mkt_cap, historical_market_cap]
+  price: [price, close, share_price, close_price, closing_price, price_close, px_last, prices]
+  shares:
+    [shares, shares_outstanding, common_shares_outstanding, outstanding_shares, number_of_shares,
+     shares_basic, ordinary_shares_number, common_stock_shares_outstanding]
 
-thesis:
-  columns:
-    firm: ticker
-    year: fyear
-    name: firmname
-    sector: sector
-    industry: industry
-    state_variable: statevariable
-    cash: cash
-    fixed_costs: fixedcosts
-    coupon_rate: couponrate
-    liabilities: liabilities
-    market_cap: equityobserved
+sources:
+  canonical:
+    columns:
+      state_variable: state_variable
+      cash: cash
+      fixed_costs: fixed_costs
+      coupon_rate: coupon_rate
+      liabilities: liabilities
+      origin: origin
+      market_cap_basis: market_cap_basis
+      member: member
 
-statements:
-  columns:
-    firm: [firm, ticker, symbol, firm_id, id, company]
-    year: [year, fiscal_year, fyear]
-    period_end: [period_end, fiscal_year_end, date]
-    name: [name, company_name, firm_name, company]
-    sector: sector
-    industry: industry
-    sic: [sic, sic_code]
-    currency: currency
-    cfo: [cfo, operating_cash_flow, cash_flow_from_operations, cash_from_operations]
-    cfi: [cfi, investing_cash_flow, cash_flow_from_investing, cash_from_investing]
-    sga: [sga, sga_expense, sgna, sg_and_a, selling_general_and_administrative]
-    interest: [interest, interest_expense]
-    liabilities: [liabilities, total_liabilities]
-    cash: [cash_and_short_term_investments, cash + short_term_investments, cash]
-    market_cap: [market_cap, market_capitalization, market_capitalisation, market_value]
+  thesis:
+    columns:
+      firm: ticker
+      year: fyear
+      name: firmname
+      state_variable: statevariable
+      cash: cash
+      fixed_costs: fixedcosts
+      coupon_rate: couponrate
+      liabilities: liabilities
+      market_cap: equityobserved
+    known_by: equityobserved
 
-compustat:
-  columns:
-    firm: [gvkey, tic]
-    ticker: tic
-    cik: cik
-    year: fyear
-    period_end: datadate
-    name: [conml, conm]
-    gics_sector: gsector
-    sic: [sic, sich]
-    currency: curcd
-    cfo: oancf
-    cfi: ivncf
-    sga: xsga
-    interest: xint
-    liabilities: lt
-    cash: che
-    market_cap: [mkvalt, csho * prcc_f]
-  id_digits: 6
-  keep:
-    indfmt: INDL
-    datafmt: STD
-    consol: C
-    popsrc: [D, I]
+  statements:
+    columns:
+      cfo:
+        [cfo, operating_cash_flow, cash_flow_from_operations, cash_from_operations,
+         net_cash_from_operating_activities, net_cash_provided_by_operating_activities,
+         cash_flow_from_operating_activities, cash_from_operating_activities,
+         total_cash_from_operating_activities, net_cash_flow_operating_activities]
+      cfi:
+        [cfi, investing_cash_flow, cash_flow_from_investing, cash_from_investing,
+         net_cash_from_investing_activities, net_cash_provided_by_investing_activities,
+         cash_flow_from_investing_activities, cash_from_investing_activities,
+         total_cash_flows_from_investing_activities]
+      sga:
+        [sga, sga_expense, sga_expenses, sgna, sg_and_a, selling_general_and_administrative,
+         selling_general_and_administrative_expenses, selling_general_and_administrative_expense,
+         selling_general_administrative, selling_general_administrative_expenses,
+         selling_general_and_administration]
+      interest: [interest_expense, interest, interest_expense_on_debt, interest_expense_net]
+      liabilities: [total_liabilities, total_liabilities_net_minority_interest, total_liab, liabilities]
+      cash:
+        [cash_and_short_term_investments, cash_short_term_investments,
+         cash_cash_equivalents_and_short_term_investments, cash_cash_equivalents_short_term_investments,
+         cash + short_term_investments, cash_and_cash_equivalents + short_term_investments, cash,
+         cash_and_cash_equivalents, cash_and_equivalents]
+    rivals: [cfo, cfi, sga, interest, liabilities, market_cap, price, shares]
+    fiscal_year: fyear
 
-sharadar:
-  columns:
-    firm: ticker
-    period_end: [reportperiod, calendardate]
-    name: name
-    sector: sector
-    industry: industry
-    sic: siccode
-    cfo: ncfo
-    cfi: ncfi
-    sga: sgna
-    interest: intexp
-    liabilities: liabilities
-    cash: [cashneq + investmentsc, cashneq]
-    market_cap: marketcap
-  keep:
-    dimension: [MRY, ARY] # the annual ones
-    fxusd: "1" # market caps are in dollars, so statements must be too
+  compustat:
+    columns:
+      firm: [gvkey, tic]
+      ticker: tic
+      year: fyear
+      period_end: datadate
+      name: [conml, conm]
+      sic: [sic, sich]
+      currency: curcd
+      cfo: oancf
+      cfi: ivncf
+      sga: [xsga - xrd, xsga]
+      interest: xint
+      liabilities: lt
+      cash: che
+      market_cap: [mkvalt, csho * prcc_f]
+      shares: [csho, cshoi]
+    cautions:
+      xsga: &no_research >-
+        Compustat's SG&A includes R&D, which the thesis's does not, and there is no xrd column to
+        take it out with. δ and fixed costs are higher by each firm's R&D; export xrd to mend that.
+    known_by: [oancf]
+    fiscal_year: fyear
+    id_digits: 6
+    keep: &standard_rows
+      indfmt: INDL
+      datafmt: [STD, HIST_STD] # North America, Global
+      consol: C
+      popsrc: [D, I]
+
+  compustat_quarterly:
+    columns:
+      firm: [gvkey, tic]
+      ticker: tic
+      year: fyearq
+      period_end: datadate
+      period: fqtr
+      name: [conml, conm]
+      currency: curcdq
+      cfo: oancfy
+      cfi: ivncfy
+      sga: [xsgaq - xrdq, xsgay - xrdy, xsgaq, xsgay]
+      interest: [xintq, xinty]
+      liabilities: ltq
+      cash: cheq
+      market_cap: [mkvaltq, cshoq * prccq]
+      shares: cshoq
+    year_to_date: [oancfy, ivncfy, xsgay, xrdy, xinty]
+    cautions: { xsgaq: *no_research, xsgay: *no_research }
+    known_by: [oancfy]
+    fiscal_year: fyearq
+    id_digits: 6
+    keep: *standard_rows
+
+  sharadar:
+    columns:
+      firm: ticker
+      period_end: [reportperiod, calendardate]
+      period: dimension
+      sic: siccode
+      cfo: ncfo
+      cfi: ncfi
+      sga: sgna
+      interest: intexp
+      liabilities: liabilities
+      cash: [cashneq + investmentsc, cashneq]
+      shares: sharesbas
+    known_by: [ncfo]
+    keep:
+      dimension: [MRY, ARY, MRQ, ARQ] # the annual ones first
+      fxusd: "1" # market caps are in dollars, so statements must be too
+
+  fmp: # Financial Modeling Prep; market caps are in its key metrics or enterprise values
+    columns:
+      firm: symbol
+      period_end: date
+      cfo: [netCashProvidedByOperatingActivities, operatingCashFlow]
+      cfi: [netCashProvidedByInvestingActivities, netCashUsedForInvestingActivites] # their spelling
+      sga: sellingGeneralAndAdministrativeExpenses
+      interest: interestExpense
+      liabilities: totalLiabilities
+      cash: [cashAndShortTermInvestments, cashAndCashEquivalents]
+      shares: [numberOfShares, weightedAverageShsOut]
+    known_by: [weightedAverageShsOut, acceptedDate]
+
+  simfin:
+    columns:
+      period_end: Report Date
+      cfo: Net Cash from Operating Activities
+      cfi: Net Cash from Investing Activities
+      sga: Selling, General & Administrative
+      interest: Interest Expense, Net
+      liabilities: Total Liabilities
+      cash: Cash, Cash Equivalents & Short Term Investments
+      shares: Shares (Basic)
+    scale: { sga: -1, interest: -1 }
+    cautions:
+      Interest Expense, Net: SimFin's interest is net of interest income, which lowers δ and the coupon rate.
+    known_by: [SimFinId, Restated Date]
+
+  alpha_vantage:
+    columns:
+      period_end: fiscalDateEnding
+      cfo: operatingCashflow
+      cfi: cashflowFromInvestment
+      sga: sellingGeneralAndAdministrative
+      interest: interestExpense
+      liabilities: totalLiabilities
+      cash: [cashAndShortTermInvestments, cashAndCashEquivalentsAtCarryingValue]
+    known_by: [cashflowFromInvestment]
+
+  yahoo: # as yfinance and yahooquery save it
+    columns:
+      cfo: [Operating Cash Flow, Cash Flow From Continuing Operating Activities]
+      cfi: [Investing Cash Flow, Cash Flow From Continuing Investing Activities]
+      sga: Selling General And Administration
+      interest: [Interest Expense, Interest Expense Non Operating]
+      liabilities: Total Liabilities Net Minority Interest
+      cash: [Cash Cash Equivalents And Short Term Investments, Cash And Cash Equivalents]
+      shares: Ordinary Shares Number
+    known_by: [Total Liabilities Net Minority Interest]
+
+market_caps:
+  caps:
+    columns:
+      firm: [firm, gvkey]
+      market_cap: [market_cap, market_value, mkvalt, csho * prcc_f, mkvaltq, cshoq * prccq, mv, caps]
+      price: [price, close, share_price, close_price, closing_price, price_close, px_last, prices,
+              prccm, prccd, prcc_f, adj_close, adjusted_close]
+      shares: [cshom, cshoc]
+      share_class: [share_class, class, cls, shrcls, iid]
+    rivals: [price, shares]
+    cautions:
+      adj_close: &dividends >-
+        These prices are adjusted for dividends, which makes earlier market caps too low. Give
+        the plain close if you have it.
+      adjusted_close: *dividends
+    fiscal_year: fyear
+
+  crsp: # in thousands of dollars; a negative price is the midpoint of the quotes
+    columns:
+      firm: permno
+      period_end: [date, mthcaldt, dlycaldt, caldt]
+      market_cap: [mthcap, dlycap, abs(prc) * shrout, abs(altprc) * shrout, abs(mthprc) * shrout,
+                   abs(dlyprc) * shrout]
+      share_class: [shrcls, shareclass, permno]
+    known_by: [shrout, mthcap, dlycap]
+
+sectors:
+  sectors:
+    columns:
+      firm: [firm, gvkey]
+      sector: [sector, gics_sector, gics_sector_name, gics]
+      sic: [sic, sic_code, sich, siccode]
+    fiscal_year: fyear
+
+members:
+  members:
+    columns:
+      firm: [firm, gvkey]
+      start: [start_date, start, from, date_added, added, first, mbrstartdt]
+      end: [end_date, end, ending, thru, to, until, date_removed, removed, last, mbrenddt]
+    fiscal_year: fyear

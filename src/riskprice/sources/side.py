@@ -1,54 +1,112 @@
 """Market caps, sectors and index members from files of their own."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, Literal
 
+import pandas as pd
+
 from riskprice.errors import InputError
-from riskprice.locations import locate
-from riskprice.settings.source import Held, SourceSettings
-from riskprice.sources.layouts import Layout
-from riskprice.sources.records import Records, to_records
+from riskprice.settings.source import SourceSettings
+from riskprice.sources import amounts as figures
+from riskprice.sources.assembly import stacked_fields, to_records
+from riskprice.sources.layouts import Layout, built_in, own_columns, search_for
+from riskprice.sources.reading import Source, located
+from riskprice.sources.recognition import HOW_TO_MAP, describe, is_dated
+from riskprice.sources.records import SECTOR_LABELS, Records
+from riskprice.tables.cells import by_value
 from riskprice.tables.dates import parse_dates
-from riskprice.tables.numbers import parse_numbers
-from riskprice.tables.reading import read_table
+from riskprice.tables.reading import read_tables
+from riskprice.tables.table import Search, Table, normal
 
-KEYS = {
-    "firm": ["firm", "gvkey", "ticker", "tic", "symbol", "id", "cik"],
-    "ticker": ["ticker", "tic", "symbol"],
-    "cik": ["cik"],
-    "year": ["year", "fiscal_year", "fyear"],
-    "period_end": ["period_end", "date", "datadate"],
-    "currency": ["currency", "curcd"],
-}
-FIELDS = {
-    "market_caps": {"market_cap": ["market_cap", "market_value", "mkvalt", "csho * prcc_f"]},
-    "sectors": {
-        "sector": ["sector"],
-        "industry": ["industry"],
-        "gics_sector": ["gsector"],
-        "sic": ["sic", "sic_code"],
-    },
-    "members": {},
-}
+Kind = Literal["market_caps", "sectors", "members"]
+HOLDS = {"market_caps": ("market_cap", "price"), "sectors": SECTOR_LABELS, "members": ("firm",)}
+STILL_OPEN = r"(?i).*\b(9999|2999).*|99991231|present|current|now|today|open"
 
 
-def read_side(
-    source: Any, kind: Literal["market_caps", "sectors", "members"], settings: SourceSettings
-) -> Records:
-    """Every row of a side file."""
-    own: dict[str, str] = {str(field): title for field, title in settings.columns.items()}
-    columns = {f: [own[f], *v] if f in own else v for f, v in (KEYS | FIELDS[kind]).items()}
-    layout = Layout.parse({"columns": columns, "scale": settings.scale})
-    source = source.frame if isinstance(source, Held) else locate(source)
-    wanted = layout.titles() | {"startdate", "enddate", "price", "close"}
-    table = read_table(source, wanted, settings.model_copy(update={"sheet": None}))
-    if not layout.usable("firm", table.cells.columns):
-        raise InputError(f"{table.name}: missing columns: firm.")
-    side = to_records(table, layout, settings)
-    if kind == "members":
-        for field in ("start", "end"):
-            if f"{field}date" in table.cells:
-                days = parse_dates(table, f"{field}date", settings.date_order)
-                side.rows[field] = days.to_numpy()
-    for column in {"price", "close"} & set(table.cells) if kind == "market_caps" else ():
-        side.rows["price"] = parse_numbers(table, [column], settings.decimal)[column].to_numpy()
+def read_side(source: Source, kind: Kind, settings: SourceSettings) -> Records:
+    """Every row of a side file, with its dates and currency.
+
+    Market caps come as `market_cap`, or as `price` where the shares are in the statements.
+    Members have `start` and `end` if the file gives spells.
+    """
+    layouts = [_adapted(layout, settings) for layout in built_in(kind).values()]
+    dialect = settings.model_copy(update={"sheet": None})
+    tables = read_tables(located(source), _search(kind, layouts, settings), dialect)
+    seen = tables.found or tables.unused
+    present = {column for table in seen for column in table.cells}
+    layout = max(
+        layouts,
+        key=lambda each: bool(present.intersection(each.marks)) and each.has("market_cap", present),
+    )
+
+    fields = _cap_fields(layout, present, settings) if kind == "market_caps" else []
+    amounts = figures.usable_amounts(layout, fields, present)
+    used = [table for table in tables.found if not _lacks(table, kind, layout, fields)]
+    if not used:
+        missing = min((_lacks(table, kind, layout, fields) for table in seen), key=len)
+        raise InputError(
+            f"{tables.name}: missing columns: {', '.join(missing or HOLDS[kind][:1])}. "
+            f"{describe(seen)} {HOW_TO_MAP} {tables.trouble()}".strip()
+        )
+    passed = figures.pass_over_rivals([used], layout, amounts)
+    rows, chosen = stacked_fields(used, used, layout, amounts, settings)
+    for field in ("start", "end") if kind == "members" else ():
+        if layout.has(field, present):
+            days = pd.concat([_spell(table, layout, field, settings) for table in used])
+            rows[f"<{field}>"] = days.to_numpy()
+    rows = rows.drop(columns=["source", "period"])
+    side = to_records(tables, used, rows, layout, amounts, chosen, passed, [])
+    side.rows = side.rows.rename(columns={"<start>": "start", "<end>": "end"})
+    if kind == "market_caps" and "market_cap" not in side.rows:
+        side.rows["market_cap"] = float("nan")
+    for field in settings.scale.keys() & {"price"} - set(fields) if fields else ():
+        raise InputError(f"{side.name}: scale.{field} would have no effect; set scale.market_cap.")
     return side
+
+
+def _adapted(layout: Layout, settings: SourceSettings) -> Layout:
+    """The user's names come first, but they may be meant for the statements alone."""
+    own: dict[Any, str] = own_columns(settings)
+    columns = layout.columns | {f: (title, *layout.choices(f)) for f, title in own.items()}
+    return layout.model_copy(update={"columns": columns, "scale": settings.scale})
+
+
+def _search(kind: Kind, layouts: list[Layout], settings: SourceSettings) -> Search:
+    if kind == "market_caps":
+        own = own_columns(settings)
+        value = normal(own["price"]) if "price" in own else "marketcap"
+        return search_for(layouts, ["market_cap", "price", "shares"], value)
+    search = search_for(layouts, SECTOR_LABELS)
+    return search if kind == "sectors" else replace(search, roles=None, fewest=1)
+
+
+def _cap_fields(layout: Layout, present: Collection[str], settings: SourceSettings) -> list[str]:
+    own = own_columns(settings)
+    whole = layout.usable("market_cap", present)
+    asks_price = "price" in own and not (whole and whole[0].text == own.get("market_cap"))
+    if (whole and not (asks_price and layout.has("price", present))) or not layout.has(
+        "price", present
+    ):
+        return ["market_cap"]
+    return ["price", "shares"] if layout.has("shares", present) else ["price"]
+
+
+def _lacks(table: Table, kind: Kind, layout: Layout, fields: list[str]) -> list[str]:
+    holds = fields[:1] or HOLDS[kind]
+    needs = {holds[0]: any(layout.has(field, table.cells) for field in holds)}
+    if kind == "market_caps":
+        needs["year or date"] = is_dated(table, layout)
+    else:
+        needs["firm"] = layout.has("firm", table.cells)
+    return [need for need, met in needs.items() if not met]
+
+
+def _spell(table: Table, layout: Layout, field: str, settings: SourceSettings) -> pd.Series:
+    """The first or last day of each row's spell in the index, NaT where that is open."""
+    days = pd.Series(dtype="datetime64[s]")
+    for column in layout.present(field, table.cells)[:1]:
+        still = by_value(table.cells[column], lambda text: text.str.fullmatch(STILL_OPEN))
+        table.cells[column] = table.cells[column].mask(still)
+        days = parse_dates(table, column, settings.date_order)
+    return days.reindex(table.where().index)

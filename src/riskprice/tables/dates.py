@@ -9,12 +9,13 @@ import datetime as dt
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 
 import pandas as pd
 
 from riskprice.errors import InputError
-from riskprice.tables.cells import as_text, is_missing
-from riskprice.tables.grid import Table
+from riskprice.tables.cells import by_value, is_missing
+from riskprice.tables.table import Table
 
 ORDERS = ("mdy", "dmy", "ymd")
 YEARS = range(1800, 2200)
@@ -22,6 +23,12 @@ MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM9
 EXCEL_EPOCH = dt.date(1899, 12, 30)
 TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
+BARE_YEAR = r"(?i)'?([fc]y ?)?(\d\d|[12][,. ]?\d{3})([.,]0*)?[ay]?"
+QUARTER = re.compile(r"(\d{4})\W?[fc]?q([1-4])|(?:[fc]?q([1-4])|([1-4])q)\W*(?:fy ?)?(\d\d|\d{4})")
+
+
+class Ambiguous(InputError):
+    """The column could be read in more than one order."""
 
 
 def period_year(end: dt.date) -> int:
@@ -36,8 +43,8 @@ def parse_dates(
 
     Two readings of the column conflict only if `matters` tells some cell's dates apart.
     """
-    text = as_text(table.cells[column])
-    firsts = text[~is_missing(text)].drop_duplicates()
+    text = by_value(table.cells[column], lambda text: text.mask(is_missing(text), ""))
+    firsts = text[text != ""].drop_duplicates()
     readings = {cell: _readings(cell) for cell in firsts}
     orders = list(ORDERS) if order == "auto" else [order]
     for row, cell in firsts.items():
@@ -55,20 +62,64 @@ def parse_dates(
             options = " or ".join(
                 f"date_order={each} ({day})" for each, day in zip(orders, days, strict=True)
             )
-            raise InputError(f"{table.at(row, column)}: {cell!r} is ambiguous. Set {options}.")
-    days = pd.Series({cell: found[orders[0]] for cell, found in readings.items()}, dtype=object)
-    return text.map(pd.to_datetime(days)).astype("datetime64[s]")
+            raise Ambiguous(f"{table.at(row, column)}: {cell!r} is ambiguous. Set {options}.")
+    chosen = pd.Series({cell: found[orders[0]] for cell, found in readings.items()}, dtype=object)
+    dates = pd.to_datetime(chosen).astype("datetime64[s]")
+    return by_value(text, lambda cells: dates.reindex(cells))
 
 
-def parse_years(table: Table, column: str, order: str) -> tuple[pd.Series, pd.Series]:
-    """Each cell's `period_year`, and its date."""
-    days = parse_dates(table, column, order, period_year)
-    return days.map({day: period_year(day) for day in days.dropna().unique()}).astype(float), days
+def parse_periods(table: Table, column: str, order: str, ends: bool) -> tuple[pd.Series, pd.Series]:
+    """The year that each cell names, or else the date on which its period ends.
+
+    Programs store a year or a quarter as its first day. A column that holds only such days is
+    read so, unless its title says that they are `ends`.
+    """
+    nothing = pd.Series(pd.NaT, index=table.cells.index, dtype="datetime64[s]")
+    try:
+        days = parse_dates(table, column, order)
+    except Ambiguous as doubt:
+        days = parse_dates(table, column, order, period_year)
+        table.notes.append(f"{doubt} Until then only the year is used.")
+        return ending_years(days), nothing
+    bare = by_value(table.cells[column], lambda text: text.str.fullmatch(BARE_YEAR))
+    dated = pd.DatetimeIndex(days[~bare].dropna().unique())
+    if not ends and (dated.day == 1).all():
+        if set(dated.month) == {1}:
+            return days.dt.year.astype(float), nothing
+        if set(dated.month) == {1, 4, 7, 10}:
+            days = days.where(bare, days + pd.offsets.QuarterEnd()).astype("datetime64[s]")
+    return days.dt.year.astype(float).where(bare), days.mask(bare)
 
 
+def ending_years(days: pd.Series) -> pd.Series:
+    """`period_year` of each date."""
+    return (days - pd.Timedelta(days=7)).dt.year.astype(float)
+
+
+def ending_months(days: pd.Series) -> pd.Series:
+    """A count of months to the nearest month's end, on which 52-week periods and others agree."""
+    middle = days - pd.Timedelta(days=15)
+    return (12 * middle.dt.year + middle.dt.month - 1).astype(float)
+
+
+def is_period(cell: object) -> bool:
+    """Whether a cell is plainly a year or a date, where nothing says that it should be one."""
+    if isinstance(cell, dt.date):
+        return cell is not pd.NaT
+    text = str(cell).strip().removesuffix(".0")
+    if len(text) < 4 or len(text) > 40 or re.fullmatch(r"\d{5}|\d{7}|-.*|\d*[.,]\d*|\D*", text):
+        return False
+    return bool(_readings(text))
+
+
+@lru_cache(maxsize=4096)
 def _readings(cell: str) -> dict[str, dt.date]:
     """The date that a cell is under each order in which it can be read."""
     text = WEEKDAY.sub("", TIME.sub("", cell.lower().lstrip("'")))
+    if quarter := QUARTER.fullmatch(text):
+        year, number = sorted(filter(None, quarter.groups()), key=len, reverse=True)
+        return _any_order(_date(year, str(3 * int(number))))
+    text = re.sub(r"^cy ?|(?<=\d{4})[ay]$|(?<=^\d{4})m(?=\d)", " ", text).strip()
     text = re.sub(
         r"(?<=\d)(st|nd|rd|th)\b|^fy ?|[.,]0+$(?<=\d{4}[.,]0)|(?<=^\d{4})[.,]00$", "", text
     )
@@ -104,6 +155,9 @@ def _digits(text: str) -> dict[str, dt.date]:
         return _any_order(EXCEL_EPOCH + dt.timedelta(int(text)) if serial else None)
     if len(text) == 6:
         return _any_order(_date(text[:4], text[4:]))
+    if len(text) in (12, 13) and text.endswith("000"):  # JSON's milliseconds since 1970
+        day = dt.date(1970, 1, 1) + dt.timedelta(milliseconds=int(text))
+        return _any_order(day if day.year in YEARS else None)
     if len(text) not in (7, 8):
         return {}
     text = text.zfill(8)  # a spreadsheet drops the leading zero of 06301998

@@ -2,88 +2,123 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 import pandas as pd
 
 from riskprice.errors import InputError
+from riskprice.tables.archives import TooLarge
+from riskprice.tables.dates import is_period
+from riskprice.tables.table import Row, Search, Table, normal
+
+__all__ = ["Table", "normal"]
 
 HEADER_SEARCH = 100  # rows
 MAX_ROWS = 20_000_000
 BATCH = 50_000  # rows held as Python objects at a time
 TOTAL = re.compile(r"((grand|sub)\W?)?totals?|sum|average|mean", re.IGNORECASE)
-
-Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
-
-
-@dataclass
-class Table:
-    """The wanted columns of a file, under `normal` names, indexed by line or row number."""
-
-    name: str
-    unit: str  # "line" or "row"
-    header: list[str]
-    cells: pd.DataFrame
-    remarks: list[int] = field(default_factory=list)  # rows below the header that are not data
-    delimiter: str | None = None
-    notes: list[str] = field(default_factory=list)
-
-    def at(self, row: int, column: str) -> str:
-        """Where a cell is, in the user's terms."""
-        title = next(title for title in self.header if normal(title) == column)
-        return f"{self.name}, {self.unit} {row}, column '{title}'"
+NUMBER = re.compile(r"[-+−($€£¥ ]*[\d.,'’ ]*\d[\d.,]*([eE][-+]?\d+)?[%) ]*")
+UNTITLED = re.compile(r"|index|unnamed\d+|level0|indexlevel0")  # as pandas saves an index
 
 
-def normal(title: object) -> str:
-    """A column's title without case, spacing or punctuation."""
-    return re.sub(r"[\W_]+", "", str(title).casefold())
-
-
-def find_header(rows: Sequence[Row], wanted: Collection[str]) -> tuple[tuple[int, int], int]:
+def find_header(rows: Sequence[Row], wanted: Collection[str]) -> tuple[tuple[int, int], int | None]:
     """How well the best header row fits (wanted titles, filled cells), and its position."""
     fits = [
-        (len({normal(cell) for cell in cells} & set(wanted)), sum(map(_filled, cells)))
+        (
+            len({normal(cell) for cell in cells if isinstance(cell, str)}.intersection(wanted)),
+            sum(map(filled, cells)),
+        )
         for _, cells in rows
     ]
     best = max(fits, default=(0, 0))
-    return best, fits.index(best) if fits else 0
+    if best[0] > 1:
+        return best, fits.index(best)
+    # One known word may stand in any row, so take the first that is wide and holds no figure.
+    widest = max((width for _, width in fits), default=0)
+    for position, (_, cells) in enumerate(rows):
+        if 2 * fits[position][1] > widest or fits[position] == (1, widest - 1):
+            return best, None if any(map(is_figure, cells)) else position
+        if widest == 2 and len(cells) == 2 and filled(cells[1]):
+            return best, position
+    return best, None
 
 
-def wanted_positions(name: str, header: Sequence[str], wanted: Collection[str]) -> dict[str, int]:
+def is_figure(cell: Any) -> bool:
+    if not isinstance(cell, str):
+        return filled(cell)
+    return bool(NUMBER.fullmatch(cell)) or is_period(cell)
+
+
+def filled(cell: Any) -> bool:
+    return bool(cell.strip()) if isinstance(cell, str) else cell is not None
+
+
+def titled(titles: Sequence[Any], below: Iterable[Sequence[Any]], search: Search) -> list[str]:
+    """The header as text. A first column without a title gets that of the role that it plays."""
+    header = ["" if title is None else str(title).strip() for title in titles]
+    while header and not header[-1]:
+        header.pop()
+    if not header or not UNTITLED.fullmatch(normal(header[0])):
+        return header
+    known = set(map(normal, header))
+    firsts = [cells[0] for cells in below if sum(map(filled, cells)) > 1 and filled(cells[0])]
+    period, entity = (search.roles.period, search.roles.entity) if search.roles else (("date",), ())
+    if 2 * sum(map(is_period, firsts)) > len(firsts):
+        header[0] = header[0] if known.intersection(period) else period[0]
+    elif firsts and entity and not known.intersection(entity) and not any(map(is_figure, firsts)):
+        header[0] = entity[0]
+    return header
+
+
+def wanted_positions(header: Sequence[str], search: Search) -> dict[str, int]:
+    """Where each wanted column is. One whose title is taken gets a "+" for each earlier one."""
     positions: dict[str, int] = {}
     for position, title in enumerate(header):
-        if normal(title) in positions:
-            raise InputError(f"{name}: two columns are named '{title}'. Rename or remove one.")
-        if normal(title) in wanted:
-            positions[normal(title)] = position
+        name = normal(title)
+        if name in search.wanted or (search.whole and name):
+            while name in positions:
+                name += "+"
+            positions[name] = position
     return positions
+
+
+def refuse_namesakes(table: Table, columns: Iterable[str]) -> None:
+    for column in columns:
+        if f"{column}+" in table.cells:
+            title = [title for title in table.header if normal(title) == column][-1]
+            raise InputError(
+                f"{table.name}: two columns are named '{title}'. Rename or remove one."
+            )
 
 
 def check_rows(name: str, count: int) -> None:
     if count > MAX_ROWS:
-        raise InputError(f"{name}: too large: over the limit of {MAX_ROWS:,} rows.")
+        raise TooLarge(f"{name}: too large: over the limit of {MAX_ROWS:,} rows.")
 
 
-def extract(name: str, unit: str, rows: Iterable[Row], wanted: Collection[str]) -> Table:
-    """The table in `rows`. Titles above the header and empty rows are passed over."""
+def start_table(name: str, unit: str, top: Sequence[Row], search: Search) -> tuple[Table, int]:
+    """A table with the header that is among the `top` rows, and that header's position."""
+    (_, width), start = find_header(top, search.wanted)
+    if not width:
+        raise InputError(f"{name}: the file is empty.")
+    if start is None:
+        return Table(name, unit, [], pd.DataFrame()), 0
+    header = titled(top[start][1], (cells for _, cells in top[start + 1 :]), search)
+    cells = pd.DataFrame(columns=list(wanted_positions(header, search)))
+    return Table(name, unit, header, cells), start
+
+
+def extract(name: str, unit: str, rows: Iterable[Row], search: Search) -> Table:
+    """The long table in `rows`. Titles above the header and empty rows are passed over."""
     rows = iter(rows)
     top = list(islice(rows, HEADER_SEARCH))
-    (_, filled), start = find_header(top, wanted)
-    if not filled:
-        raise InputError(f"{name}: the file is empty.")
-    titles = top[start][1]
-    header = [str(title).strip() for title in titles]
-    while not header[-1]:
-        header.pop()
-    positions = wanted_positions(name, header, wanted)
-    table = Table(name, unit, header, pd.DataFrame())
-    if len(positions) < 2:  # not a table that the caller can use; it says what is missing
-        table.cells = pd.DataFrame(columns=list(positions))
+    table, start = start_table(name, unit, top, search)
+    positions = wanted_positions(table.header, search)
+    if len(positions) < search.fewest:  # the caller says what is missing
         return table
 
-    data = _data_rows(table, titles, top[start + 1 :], rows)
+    data = data_rows(table, top[start][1], top[start + 1 :], rows)
     batches = []
     while batch := {
         number: [cells[position] for position in positions.values()]
@@ -97,18 +132,23 @@ def extract(name: str, unit: str, rows: Iterable[Row], wanted: Collection[str]) 
     return table
 
 
-def _data_rows(table: Table, titles: Sequence[Any], *parts: Iterable[Row]) -> Iterable[Row]:
+def data_rows(table: Table, titles: Sequence[Any], *parts: Iterable[Row]) -> Iterable[Row]:
+    """The rows that hold data. The numbers of the others go to the table's remarks."""
     width = len(table.header)
     first = next(position for position, title in enumerate(table.header) if title)
+    ended = False
     for part in parts:
         for number, cells in part:
             check_rows(table.name, number)
             regular = len(cells) == width and cells[first] != "" and cells[-1] != ""
-            if not regular and not any(map(_filled, cells)):
+            if not regular and not any(map(filled, cells)):
                 continue
-            if cells == titles or _is_remark(cells, first, width, regular):
+            # A series that starts again under a caption of its own is another table.
+            if cells == titles and not filled(titles[0]) and table.remarks[-1:] == [number - 1]:
+                ended = True
+            if ended or cells == titles or (width > 1 and _is_remark(cells, first, width, regular)):
                 table.remarks.append(number)
-            elif len(cells) < width or any(map(_filled, cells[width:])):
+            elif len(cells) < width or any(map(filled, cells[width:])):
                 raise InputError(
                     f"{table.name}, {table.unit} {number}: {len(cells)} cells, but the header has "
                     f"{width}. Look for a cut-off row, or a separator in text without quotes."
@@ -122,19 +162,13 @@ def _is_remark(cells: Sequence[Any], first: int, width: int, regular: bool) -> b
     lead = str(cells[first]) if first < len(cells) else ""
     if lead.startswith("# "):
         return True
-    if regular and cells[first + 1] != "":
+    if regular and cells[first + 1 : first + 2] != [""]:
         return False
-    filled = [str(cell) for cell in cells if _filled(cell)]
-    if len(filled) == 1 and (width > 2 or not lead[:1].isdigit()):
-        return True
+    texts = [str(cell) for cell in cells if filled(cell)]
+    if len(texts) == 1 and (width > 2 or not lead[:1].isdigit()):
+        return len(cells) != 2 or width > 2 or " " in lead.strip()  # else an id without its value
     # Total is also a company, but its rows are not mostly empty at the front.
-    if TOTAL.fullmatch(lead.strip()) and not any(map(_filled, cells[first + 1 : first + 2])):
+    if TOTAL.fullmatch(lead.strip()) and not any(map(filled, cells[first + 1 : first + 2])):
         return True
-    prose = (
-        len(filled) <= width / 2 and " " in lead.strip() and not re.match(r"[\d.,]+$", filled[-1])
-    )
+    prose = len(texts) <= width / 2 and " " in lead.strip() and not re.match(r"[\d.,]+$", texts[-1])
     return (len(cells) < width and prose) or lead.strip().endswith(":")
-
-
-def _filled(cell: Any) -> bool:
-    return bool(cell.strip()) if isinstance(cell, str) else cell is not None

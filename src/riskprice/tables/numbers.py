@@ -7,11 +7,12 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from riskprice.errors import InputError
 from riskprice.tables.cells import as_text, is_missing
-from riskprice.tables.grid import Table
+from riskprice.tables.table import Table
 
 MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal mark, and the other one
 PATTERNS = {
@@ -26,6 +27,9 @@ def parse_numbers(
     table: Table, columns: Iterable[str], decimal: str, rates: Collection[str] = ()
 ) -> pd.DataFrame:
     """The columns as floats, NaN where missing. Only `rates` may be written with a % sign."""
+    columns = list(columns)
+    if decimal != "comma" and (plain := _plain(table, columns, decimal)) is not None:
+        return plain
     numbers, written, percent = {}, {}, {}
     for column in columns:
         numbers[column], text = _split(table.cells[column])
@@ -42,7 +46,10 @@ def parse_numbers(
             row = readable.idxmin()
             how = "" if decimal == "auto" else f" with decimal={decimal}"
             cell = table.cells.at[row, column]
-            raise InputError(f"{table.at(row, column)}: {cell!r} is not a number{how}.")
+            raise InputError(
+                f"{table.at(row, column)}: {cell!r} is not a number{how}. If it stands for a "
+                "missing value, list it in the setting missing."
+            )
         text = text.str.replace(f"[{group} '’+]", "", regex=True).str.replace(mark, ".")
         if column in percent:
             # Moving the point in the text gives exactly the float that 0.034 would.
@@ -57,6 +64,34 @@ def parse_numbers(
     return pd.DataFrame(numbers, index=table.cells.index)
 
 
+def _plain(table: Table, columns: list[str], decimal: str) -> pd.DataFrame | None:
+    """The numbers, if all are written as a program would. Most are, and this is far quicker."""
+    numbers, settled, pointed = {}, decimal == "point" or table.delimiter == ",", False
+    for column in columns:
+        cells = table.cells[column]
+        values = _cast(cells) if isinstance(cells.dtype, pd.StringDtype) else None
+        if values is None:
+            values, cells = _split(cells)
+            if (written := _cast(cells)) is None:
+                return None
+            values = values.fillna(written)
+        if np.isinf(values).any():
+            return None
+        if not settled:  # 1.234 could be a thousand and more, but 1.23 could not
+            pointed = pointed or cells.str.contains(".", regex=False).any()
+            settled = cells.str.contains(r"\.(?:\d{1,2}|\d{4,})$").any()
+        numbers[column] = values
+    return pd.DataFrame(numbers, index=table.cells.index) if settled or not pointed else None
+
+
+def _cast(text: pd.Series) -> pd.Series | None:
+    try:
+        values = pa.array(text.mask(text == "")).cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    return pd.Series(values.to_numpy(zero_copy_only=False), index=text.index)
+
+
 def _split(column: pd.Series) -> tuple[pd.Series, pd.Series]:
     """The cells that are stored as numbers, and the text of the others that hold anything."""
     stored = pd.Series(np.nan, index=column.index)
@@ -64,6 +99,7 @@ def _split(column: pd.Series) -> tuple[pd.Series, pd.Series]:
         return column.astype(float), as_text(column.iloc[:0])
     if column.dtype == object:
         numeric = column.map(lambda v: pd.api.types.is_number(v) and not isinstance(v, bool))
+        numeric = numeric.astype(bool)
         stored, column = stored.fillna(column[numeric].astype(float)), column[~numeric]
     text = as_text(column)
     return stored, text[~is_missing(text)]

@@ -1,0 +1,97 @@
+"""Which formulas give a source's amounts, and what they come to."""
+
+import re
+from collections.abc import Collection, Iterable
+
+import pandas as pd
+
+from riskprice.sources.fields import RAW
+from riskprice.sources.formulas import Formula
+from riskprice.sources.layouts import Layout
+from riskprice.sources.records import Choice
+from riskprice.tables.table import Table
+
+Amounts = dict[str, list[Formula]]  # for each field, its alternatives
+
+
+def usable_amounts(layout: Layout, fields: Iterable[str], present: Collection[str]) -> Amounts:
+    return {field: layout.usable(field, present) for field in fields}
+
+
+def sort_into_kinds(tables: list[Table], amounts: Amounts) -> list[list[Table]]:
+    """Tables with mostly the same fields, which are to be stacked and not joined."""
+    kinds: list[tuple[set[str], list[Table]]] = []
+    for table in tables:
+        own = fields_of(table, amounts)
+        like = (kind for f, kind in kinds if f == own or 2 * len(f & own) > len(f | own))
+        if (kind := next(like, None)) is None:
+            kinds.append((own, kind := []))
+        kind.append(table)
+    return [kind for _, kind in kinds]
+
+
+def fields_of(table: Table, amounts: Amounts) -> set[str]:
+    return {
+        field
+        for field, formulas in amounts.items()
+        if any(column in table.cells for formula in formulas for column in formula.columns)
+    }
+
+
+def pass_over_rivals(kinds: list[list[Table]], layout: Layout, amounts: Amounts) -> dict[str, str]:
+    """Remove columns that a better one outranks, and name the first for each field.
+
+    Tables that are stacked may each have their own name for a field.
+    """
+    passed: dict[str, str] = {}
+    for field in (field for field in layout.rivals if len(amounts.get(field, ())) > 1):
+        best = amounts[field][0].columns[0]
+        ranked = [column for formula in amounts[field] for column in formula.columns[:1]]
+        for kind in kinds:
+            holds_best = any(best in table.cells for table in kind)
+            for table in kind:
+                rivals = [column for column in ranked if column in table.cells][holds_best:]
+                if rivals:
+                    passed.setdefault(field, table.title(rivals[0]))
+                    table.cells = table.cells.drop(columns=rivals)
+    return passed
+
+
+def evaluate(
+    rows: pd.DataFrame,
+    layout: Layout,
+    amounts: Amounts,
+    tables: list[Table],
+    passed: dict[str, str],
+) -> tuple[pd.DataFrame, list[Choice], list[str]]:
+    """Each amount from the first alternative that its row has; the columns used; and notes."""
+    raw = [column for column in rows if column.startswith(RAW)]
+    numbers = rows[raw].rename(columns=lambda column: column.removeprefix(RAW))
+    found, chosen, notes = pd.DataFrame(index=rows.index), [], []
+    for field, formulas in amounts.items():
+        result, used = pd.Series(float("nan"), index=rows.index), []
+        formulas = [f for f in formulas if all(column in numbers for column in f.columns)]
+        for formula in formulas:
+            values = formula.evaluate(numbers)
+            if formula.subtracted and formula is not formulas[-1]:
+                values = values.mask(values < 0)  # what is taken out was never in it
+            if (result.isna() & values.notna()).any():
+                used.append(_written(formula, tables))
+            result = result.fillna(values)
+        found[field] = result * layout.scale.get(field, 1.0)  # type: ignore[call-overload]
+        if formulas:
+            column = ", else ".join(used or [_written(formulas[0], tables)])
+            chosen.append((field, column, passed.get(field, "")))
+            notes += filter(None, [layout.cautions.get(formulas[0].text)])
+    return found, chosen, notes
+
+
+def _written(formula: Formula, tables: list[Table]) -> str:
+    """A formula with the source's own spelling of its columns."""
+    titles = [
+        next((table.title(column) for table in tables if column in table.cells), column)
+        for column in formula.columns
+    ]
+    if len(titles) == 1 and formula.terms[0].weight == 1:
+        return titles[0]
+    return re.sub(r"\s+", " ", formula.text)

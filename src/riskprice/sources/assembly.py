@@ -1,0 +1,204 @@
+"""From a source's tables to one table of records."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from riskprice.errors import InputError
+from riskprice.settings.source import SourceSettings
+from riskprice.sources import amounts as figures
+from riskprice.sources.fields import RAW, read_fields
+from riskprice.sources.layouts import AMOUNTS, Layout, candidate_layouts, search_for
+from riskprice.sources.recognition import is_dated, offered, recognise
+from riskprice.sources.records import SECTOR_LABELS, Choice, Records
+from riskprice.sources.years import yearly_rows
+from riskprice.tables.joining import join
+from riskprice.tables.reading import Tables, Tabular, read_tables
+from riskprice.tables.table import Table, normal, some
+
+MARKET = {"market_cap", "price", "shares"}
+# A row that finds no table with these is kept, as it is where their cells are empty.
+OPTIONAL = {"interest", "coupon_rate", "cash", "shares"}
+
+
+def read_records(
+    source: Tabular, settings: SourceSettings, leave: Collection[Path] = ()
+) -> Records:
+    """Read tables of any shape, in any known layout. The files of `leave` are no part of them."""
+    layouts = candidate_layouts(settings)
+    tables = read_tables(source, search_for(layouts.values(), AMOUNTS), settings, leave)
+    layout = recognise(tables, layouts, settings)
+    present = offered(tables.found, layout)
+    fields = list(layout.amounts)
+    if settings.market_caps:
+        fields += ["shares"] * layout.has("shares", present)
+    elif not layout.has("market_cap", present):
+        fields += ["price", "shares"]
+    check_scales(
+        tables.name, settings, {*fields, *(MARKET - {"shares"} if settings.market_caps else ())}
+    )
+    amounts = figures.usable_amounts(layout, fields, present)
+
+    useful = [
+        table
+        for table in tables.found
+        if (is_dated(table, layout) and figures.fields_of(table, amounts))
+        or any(layout.has(label, table.cells) for label in SECTOR_LABELS)
+    ]
+    for table in useful:
+        if not is_dated(table, layout):
+            table.cells = table.cells.drop(columns=layout.titles(AMOUNTS), errors="ignore")
+    kinds = figures.sort_into_kinds(useful, amounts)
+    passed = figures.pass_over_rivals(kinds, layout, amounts)
+    parts, chosen, notes = [], [], []
+    for kind in kinds:
+        rows, labels = stacked_fields(kind, useful, layout, amounts, settings)
+        rows, said = yearly_rows(rows.assign(order=np.arange(len(rows))), layout, amounts, settings)
+        parts.append(rows.drop(columns=["source", "period"], errors="ignore"))
+        chosen, notes = chosen + labels, notes + said
+    rows = parts[0]
+    if len(parts) > 1:
+        has = [set().union(*(figures.fields_of(table, amounts) for table in k)) for k in kinds]
+        rows = _joined(tables.name, parts, has, settings, notes)
+    rows = rows.sort_values("order", kind="stable", ignore_index=True).drop(columns="order")
+    return to_records(tables, useful, rows, layout, amounts, chosen, passed, notes)
+
+
+def check_scales(name: str, settings: SourceSettings, fields: Collection[str]) -> None:
+    if idle := [field for field in settings.scale if field not in fields]:
+        raise InputError(
+            f"{name}: scale.{idle[0]} would have no effect, as this source has no {idle[0]}. Its "
+            f"amounts are {', '.join(field for field in AMOUNTS if field in fields)}."
+        )
+
+
+def stacked_fields(
+    kind: list[Table],
+    every: list[Table],
+    layout: Layout,
+    amounts: figures.Amounts,
+    settings: SourceSettings,
+) -> tuple[pd.DataFrame, list[Choice]]:
+    """The rows of these tables, named by a column of ids that `every` table has, if there is one."""
+    columns = dict.fromkeys(
+        c for each in amounts.values() for formula in each for c in formula.columns
+    )
+    ids = [title for title in layout.titles(["firm"]) if all(title in t.cells for t in every)]
+    read = [read_fields(table, layout, columns, settings, ids) for table in kind]
+    rows = pd.concat([rows for rows, _ in read], ignore_index=True)
+    return rows, [choice for _, chosen in read for choice in chosen]
+
+
+def _joined(
+    name: str,
+    parts: list[pd.DataFrame],
+    has: list[set[str]],
+    settings: SourceSettings,
+    notes: list[str],
+) -> pd.DataFrame:
+    ranked = sorted(range(len(parts)), key=lambda i: (has[i] <= MARKET, not has[i], -len(has[i])))
+    parts, has = [parts[i] for i in ranked], [has[i] for i in ranked]
+    live, aside, start = [], [], 0
+    for rows, fields in zip(parts, has, strict=True):
+        rows, start = rows.assign(order=rows["order"] + start), start + rows["order"].max() + 1
+        keyed = (rows["dropped"] == "") & (rows["entity"] != "")
+        keyed &= rows["year"].notna() | (not fields and rows["year"].isna().all())
+        if fields and fields <= MARKET:
+            _refuse_series(name, rows[keyed])
+        live.append(rows[keyed])
+        aside.append(rows[~keyed])
+    rows, found, differ = join(name, live, [i for i, fields in enumerate(has) if fields <= MARKET])
+
+    optional = OPTIONAL | (MARKET if settings.market_caps else set())
+    rows["remark"] = ""
+    for field in reversed([field for field in AMOUNTS if any(field in fields for fields in has)]):
+        lacks = ~found[[i for i, fields in enumerate(has) if field in fields]].any(axis=1)
+        if field not in optional:
+            rows.loc[lacks, "dropped"] = f"no partner in the table with {field}"
+        elif field not in MARKET:
+            rows.loc[lacks, "remark"] = f"no partner in the table with {field}"
+    if (rows["dropped"] != "").all():
+        firsts = (f"{r['entity']} ({r['place']})" for rows in live for _, r in rows[:1].iterrows())
+        raise InputError(
+            f"{name}: its tables hold different fields, but no firm and period is in all of them. "
+            f"They begin with {some(firsts, 4, '; ')}. Give them the same ids and periods."
+        )
+    if "currency" in differ:
+        rows.loc[differ["currency"], "dropped"] = "its tables are in different currencies"
+    for column in (c for c in differ if c.startswith(RAW) and differ[c].any()):
+        notes.append(
+            f"{name}: two tables have the column {column.removeprefix(RAW)}, and differ in "
+            f"{differ[column].sum():,} row(s). The first is used: {rows['place'][differ[column].idxmax()]}."
+        )
+    return pd.concat([rows, *aside], ignore_index=True)
+
+
+def _refuse_series(name: str, rows: pd.DataFrame) -> None:
+    if rows.drop_duplicates(["entity", "year", "end"]).duplicated(["entity", "year"]).mean() > 0.4:
+        raise InputError(
+            f"{name}, {rows['place'].iloc[0]}: this table has several prices or market caps a "
+            "year. Name its file with the setting market_caps, which picks the right one."
+        )
+
+
+def to_records(
+    tables: Tables,
+    used: list[Table],
+    rows: pd.DataFrame,
+    layout: Layout,
+    amounts: figures.Amounts,
+    chosen: list[Choice],
+    passed: dict[str, str],
+    notes: list[str],
+) -> Records:
+    """The records, with an account of the columns and files that were and were not read."""
+    name = used[0].name if len(used) == 1 else tables.name
+    values, sums, cautions = figures.evaluate(rows, layout, amounts, used, passed)
+    if "price" in values and "shares" in values and not amounts.get("market_cap"):
+        cap = values["price"] * values["shares"]
+        values["market_cap"] = cap * layout.scale.get("market_cap", 1.0)
+    columns = list({c[0]: c for c in reversed([*chosen, *sums])}.values())
+    order = ["firm", "year", "period_end", *AMOUNTS]
+    columns.sort(key=lambda c: order.index(c[0]) if c[0] in order else len(order))
+    notes = [*(note for table in used for note in table.notes), *notes, *cautions]
+    notes += [
+        f"{name}: {field} is read from '{column}', not from '{rival}'. The setting "
+        f"columns.{field} chooses."
+        for field, column, rival in columns
+        if rival and field not in ("price", "shares")
+    ]
+    if not any(field == "firm" for field, _, _ in columns):
+        firms = some(filter(None, rows["entity"].unique()))
+        notes.append(f"{name} has no column of ids, so a file or sheet stands for a firm: {firms}.")
+        columns.insert(0, ("firm", "(the name of the file or sheet)", ""))
+    idle = [t for t in (*tables.found, *tables.unused) if not any(t is each for each in used)]
+    if idle:
+        where = (t.name if t.places is None else t.places.iloc[0].rsplit(", ", 1)[0] for t in idle)
+        notes.append(f"Not read, for want of columns that are needed: {some(where, 3, '; ')}.")
+
+    fiscal = {normal(title) for title in layout.fiscal_year}
+    basis = any(field == "year" and normal(column) in fiscal for field, column, _ in columns)
+    rows = rows.drop(columns=[column for column in rows if column.startswith(RAW)])
+    rows = pd.concat([rows.drop(columns="labelled"), values], axis=1)
+    rows = rows.rename(columns={"entity": "firm", "end": "period_end"})
+    if tables.faults:
+        notes.append(f"Skipped {tables.trouble()}")
+        skipped = pd.DataFrame({"place": list(tables.faults), "dropped": "unreadable file"})
+        rows = pd.concat([rows, skipped])
+    notes = list(dict.fromkeys(notes))
+    notes = (
+        notes
+        if len(notes) < 12
+        else [*notes[:5], f"{len(notes) - 10} more notes of these kinds.", *notes[-5:]]
+    )
+    return Records(
+        name, rows, notes, frozenset(layout.scale), "fiscal" * (basis and _is_fiscal(rows)), columns
+    )
+
+
+def _is_fiscal(rows: pd.DataFrame) -> bool:
+    """Whether the dates, if they can tell, bear out that early year-ends count to the year before."""
+    early = rows[rows["period_end"].dt.month.between(2, 5)]
+    return not (early["year"] == early["period_end"].dt.year).mean() > 0.5

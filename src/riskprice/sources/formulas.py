@@ -1,0 +1,69 @@
+"""Amounts as sums of products of columns, such as 'xsga - xrd' or 'abs(prc) * shrout'."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from math import prod
+
+import pandas as pd
+
+from riskprice.tables.table import normal
+
+ABSOLUTE = re.compile(r"\s*abs\((.+)\)\s*", re.IGNORECASE)
+CONSTANT = re.compile(r"\s*\d*\.?\d+(e-?\d+)?\s*", re.IGNORECASE)
+# Titles have hyphens too, so a minus is looked for between spaces first, and then anywhere.
+MINUS = (r"^\s*[-−]", r"^\s*[-−]|\s[-−]\s", r"[-−]")
+
+
+@dataclass(frozen=True)
+class Term:
+    weight: float
+    factors: tuple[tuple[str, bool], ...]  # a column, and whether its absolute value is meant
+
+
+@dataclass(frozen=True)
+class Formula:
+    text: str
+    terms: tuple[Term, ...]
+
+    @property
+    def columns(self) -> list[str]:
+        return [column for term in self.terms for column, _ in term.factors]
+
+    @property
+    def subtracted(self) -> list[str]:
+        """The columns that are taken from the first term."""
+        return [column for term in self.terms[1:] if term.weight < 0 for column, _ in term.factors]
+
+    def evaluate(self, numbers: pd.DataFrame) -> pd.Series:
+        total = pd.Series(0.0, index=numbers.index)
+        for term in self.terms:
+            factors = (numbers[c].abs() if absolute else numbers[c] for c, absolute in term.factors)
+            total += term.weight * prod(factors)
+        return total
+
+
+def readings(text: str) -> Iterator[Formula]:
+    """Each way to read a formula, from that with the longest titles to that with the shortest."""
+    if not re.match(MINUS[0], text) and not CONSTANT.fullmatch(text):
+        yield Formula(text, (Term(1.0, ((normal(text), False),)),))
+    for minus in MINUS:
+        pieces = [piece for part in text.split("+") for piece in enumerate(re.split(minus, part))]
+        terms = tuple(_term(piece, -1.0 if i else 1.0) for i, piece in pieces if piece.strip())
+        yield Formula(text, terms)
+
+
+def parse(text: str, present: Collection[str]) -> Formula | None:
+    """The first reading of a formula that the `present` columns allow."""
+    return next((f for f in readings(text) if all(c in present for c in f.columns)), None)
+
+
+def _term(text: str, weight: float) -> Term:
+    factors = []
+    for part in text.split("*"):
+        if CONSTANT.fullmatch(part):
+            weight *= float(part)
+        else:
+            inner = ABSOLUTE.fullmatch(part)
+            factors.append((normal(inner[1] if inner else part), bool(inner)))
+    return Term(weight, tuple(factors))

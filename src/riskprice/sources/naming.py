@@ -1,0 +1,44 @@
+"""The firm that a file, folder, sheet or key stands for, where a table has no column of ids."""
+
+import re
+
+import pandas as pd
+
+from riskprice.errors import InputError
+from riskprice.tables.table import Table
+
+SUFFIX = re.compile(
+    r"(\.(csv|tsv|txt|json[l]?|ndjson|xls[xbm]?|ods|parquet|dta|xpt|sas7bdat|zip|gz))+$",
+    re.IGNORECASE,
+)
+# Words that say what a table holds, rather than whose it is.
+CONTENTS = (
+    r"(?:income|balance|cash[\W_]?flows?|sheets?\d*|statements?|stmt|financials?|fundamentals"
+    r"|profit[\W_]?(?:and)?[\W_]?loss|annual|yearly|quarterly|ttm|reports?|key[\W_]?metrics"
+    r"|market[\W_]?caps?|prices|history|daily|monthly|data|export|results|records|(?:19|20)\d\d)"
+)
+AT_THE_END = re.compile(rf"(^|[\W_]+)({CONTENTS}[\W_]*)+$|[_ ](bs|is|cf|pl)$", re.IGNORECASE)
+AT_THE_START = re.compile(rf"^({CONTENTS}[\W_]*)+[\W_]", re.IGNORECASE)
+
+
+def firms_from_names(table: Table, rows: pd.DataFrame) -> pd.Series:
+    """Each row's firm, from the innermost name above it that says more than what it holds."""
+    live = rows[rows["dropped"] == ""].dropna(subset="year")
+    if (
+        rows["year"].isna().all()
+        or live.duplicated(["source", "year", "end", "period"]).mean() > 0.25
+    ):
+        raise InputError(
+            f"{table.name}: missing columns: firm. The file has: {', '.join(table.header[:30])}. "
+            "Name the column of ids with the setting columns.firm=NAME."
+        )
+    names = {origin: _firm(origin, table.places is None) for origin in rows["source"].unique()}
+    return rows["source"].map(names).astype("str")
+
+
+def _firm(origin: str, alone: bool) -> str:
+    parts = [SUFFIX.sub("", part) for part in reversed(origin.split("/"))]
+    firms = (
+        AT_THE_START.sub("", AT_THE_END.sub("", part)) for part in parts[: 1 if alone else None]
+    )
+    return next(filter(None, firms), parts[0])

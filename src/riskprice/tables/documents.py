@@ -1,0 +1,173 @@
+"""Reading tables from JSON: a list of records, JSON Lines, or objects that hold such lists."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+from pydantic_core import from_json  # twice as quick as json, and it limits nesting
+
+from riskprice.errors import InputError
+from riskprice.settings.source import Dialect
+from riskprice.tables import wide
+from riskprice.tables.archives import File, check_size
+from riskprice.tables.encodings import detect_encoding
+from riskprice.tables.frames import from_frame
+from riskprice.tables.table import Search, Table, normal, some
+
+MAX_DOCUMENT = 2**30  # bytes; parsed, it takes several times as much memory
+MAX_NESTING = 200  # the parser's own limit
+
+Record = dict[str, Any]
+
+
+def is_json(start: bytes) -> bool:
+    """Whether a file starts as a list or object would, in any encoding."""
+    return bool(
+        re.match(
+            rb'(\[\s*([\[{\]"]|$)|{\s*(["}]|$))',
+            start.translate(None, b"\0").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n"),
+        )
+    )
+
+
+@dataclass
+class _Pile:
+    header: list[str]
+    rows: list[list[Any]] = field(default_factory=list)
+    places: list[str] = field(default_factory=list)
+    origins: list[str] = field(default_factory=list)
+
+
+class Documents:
+    """Gathers like records over all of a source's files: a DataFrame for each list is too slow."""
+
+    def __init__(self, source: str, search: Search) -> None:
+        self.source, self.search = source, search
+        self.piles: dict[tuple[str, ...], _Pile] = {}
+        self.count = 0
+
+    def add(self, file: File, dialect: Dialect) -> list[Table]:
+        """Take in a file's long lists, and return the tables of any other shape."""
+        document = _parse(file, dialect.encoding)
+        lists = list(self._lists(document, (), {}))
+        if not lists:
+            return [from_frame(file.name, file.origin, _columns(file, document), self.search)]
+        others, before = [], self.count
+        for keys, records, shared in lists:
+            name = ", ".join([file.name, *keys[-2:]])
+            origin = "/".join([file.origin, *keys])
+            titles = list({**shared, **records[0]})
+            titles += sorted(set().union(*records).difference(titles))
+            if not wide.is_long(titles, self.search) or self.search.whole:
+                if before == self.count or self._may_be_wide(titles):
+                    frame = pd.DataFrame([shared | record for record in records])
+                    others.append(from_frame(name, origin, frame, self.search))
+                continue
+            taken = tuple(title for title in titles if normal(title) in self.search.wanted)
+            pile = self.piles.setdefault(taken, _Pile(titles))
+            pile.rows += [[r.get(t, shared.get(t)) for t in taken] for r in records]
+            part = re.sub(rf"^{re.escape(self.source)}(, |[/\\]|$)", "", name)
+            pile.places += [f"{part}, record {n + 1}".lstrip(", ") for n in range(len(records))]
+            pile.origins += [origin] * len(records)
+            self.count += len(records)
+        # A document's other lists are no fault if some were of use.
+        return [t for t in others if self.count == before or self.search.items & set(t.cells)]
+
+    def _may_be_wide(self, titles: list[str]) -> bool:
+        return any(normal(title) in wide.VALUES or title[-1:].isdigit() for title in titles)
+
+    def tables(self) -> Iterator[Table]:
+        for taken, pile in self.piles.items():
+            names: list[str] = []
+            for name in map(normal, taken):
+                names.append(name + "+" * sum(each.rstrip("+") == name for each in names))
+            cells = pd.DataFrame(pile.rows, columns=names)
+            origin, places = (pd.Series(each, dtype="str") for each in (pile.origins, pile.places))
+            # A number in JSON text has a decimal point, as in a comma-separated file.
+            yield Table(self.source, "record", pile.header, cells, [], ",", [], origin, places)
+
+    def _lists(
+        self, node: Any, keys: tuple[str, ...], shared: Record
+    ) -> Iterator[tuple[tuple[str, ...], list[Record], Record]]:
+        """Each list of records, the keys above it, and the wanted values that stand beside it."""
+        if isinstance(node, dict):
+            shared = shared | {
+                key: value
+                for key, value in node.items()
+                if normal(key) in self.search.wanted and not isinstance(value, list | dict)
+            }
+            for key, value in node.items():
+                yield from self._lists(value, (*keys, key), shared)
+        elif isinstance(node, list):
+            records = [each for each in node if isinstance(each, dict)]
+            if records and {list, dict} & set(map(type, records[0].values())):
+                records = [_flat(record) for record in records]
+            own = bool(records) and wide.is_long(list(records[0]), self.search)
+            below = [
+                found
+                for each in (node if not own else ())
+                if isinstance(each, list | dict)
+                for found in self._lists(each, keys, shared)
+            ] if not records or list in map(type, records[0].values()) else []  # fmt: skip
+            yield from below or ([(keys, records, shared)] if records else [])
+
+
+def _flat(record: Record) -> Record:
+    """A record with the members of the objects in it as its own."""
+    flat = {}
+    for key, value in record.items():
+        if isinstance(value, dict) and (inner := {"raw", "value"} & value.keys()):
+            flat[key] = value[min(inner)]
+        else:
+            flat.update(_flat(value) if isinstance(value, dict) else {key: value})
+    return flat
+
+
+def _parse(file: File, encoding: str | None) -> Any:
+    check_size(file.name, file.path.stat().st_size, limit=MAX_DOCUMENT)
+    content = file.path.read_bytes()
+    try:
+        if encoding or not content.isascii() or b"\0" in content[:4]:
+            text = content.decode(encoding or detect_encoding(file.path)[0])
+            content = text.lstrip("\ufeff").encode()
+        try:
+            return from_json(content)
+        except ValueError as error:
+            if "trailing characters" not in str(error):
+                raise
+        # JSON Lines. The breaks stay, so that an error's line number holds.
+        lines = [line + b"," if line.strip() else line for line in content.rstrip().split(b"\n")]
+        return from_json(b"[" + b"\n".join(lines)[:-1] + b"]")
+    except ValueError as error:
+        if "recursion limit" in str(error):
+            raise InputError(
+                f"{file.name}: the JSON is nested too deeply: the limit is {MAX_NESTING} levels."
+            ) from None
+        raise InputError(f"{file.name}: not valid JSON: {error}.") from None
+
+
+def _columns(file: File, document: Any) -> pd.DataFrame:
+    """A document without records, in the other forms in which a DataFrame is saved."""
+    try:
+        if isinstance(document, list) and all(isinstance(row, list) for row in document):
+            return pd.DataFrame(document[1:], columns=document[0])
+        if {"columns", "data"} <= document.keys():
+            return pd.DataFrame(document["data"], document.get("index"), document["columns"])
+        if all(isinstance(value, dict | list) and value for value in document.values()):
+            frame = pd.DataFrame(document)
+            if all(re.fullmatch(r"\d{1,3}", str(key)) for key in frame.index[:1]):
+                frame = frame.reset_index(drop=True)
+            counted = all(str(key).isdigit() for key in document) and "0" in document
+            return frame.T.reset_index(drop=True) if counted else frame
+    except (AttributeError, IndexError, TypeError, ValueError):
+        pass
+    if not isinstance(document, dict) or not document:
+        raise InputError(f"{file.name}: this JSON holds no list of records.")
+    said = [value for value in document.values() if isinstance(value, str) and " " in value]
+    raise InputError(
+        f"{file.name}: this JSON holds no list of records, only an object with the keys "
+        f"{some([key[:40] for key in document], 5)}."
+        + (f" It says: {said[0][:200]!r}" if said and len(document) < 3 else "")
+    )

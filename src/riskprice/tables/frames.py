@@ -1,0 +1,157 @@
+"""Reading tables from workbooks, Parquet, Stata and SAS files, and DataFrames."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from itertools import chain, combinations
+
+import pandas as pd
+
+from riskprice.errors import InputError
+from riskprice.settings.base import suggest
+from riskprice.tables import grid, wide
+from riskprice.tables.archives import File, check_size
+from riskprice.tables.table import Search, Table, normal
+
+SAS_DATES = re.compile(rb"DATE$|YYMMDD|MMDDYY|DDMMYY|MONYY|YYMM|YYQ|YEAR|[EB]8601DA")
+
+
+def from_frame(name: str, origin: str, frame: pd.DataFrame, search: Search) -> Table:
+    if not len(frame):
+        raise InputError(f"{name}: there are no data rows.")
+    for level in reversed(range(frame.index.nlevels)):
+        values = frame.index.get_level_values(level)
+        counter = values.name is None and values.dtype.kind == "i" and not grid.is_period(values[0])
+        if not counter and (values.name is None or values.name not in frame.columns):
+            frame = frame.copy(deep=False)
+            frame.insert(0, values.name or "", values, allow_duplicates=True)
+    heads = [list(frame.columns.get_level_values(i)) for i in range(frame.columns.nlevels)]
+    if len(heads) > 1 or not wide.is_long(heads[0], search):
+        cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+        rows = enumerate(chain(heads, cells), start=1 - len(heads))
+        return wide.find_table(name, "row", origin, rows, search)
+    header = grid.titled(heads[0], frame.iloc[: grid.HEADER_SEARCH, :2].to_numpy(object), search)
+    positions = grid.wanted_positions(header, search)
+    cells = frame.iloc[:, list(positions.values())].set_axis(list(positions), axis=1)
+    return Table(name, "row", header, cells.set_axis(range(1, len(frame) + 1)), origin=origin)
+
+
+def _needed(titles: list[str], search: Search) -> list[str]:
+    """The columns to load. The others of a long table can neither fill memory nor spoil it."""
+    wanted = [title for title in titles if normal(title) in search.wanted]
+    return wanted if wanted and wide.is_long(titles, search) and not search.whole else titles
+
+
+def _from_part(file: File, frame: pd.DataFrame, titles: list[str], search: Search) -> Table:
+    table = from_frame(file.name, file.origin, frame, search)
+    if len(frame.columns) < len(titles) and not table.shape:
+        table.header = titles
+    return table
+
+
+def read_parquet(file: File, search: Search) -> Table:
+    from pyarrow import ArrowException, parquet
+
+    try:
+        with parquet.ParquetFile(file.path) as opened:
+            about, titles = opened.metadata, opened.schema_arrow.names
+            grid.check_rows(file.name, about.num_rows)
+            groups = range(about.num_row_groups)
+            check_size(file.name, sum(about.row_group(i).total_byte_size for i in groups))
+            frame = opened.read(_needed(titles, search), use_pandas_metadata=True).to_pandas()
+    except (ArrowException, OSError, ValueError) as error:
+        raise InputError(f"{file.name}: not a readable Parquet file: {error}") from None
+    return _from_part(file, frame, titles, search)
+
+
+def read_stata(file: File, search: Search) -> Table:
+    def load(columns: list[str], labelled: bool) -> pd.DataFrame:
+        with pd.read_stata(file.path, iterator=True, convert_categoricals=labelled) as reader:
+            return reader.read(columns=columns)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about encodings and labels
+            with pd.read_stata(file.path, iterator=True) as reader:
+                titles = list(reader.variable_labels())
+            notes = []
+            try:
+                frame = load(_needed(titles, search), labelled=True)
+            except ValueError:
+                frame = load(_needed(titles, search), labelled=False)
+                notes = [f"{file.name}: some value labels are not unique, so codes are read."]
+    except Exception as error:  # the reader has no error type of its own
+        raise InputError(f"{file.name}: not a readable Stata file: {error}") from None
+    table = _from_part(file, frame, titles, search)
+    table.notes += notes
+    return table
+
+
+def read_sas(file: File, search: Search, form: str, encoding: str | None) -> Table:
+    def decoded(cell: object) -> object:
+        if not isinstance(cell, bytes):
+            return cell
+        try:
+            return cell.decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            return cell.decode("latin-1")
+
+    try:
+        with pd.read_sas(file.path, format=form, encoding=None, chunksize=grid.BATCH) as reader:
+            parts, titles = [], []
+            for chunk in reader:
+                titles = [str(decoded(title)) for title in chunk.columns]
+                parts.append(chunk.set_axis(titles, axis=1)[_needed(titles, search)])
+                grid.check_rows(file.name, len(parts) * grid.BATCH - grid.BATCH)
+            frame = pd.concat(parts, ignore_index=True)
+            # pandas leaves a transport file's dates as counts of days, and its zeros as 5e-79.
+            for about in getattr(reader, "fields", ()):
+                if (title := decoded(about["name"])) in frame and about["ntype"] == "numeric":
+                    frame[title] = frame[title].mask(frame[title].abs() < 1e-78, 0.0)
+                    if SAS_DATES.match(about["nform"]):
+                        frame[title] = pd.to_datetime(frame[title], unit="D", origin="1960-01-01")
+    except InputError:
+        raise
+    except Exception as error:  # the reader has no error type of its own
+        raise InputError(f"{file.name}: not a readable SAS file: {error}") from None
+    for title in frame.columns[frame.dtypes.map(lambda kind: kind.kind == "O")]:
+        frame[title] = frame[title].map(decoded)
+    return _from_part(file, frame, titles, search)
+
+
+def read_workbook(file: File, search: Search, chosen: str | None) -> list[Table | InputError]:
+    """Each sheet's table, or what is wrong with it."""
+    found: list[Table | InputError] = []
+    for sheet, rows in _sheets(file, chosen):
+        name, origin = f"{file.name}, sheet '{sheet}'", f"{file.origin}/{sheet}"
+        try:
+            if any(any(map(grid.filled, cells)) for cells in rows):
+                found.append(wide.find_table(name, "row", origin, enumerate(rows, 1), search))
+        except InputError as error:
+            found.append(error)
+    # Sheets that share no item are parts of one whole, which the file is named for.
+    tables = [table for table in found if isinstance(table, Table)]
+    items = [search.items.intersection(table.cells) for table in tables]
+    if not chosen and not any(a and a == b for a, b in combinations(items, 2)):
+        if not any(len(a & b) > 1 for a, b in combinations(items, 2)):
+            for table in tables:
+                table.origin = file.origin
+    return found or [InputError(f"{file.name}: the file is empty.")]
+
+
+def _sheets(file: File, chosen: str | None) -> Iterator[tuple[str, list[list[object]]]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        with file.path.open("rb") as opened, CalamineWorkbook.from_filelike(opened) as book:
+            if chosen is not None and chosen not in book.sheet_names:
+                raise InputError(
+                    f"{file.name}: no sheet '{chosen}'. {suggest(chosen, book.sheet_names)}"
+                )
+            for sheet in [chosen] if chosen else book.sheet_names:
+                rows = book.get_sheet_by_name(sheet).to_python(False)
+                # Empty columns to the left of a table are no part of it.
+                left = min((i for r in rows for i, c in enumerate(r[:20]) if c != ""), default=0)
+                yield sheet, [list(row[left:]) for row in rows]
+    except CalamineError as error:
+        raise InputError(f"{file.name}: not a readable workbook: {error}.") from None

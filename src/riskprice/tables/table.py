@@ -1,0 +1,119 @@
+"""A table as it was read, and what a caller looks for in one."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import pandas as pd
+
+Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
+
+
+def normal(title: object) -> str:
+    """A column's title without case, spacing or punctuation."""
+    return _normal(str(title))
+
+
+@lru_cache(maxsize=4096)
+def _normal(title: str) -> str:
+    return re.sub(r"[\W_]+", "", title.casefold())
+
+
+@dataclass(frozen=True)
+class Roles:
+    """What columns mean, so that a wide table can be made long. Titles are in `normal` form."""
+
+    entity: tuple[str, ...]  # who a row is about; a column without a title gets the first
+    period: tuple[str, ...]  # when; likewise
+    value: str | None = None  # what the cells of a wide table hold, if nothing in it says so
+    items: frozenset[str] = frozenset()  # what is measured; by default, all else that is wanted
+
+
+@dataclass(frozen=True)
+class Search:
+    wanted: frozenset[str]  # titles, which also serve to find the header
+    roles: Roles | None = None  # without them, only long tables are read
+    whole: bool = False  # take the other columns too
+    fewest: int = 2  # wanted columns, for a table to be of use
+
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        return frozenset((*self.roles.entity, *self.roles.period) if self.roles else ())
+
+    @cached_property
+    def items(self) -> frozenset[str]:
+        return (self.roles and self.roles.items) or self.wanted - self.keys
+
+
+@dataclass
+class Table:
+    """The wanted columns of a file, under `normal` names, indexed by line or row number."""
+
+    name: str
+    unit: str  # "line", "row" or "record"
+    header: list[str]  # empty if no row could be one
+    cells: pd.DataFrame
+    remarks: list[int] = field(default_factory=list)  # rows below the header that are not data
+    delimiter: str | None = None
+    notes: list[str] = field(default_factory=list)
+    # The folders, file and sheet or key that the rows came from, joined by "/".
+    origin: str | pd.Series = ""
+    places: pd.Series | None = None  # where each row is, if its number does not say
+    shape: str = ""  # in words, if the table was not long
+
+    def title(self, column: str) -> str:
+        """A column's title as the user wrote it."""
+        return next((title for title in self.header if normal(title) == column), column)
+
+    def at(self, row: int, column: str) -> str:
+        """Where a cell is, in the user's terms."""
+        place = f"{self.unit} {row}" if self.places is None else self.places[row]
+        return f"{self.name}, {place}, column '{self.title(column)}'"
+
+    def where(self) -> pd.Series:
+        """The place of every row, remarks included."""
+        if self.places is not None:
+            return self.places
+        index = self.cells.index.union(self.remarks) if self.remarks else self.cells.index
+        numbers = pd.Series(index, index=index, dtype="int64[pyarrow]")
+        return f"{self.unit} " + numbers.astype("str")
+
+    def within(self, source: str) -> "Table":
+        """This table as a part of `source`, with places that say which part."""
+        if self.name == source:
+            return self
+        part = re.sub(rf"^{re.escape(source)}(, |[/\\])", "", self.name)
+        return replace(self, name=source, places=f"{part}, " + self.where())
+
+
+def stack(tables: Sequence[Table]) -> Table:
+    """Parts of one source (see `Table.within`), one below the other."""
+    if len(tables) == 1:
+        return tables[0]
+    cells, places, origins, start = [], [], [], 0
+    remarks: list[int] = []
+    for table in tables:
+        where = table.where()
+        cells.append(table.cells.set_axis(table.cells.index + start))
+        places.append(where.set_axis(where.index + start))
+        origin = pd.Series(table.origin, index=table.cells.index, dtype="str")
+        origins.append(origin.set_axis(cells[-1].index))
+        remarks += [row + start for row in table.remarks]
+        start += int(where.index.max()) + 1
+    return replace(
+        tables[0],
+        cells=pd.concat(cells),
+        remarks=remarks,
+        notes=[note for table in tables for note in table.notes],
+        origin=pd.concat(origins),
+        places=pd.concat(places),
+    )
+
+
+def some(names: Iterable[object], shown: int = 3, between: str = ", ") -> str:
+    """The first few of `names`, and a count of the rest."""
+    texts = [str(name) for name in names]
+    more = f" and {len(texts) - shown:,} more" if len(texts) > shown else ""
+    return between.join(texts[:shown]) + more
