@@ -27,6 +27,7 @@ PERIODS = {
     r"(?:\d{4}\W?)?fy|[ay]|annual|year(?:ly)?|12 ?m|[am]ry": np.nan,
 }
 NOT_YEARS = {TRAILING: "trailing twelve months, not a year", PART: "part of a year"}
+NAMED_TRAILING = r"(?:[-_ ](?:ttm|TTM)|/ttm)(?:[-_ .][^/]*)?$"  # TTM.csv is a firm
 OPEN_TITLES = ("date", "dates", "period", "quarter", "month")  # they do not say "end"
 
 
@@ -97,7 +98,7 @@ def _read_periods(
             rows["period"] = rows["period"].fillna(kinds) if "period" in used else kinds
             used.setdefault("period", column)
     named = by_value(
-        rows["source"], lambda names: names.str.contains(r"(?i)[/\W_]ttm([\W_][^/]*)?$")
+        rows["source"], lambda names: names.str.contains(NAMED_TRAILING)
     )
     rows.loc[named, "period"] = TRAILING
 

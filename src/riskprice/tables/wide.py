@@ -150,8 +150,8 @@ def _lengthen(
     known = by_value(named, lambda text: text.map(normal)).isin(search.wanted).to_numpy()
     if not known.any():
         names = [name for name in as_text(named).unique() if name]
-        if not names and ENTITY in side:
-            names = list(as_text(side[ENTITY]).unique())
+        for facets in (top, side):
+            names = names or [n for c in facets if c != PERIOD for n in as_text(facets[c]).unique() if n]
         table.header, table.remarks = names, []
         return table
     if ITEM in side:
