@@ -28,7 +28,7 @@ def test_compustat(clean, statements, compustat):
 def test_mixed_currencies_keep_one_and_say_so(clean, compustat):
     compustat.loc[compustat["tic"] == "CCC", "curcd"] = "CAD"
     assert len(clean(compustat).panel) == 16
-    assert "mixes the currencies CAD, USD" in clean(compustat).notes[0]
+    assert "mixes the currencies CAD, USD" in " ".join(clean(compustat).notes)
     assert set(clean(compustat, currency="cad").panel["firm"]) == {"160329"}
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 from riskprice.sources.layouts import AMOUNTS, Layout
+from riskprice.tables.grid import refuse_namesakes
 from riskprice.tables.reading import Tables
 from riskprice.tables.table import Table, normal, some
 
@@ -41,6 +42,8 @@ def recognise(tables: Tables, layouts: dict[str, Layout], settings: SourceSettin
     layout = layouts[name]
     missing = dict(_missing(layout, offered(seen, layout), settings))
     if missing or not tables.found:
+        for table in seen:  # one of the two may be what is missing
+            refuse_namesakes(table, layout.titles(layout.amounts))
         raise InputError(_explain(tables, name, missing, settings))
     return layout
 
