@@ -67,7 +67,8 @@ def evaluate(
     """Each amount from the first alternative that its row has; the columns used; and notes."""
     raw = [column for column in rows if column.startswith(RAW)]
     numbers = rows[raw].rename(columns=lambda column: column.removeprefix(RAW))
-    found, chosen, notes = pd.DataFrame(index=rows.index), [], []
+    found, chosen = pd.DataFrame(index=rows.index), []
+    notes: list[str] = []
     for field, formulas in amounts.items():
         result, used = pd.Series(float("nan"), index=rows.index), []
         formulas = [f for f in formulas if all(column in numbers for column in f.columns)]

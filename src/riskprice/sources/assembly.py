@@ -52,7 +52,9 @@ def read_records(
             table.cells = table.cells.drop(columns=layout.titles(AMOUNTS), errors="ignore")
     kinds = figures.sort_into_kinds(useful, amounts)
     passed = figures.pass_over_rivals(kinds, layout, amounts)
-    parts, chosen, notes = [], [], []
+    parts: list[pd.DataFrame] = []
+    chosen: list[Choice] = []
+    notes: list[str] = []
     for kind in kinds:
         rows, labels = stacked_fields(kind, useful, layout, amounts, settings)
         rows, said = yearly_rows(rows.assign(order=np.arange(len(rows))), layout, amounts, settings)
@@ -81,7 +83,7 @@ def stacked_fields(
     amounts: figures.Amounts,
     settings: SourceSettings,
 ) -> tuple[pd.DataFrame, list[Choice]]:
-    """The rows of these tables, named by a column of ids that `every` table has, if there is one."""
+    """The rows of these tables, by a column of ids that `every` table has if there is one."""
     columns = dict.fromkeys(
         c for each in amounts.values() for formula in each for c in formula.columns
     )
@@ -130,7 +132,8 @@ def _joined(
     for column in (c for c in differ if c.startswith(RAW) and differ[c].any()):
         notes.append(
             f"{name}: two tables have the column {column.removeprefix(RAW)}, and differ in "
-            f"{differ[column].sum():,} row(s). The first is used: {rows['place'][differ[column].idxmax()]}."
+            f"{differ[column].sum():,} row(s). The first is used: "
+            f"{rows['place'][differ[column].idxmax()]}."
         )
     return pd.concat([rows, *aside], ignore_index=True)
 
@@ -199,6 +202,6 @@ def to_records(
 
 
 def _is_fiscal(rows: pd.DataFrame) -> bool:
-    """Whether the dates, if they can tell, bear out that early year-ends count to the year before."""
+    """Whether early year-ends count to the year before, as far as the dates can tell."""
     early = rows[rows["period_end"].dt.month.between(2, 5)]
     return not (early["year"] == early["period_end"].dt.year).mean() > 0.5

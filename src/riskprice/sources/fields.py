@@ -97,9 +97,7 @@ def _read_periods(
         if (kinds := _period_kinds(cells[column], numbered="q" in column)) is not None:
             rows["period"] = rows["period"].fillna(kinds) if "period" in used else kinds
             used.setdefault("period", column)
-    named = by_value(
-        rows["source"], lambda names: names.str.contains(NAMED_TRAILING)
-    )
+    named = by_value(rows["source"], lambda names: names.str.contains(NAMED_TRAILING))
     rows.loc[named, "period"] = TRAILING
 
     rows["year"], rows["end"] = np.nan, pd.Series(dtype="datetime64[s]")
@@ -132,7 +130,7 @@ def _has_dates(column: pd.Series) -> bool:
 
 
 def _period_kinds(column: pd.Series, numbered: bool) -> pd.Series | None:
-    """Each row's quarter or other kind of period, NaN for a year; None if the column is not that."""
+    """Each row's quarter or other kind of period, NaN for a year; None if it holds none."""
     kinds: dict[str, float] = {}
     text = by_value(column, lambda cells: cells.str.lower())
     for cell in text.unique():

@@ -82,9 +82,8 @@ def read_yearly(path: Path, columns: list[str], dialect: Dialect, setting: str) 
     # Annual and quarterly series are often dated at the start of their periods.
     step = series["day"].diff().dt.days.median()
     complete = last["day"].dt.month >= (12 if step < 80 else 10 if step < 300 else 1)
-    if step < 10:
-        complete &= last["day"].dt.day >= LAST_DAYS
-    elif step < 80 and series["day"].dt.day.median() >= LAST_DAYS:  # month-ends, cut off early
+    month_ends = step < 80 and series["day"].dt.day.median() >= LAST_DAYS
+    if step < 10 or month_ends:
         complete &= last["day"].dt.day >= LAST_DAYS
     signs = as_text(table.cells.loc[series.index, column]).str.endswith("%")
     if signs.any() and not signs.all():

@@ -11,6 +11,7 @@ from riskprice.errors import InputError
 from riskprice.settings.base import suggest
 from riskprice.tables import grid, wide
 from riskprice.tables.archives import File, check_size
+from riskprice.tables.dates import is_period
 from riskprice.tables.table import Search, Table, normal
 
 SAS_DATES = re.compile(rb"DATE$|YYMMDD|MMDDYY|DDMMYY|MONYY|YYMM|YYQ|YEAR|[EB]8601DA")
@@ -21,7 +22,7 @@ def from_frame(name: str, origin: str, frame: pd.DataFrame, search: Search) -> T
         raise InputError(f"{name}: there are no data rows.")
     for level in reversed(range(frame.index.nlevels)):
         values = frame.index.get_level_values(level)
-        counter = values.name is None and values.dtype.kind == "i" and not grid.is_period(values[0])
+        counter = values.name is None and values.dtype.kind == "i" and not is_period(values[0])
         if not counter and (values.name is None or values.name not in frame.columns):
             frame = frame.copy(deep=False)
             frame.insert(0, values.name or "", values, allow_duplicates=True)
@@ -132,10 +133,9 @@ def read_workbook(file: File, search: Search, chosen: str | None) -> list[Table 
     # Sheets that share no item are parts of one whole, which the file is named for.
     tables = [table for table in found if isinstance(table, Table)]
     items = [search.items.intersection(table.cells) for table in tables]
-    if not chosen and not any(a and a == b for a, b in combinations(items, 2)):
-        if not any(len(a & b) > 1 for a, b in combinations(items, 2)):
-            for table in tables:
-                table.origin = file.origin
+    if not chosen and not any(a and (a == b or len(a & b) > 1) for a, b in combinations(items, 2)):
+        for table in tables:
+            table.origin = file.origin
     return found or [InputError(f"{file.name}: the file is empty.")]
 
 

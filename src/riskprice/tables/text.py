@@ -82,7 +82,7 @@ def _read_regular(file: File, encoding: str, delimiter: str, search: Search) -> 
     if (
         not len(frame)
         or _plain_lines(file.path, delimiter) != number + len(frame)
-        or (sum(frame[name].str.strip() != "" for name in names) < 2).any()  # type: ignore[attr-defined]
+        or (frame.apply(lambda cells: cells.str.strip() != "").sum(axis=1) < 2).any()
         or frame[str(lead)].drop_duplicates().str.fullmatch(remark).any()
     ):
         return None

@@ -151,7 +151,8 @@ def _lengthen(
     if not known.any():
         names = [name for name in as_text(named).unique() if name]
         for facets in (top, side):
-            names = names or [n for c in facets if c != PERIOD for n in as_text(facets[c]).unique() if n]
+            for column in facets.columns.drop([PERIOD, ITEM], errors="ignore"):
+                names = names or list(as_text(facets[column]).unique())
         table.header, table.remarks = names, []
         return table
     if ITEM in side:
