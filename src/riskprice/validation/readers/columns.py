@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterable, Sequence
 import pandas as pd
 
 from riskprice.errors import InputError
+from riskprice.panel.ids import match_ids
 from riskprice.tables.cells import identifiers
-from riskprice.tables.grid import Table
+from riskprice.tables.table import Table
 
 IDS = ("ticker", "tic", "symbol", "ric", "firm", "gvkey", "cik", "permno", "id", "company", "name")
 
@@ -29,7 +30,7 @@ def require(table: Table, **needs: Sequence[str]) -> list[str]:
 def firm_ids(table: Table, known: Collection[str]) -> pd.Series:
     """The ids in whichever column names most of the `known` firms; '' where there is none."""
     columns = [identifiers(table.cells[title]) for title in IDS if title in table.cells]
-    return columns[0]
+    return max(columns, key=lambda ids: len(match_ids(known, ids.unique())))
 
 
 def complete(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
@@ -40,7 +41,7 @@ def complete(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     if lacking.any():
         table.notes.append(
             f"{table.name}: {lacking.sum():,} value(s) have no firm or no date and are not used, "
-            f"from {table.unit} {lacking.idxmax()} on."
+            f"from {table.where()[lacking.idxmax()]} on."
         )
     return rows[~lacking]
 
@@ -51,7 +52,7 @@ def once(table: Table, rows: pd.DataFrame, keys: list[str], advice: str) -> pd.D
     if (clash := rows.duplicated(keys)).any():
         row = rows[clash].iloc[0]
         raise InputError(
-            f"{table.name}, {table.unit} {row.name}: a second value for {row['firm']} on "
-            f"{row['date']:%Y-%m-%d}. {advice}"
+            f"{table.name}, {table.where()[row.name]}: a second value for {row['firm']} "
+            f"at {row['date']:%Y-%m-%d}. {advice}"
         )
     return rows

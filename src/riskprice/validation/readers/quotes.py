@@ -11,8 +11,8 @@ from riskprice.locations import locate
 from riskprice.settings.validation import RatesFile
 from riskprice.tables.cells import as_text, labels
 from riskprice.tables.dates import parse_dates
-from riskprice.tables.grid import Table
 from riskprice.tables.reading import read_table
+from riskprice.tables.table import Roles, Table
 from riskprice.validation.readers import units
 from riskprice.validation.readers.columns import IDS, complete, firm_ids, first_of, once, require
 
@@ -28,13 +28,14 @@ CURVE = {
 }
 CONTRACT = ("tier", "ccy", "currency", "docclause", "contributor")
 SENIOR = "SNRFOR"
+ROLES = Roles(IDS, DATES, "spread", frozenset((*SPREADS, *CURVE)))
 SIZES = {"fraction": (0.0, 0.05), "percent": (0.2, 3.0), "bp": (15.0, 1e4)}
 
 
 def read_quotes(file: RatesFile, known: Collection[str] = ()) -> tuple[pd.DataFrame, list[str]]:
     """`firm, date, tenor, spread`, in years and fractions, and notes on the reading."""
     table = read_table(
-        locate(file.path), {*IDS, *DATES, *TENORS, *SPREADS, *CURVE, *CONTRACT}, file
+        locate(file.path), {*IDS, *DATES, *TENORS, *SPREADS, *CURVE, *CONTRACT}, file, ROLES
     )
     _, date, spread = require(table, ticker=IDS, date=DATES, spread=(*CURVE, *SPREADS))
     columns = [column for column in table.cells if column in CURVE] or [spread]
@@ -52,10 +53,10 @@ def read_quotes(file: RatesFile, known: Collection[str] = ()) -> tuple[pd.DataFr
     if void.any():
         table.notes.append(
             f"{table.name}: {void.sum():,} spread(s) are not positive and are not used, from "
-            f"{table.unit} {quotes.index[void].min()} on."
+            f"{table.where()[quotes.index[void].min()]} on."
         )
     quotes = once(table, quotes[~void], ["firm", "date", "tenor"], "Keep one contract for each.")
-    quotes["spread"] /= units.divisor(table, quotes["spread"], unit, SIZES, "quotes")
+    quotes["spread"] /= units.divisor(table, quotes["spread"], unit, SIZES, "quotes", usual="")
     return quotes.sort_values(["firm", "date", "tenor"], ignore_index=True), table.notes
 
 
@@ -92,6 +93,6 @@ def _one_contract(table: Table, keys: pd.DataFrame) -> pd.DataFrame:
     if other.any():
         table.notes.append(
             f"{table.name}: {other.sum():,} row(s) quote a second contract on the same firm and "
-            f"day, from {table.unit} {other.idxmax()} on. The most quoted senior one is used."
+            f"day, from {table.where()[other.idxmax()]} on. The most quoted senior one is used."
         )
     return keys[~other]

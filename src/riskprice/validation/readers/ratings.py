@@ -12,6 +12,7 @@ from riskprice.settings.validation import MarketFile
 from riskprice.tables.cells import labels
 from riskprice.tables.dates import parse_dates
 from riskprice.tables.reading import read_table
+from riskprice.tables.table import Roles
 from riskprice.validation.readers.columns import IDS, complete, firm_ids, first_of, require
 
 DATES = ("ratingdate", "ratingactiondate", "date", "datadate", "month", "year")
@@ -26,12 +27,13 @@ LETTERS |= dict.fromkeys(["D", "SD", "RD", "DD", "DDD"], DEFAULT)
 STEPS = {"+": -1, "1": -1, "(HIGH)": -1, "": 0, "2": 0, "-": 1, "3": 1, "(LOW)": 1}
 UNRATED = ("NR", "WR", "WD", "N.M.", "NOTRATED", "WITHDRAWN")
 # Provisional and unsolicited marks, and credit watches, leave the notch as it is.
-SYMBOL = re.compile(r"(?:\(P\))?([A-D]+)([-+123]|\(HIGH\)|\(LOW\)|)(?:U|PI)?(?:/?\*[-+]?)?")
+SYMBOL = re.compile(r"(?:\(P\))?([A-D]+|[SR]D)([-+123]|\(HIGH\)|\(LOW\)|)(?:U|PI)?(?:/?\*[-+]?)?")
 
 
 def read_ratings(file: MarketFile, known: Collection[str] = ()) -> tuple[pd.DataFrame, list[str]]:
     """`firm, date, agency, notch`, and notes. The notch of a withdrawn rating is NaN."""
-    table = read_table(locate(file.path), {*IDS, *DATES, *RATINGS, *AGENCIES}, file)
+    roles = Roles(IDS, DATES, "rating", frozenset(RATINGS))
+    table = read_table(locate(file.path), {*IDS, *DATES, *RATINGS, *AGENCIES}, file, roles)
     _, date, rating = require(table, ticker=IDS, date=DATES, rating=RATINGS)
     symbols, notches = labels(table.cells[rating]), {}
     for row, cell in symbols[symbols != ""].drop_duplicates().items():

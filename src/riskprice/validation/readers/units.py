@@ -8,8 +8,8 @@ import pandas as pd
 from riskprice.errors import InputError
 from riskprice.settings.validation import RatesFile
 from riskprice.tables.cells import as_text
-from riskprice.tables.grid import Table, normal
 from riskprice.tables.numbers import parse_numbers
+from riskprice.tables.table import Table, normal
 
 DIVISORS = {"fraction": 1.0, "percent": 100.0, "bp": 1e4}
 NAMES = {"fraction": "fractions", "percent": "percent", "bp": "basis points"}
@@ -32,8 +32,13 @@ def read_rates(table: Table, columns: list[str], file: RatesFile) -> tuple[pd.Da
     return values, titled[0] if titled and file.unit == "auto" else file.unit
 
 
-def divisor(table: Table, values: pd.Series, unit: str, sizes: Sizes, setting: str) -> float:
-    """What turns `values` into fractions. A stated unit must not be belied by their size."""
+def divisor(
+    table: Table, values: pd.Series, unit: str, sizes: Sizes, setting: str, usual: str = "fraction"
+) -> float:
+    """What turns `values` into fractions. A stated unit must not be belied by their size.
+
+    A unit that is read off their size gets a note, unless it is the `usual` one.
+    """
     size = values[values != 0].abs().median()
     shown = next((each for each, (low, high) in sizes.items() if low <= size < high), None)
     if unit == "auto" and shown is None:
@@ -44,7 +49,7 @@ def divisor(table: Table, values: pd.Series, unit: str, sizes: Sizes, setting: s
         )
     if unit == "auto":
         unit = str(shown)
-        if unit != "fraction":
+        if unit != usual:
             table.notes.append(
                 f"{table.name} is read as {NAMES[unit]}: its typical value is {size:.3g}."
             )

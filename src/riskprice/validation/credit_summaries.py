@@ -1,0 +1,56 @@
+"""The comparison with credit markets, by year and by grade."""
+
+import numpy as np
+import pandas as pd
+
+from riskprice.validation.calibration import MATCHED
+from riskprice.validation.ranks import FEWEST_FIRMS
+from riskprice.validation.readers.ratings import GRADES
+
+SPREADS = ["spread", "spread_debiased"]
+SOURCES = ("_calibrated", "", "_debiased")
+
+
+def full_years(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the years with at least half as many as the fullest, which can be compared."""
+    counts = rows.groupby("year")["year"].transform("size")
+    return rows[counts >= counts.max() / 2]
+
+
+def levels_by_year(comparison: pd.DataFrame) -> pd.DataFrame:
+    """Median quotes and model spreads in basis points, and their rank correlations."""
+    rows = comparison.dropna(subset=["quote", "spread"])
+    years = rows.groupby("year")
+    table = (1e4 * years[["quote", *SPREADS]].median()).add_suffix("_bp")
+    table.insert(0, "firms", years.size())
+    ranks = {year: some[["quote", *SPREADS]].corr("spearman")["quote"] for year, some in years}
+    ranks = pd.DataFrame(ranks, index=SPREADS).T.add_suffix("_correlation")
+    return table.join(ranks[table["firms"] >= FEWEST_FIRMS]).reset_index()
+
+
+def by_grade(comparison: pd.DataFrame) -> pd.DataFrame:
+    """Medians for each letter grade. A rating split between two grades takes the lower."""
+    rows = comparison.dropna(subset=["notch", "spread"])
+    names = [*list(GRADES)[:6], "CCC or lower"]
+    edges = [0, *(GRADES[name] - 1.5 for name in list(GRADES)[1:7]), np.inf]
+    grade = pd.cut(rows["notch"].astype(float), edges, right=False, labels=names).rename("grade")
+    grades = rows.groupby(grade, observed=True)
+    table = (1e4 * grades[SPREADS].median()).add_suffix("_bp")
+    table.insert(0, "firm_years", grades.size())
+    return table.join(grades[["leverage", "naive"]].median()).reset_index().astype({"grade": "str"})
+
+
+def calibration_by_year(calibration: pd.DataFrame) -> pd.DataFrame:
+    """The cap-weighted m̄ and the median σ from each source, over the matched quotes."""
+    matched = calibration["status"] == MATCHED
+    table = matched.groupby(calibration["year"]).agg(quotes="size", matched="sum")
+    rows = calibration[matched]
+    for source in SOURCES:
+        mbar = rows[f"mbar{source}"]
+        cap = rows["market_cap"].where(mbar.notna())
+        weighted, total = (
+            each.groupby(rows["year"]).sum(min_count=1) for each in (mbar * cap, cap)
+        )
+        table[f"mbar{source}"] = weighted / total
+    sigmas = rows.groupby("year")[[f"sigma{source}" for source in SOURCES]].median()
+    return table.join(sigmas).reset_index()

@@ -1,0 +1,103 @@
+"""The model's spreads beside CDS quotes, ratings and measures that need no model."""
+
+import numpy as np
+import pandas as pd
+
+from riskprice.credit.spreads import model_spreads
+from riskprice.estimation.filters import UNFILTERED
+from riskprice.estimation.solve import solve_firm_years
+from riskprice.estimation.statistics import measure_firms
+from riskprice.estimation.verdicts import KEPT, judge_firms
+from riskprice.models.cds import CreditEvent
+from riskprice.settings.specification import Specification
+from riskprice.validation.calibration import calibrate
+from riskprice.validation.linking import quotes_at_caps, ratings_at_caps, with_dates
+from riskprice.validation.naive import leverage, naive_distances
+from riskprice.validation.periods import Returns
+from riskprice.validation.ranks import rank_agreement
+from riskprice.validation.readers.quotes import STANDARD_TENOR
+
+# Each measure, and the sign that makes it rise with risk. The first is the one to beat.
+MEASURES = {"leverage": 1, "spread": 1, "spread_debiased": 1, "naive": -1, "naive_no_drift": -1}
+TARGETS = ("quote", "notch")
+KEYS = ["firm", "year", "sector", "market_cap", "cap_date", "quote_date", "tenor", "quote"]
+ESTIMATES = [name + end for name in ("sigma", "mbar") for end in ("_calibrated", "", "_debiased")]
+COLUMNS = {
+    "credit_comparison": [*KEYS, "notch", *MEASURES],
+    "credit_ranks": ["target", "measure"],
+    "calibration": [*KEYS, "status", *ESTIMATES],
+}
+
+
+def compare_credit(
+    panel: pd.DataFrame,
+    dates: pd.DataFrame,
+    spec: Specification,
+    event: CreditEvent,
+    quotes: pd.DataFrame,
+    ratings: pd.DataFrame,
+    returns: Returns | None,
+) -> dict[str, pd.DataFrame]:
+    """The tables of the comparison; none if no firm-year has a quote or a rating.
+
+    All firms count, whatever the filters say of them: a spread needs only a σ, and a calibration
+    not even that. The market data must be under the panel's ids, and may be empty.
+    """
+    tenor = STANDARD_TENOR
+    if len(quotes) and tenor not in quotes["tenor"].array:
+        tenor = float(quotes["tenor"].mode().iloc[0])
+    statistics = measure_firms(panel, spec.engine)
+    rows = with_dates(_all_firm_years(panel, statistics, spec), dates)
+    rows = rows.merge(panel[["firm", "year", "liabilities"]])
+    debiased = _all_firm_years(panel, statistics, spec.changed({"volatility": "shrunk"}))
+    debiased = debiased.assign(spread=model_spreads(debiased, tenor, event))
+    rows = rows.assign(
+        tenor=tenor, leverage=leverage(rows), spread=model_spreads(rows, tenor, event)
+    )
+    rows = rows.merge(
+        debiased[["firm", "year", "sigma", "mbar", "spread"]],
+        how="left",
+        on=["firm", "year"],
+        suffixes=("", "_debiased"),
+    )
+    rows = rows.assign(quote=np.nan, quote_date=pd.NaT, notch=np.nan)
+    if len(quotes):
+        rows = rows.assign(**quotes_at_caps(rows, quotes[quotes["tenor"] == tenor]))
+    if len(ratings):
+        rows = rows.assign(notch=ratings_at_caps(rows, ratings))
+    rows = rows.dropna(subset=TARGETS, how="all")
+    if rows.empty:
+        return {}
+    if returns:
+        rows = rows.join(naive_distances(rows, returns))
+
+    comparison = rows.reindex(columns=COLUMNS["credit_comparison"])
+    tables = {
+        "credit_comparison": comparison,
+        "credit_ranks": pd.concat(_ranks(comparison, target) for target in TARGETS),
+    }
+    if len(quoted := rows.dropna(subset="quote")):
+        quoted[["status", "sigma_calibrated", "mbar_calibrated"]] = calibrate(quoted, tenor, event)
+        tables["calibration"] = quoted[COLUMNS["calibration"]]
+    return tables
+
+
+def _all_firm_years(
+    panel: pd.DataFrame, statistics: pd.DataFrame, spec: Specification
+) -> pd.DataFrame:
+    """Every company's firm-years. Those of a firm with no σ are there too, unsolved."""
+    staying = spec.model_dump(include={"duplicates", "min_years"})
+    firms = judge_firms(statistics, spec.changed(UNFILTERED | staying))
+    firms = firms[firms["verdict"] != "duplicate"]
+    firms = firms.assign(sigma=firms["sigma"].where(firms["verdict"] == KEPT), verdict=KEPT)
+    return solve_firm_years(panel, firms, spec)
+
+
+def _ranks(rows: pd.DataFrame, target: str) -> pd.DataFrame:
+    """All measures on the same firm-years, less any measure that would halve them."""
+    rows = rows.dropna(subset=[target, "spread"])
+    usable = [measure for measure in MEASURES if rows[measure].count() >= len(rows) / 2]
+    risks = rows.assign(**{measure: MEASURES[measure] * rows[measure] for measure in usable})
+    table = rank_agreement(risks, target, usable)
+    table.insert(0, "target", target)
+    return table[table["years"] > 0]

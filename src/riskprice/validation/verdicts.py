@@ -1,0 +1,164 @@
+"""What the tests say, in sentences that follow from their tables."""
+
+import pandas as pd
+
+from riskprice.validation.calibration import MATCHED
+from riskprice.validation.credit_summaries import calibration_by_year, full_years
+from riskprice.validation.portfolios import BASELINE, PLACEBO
+from riskprice.validation.stock_returns import DESIGN, FEW_FIRMS, FEW_YEARS, LEVEL
+
+FEW_FORECAST_YEARS = 30
+SORTS = {"quantiles": "across firms", "within_sectors": "within sectors"}
+RIVALS = {"equity_premium": "the equity premium", BASELINE: "δ ÷ market cap", PLACEBO: "small size"}
+CAUTIONS = {
+    "placebo": "the placebo has a significant return, which survivorship can cause",
+    "few years": f"it rests on under {FEW_YEARS} years",
+    "few firms": f"a leg holds under {FEW_FIRMS} firms",
+}
+
+
+def on_portfolios(portfolios: pd.DataFrame) -> list[str]:
+    """The verdict rests on one design, whatever comes out: equal weights, and members if known."""
+    table = portfolios.dropna(subset="mean")
+    trades = table[(table["signal"] == "mbar") & (table["weights"] == "equal")]
+    if trades.empty:
+        return ["Too few returns follow the portfolios’ formation to test them."]
+    trades = trades[trades["sample"] == trades["sample"].iloc[-1]]
+    first = trades.iloc[0]
+    finding = "more" if first["mean"] > 0 else "less"
+    if first["mean_p"] >= LEVEL:
+        finding = "neither significantly more nor less"
+    low, high = (_signed(first["mean"] + side * first["mean_margin"], ".1%") for side in (-1, 1))
+    said = [
+        f"Firms with a high m̄ earned {finding} than those with a low one.",
+        f"Over {first['years']:.3g} years, with equal weights"
+        f"{' and members only' * (first['sample'] == 'members')}, the gap {SORTS[first['sort']]} "
+        f"was {_signed(first['mean'], '.1%')} a year (95% interval {low} to {high}).",
+    ]
+    rivals = table[(table[DESIGN] == first[DESIGN]).all(axis=1) & (table["signal"] != "mbar")]
+    if others := [f"{_earned(row)} for {RIVALS[row['signal']]}" for _, row in rivals.iterrows()]:
+        said.append(f"It was {_listed(others)}.")
+    if pd.notna(first.get("alpha")):
+        said.append(f"The alpha of m̄ was {_earned(first, 'alpha')}.")
+    if found := [text for caution, text in CAUTIONS.items() if caution in first["caution"]]:
+        said.append(f"This test is uninformative: {_listed(found)}.")
+    if len(trades) > 1:
+        said.append(f"The thesis’s trade within sectors earned {_earned(trades.iloc[1])}.")
+
+    ours = table[table["signal"].isin(["mbar", "equity_premium"])]
+    significant = ours.loc[ours["mean_p"] < LEVEL, "mean"]
+    doubtful = ours["caution"].str.contains("placebo").sum()
+    return [
+        *said,
+        f"Of all {len(ours)} portfolios on m̄ and the equity premium, {(significant > 0).sum()} "
+        f"gained and {(significant < 0).sum()} lost significantly at {LEVEL:.0%}"
+        + f"; a significant placebo makes {doubtful} of the {len(ours)} uninformative"
+        * bool(doubtful)
+        + ".",
+    ]
+
+
+def on_coverage(coverage: pd.DataFrame) -> list[str]:
+    years = coverage[coverage["sample"] == "all"]
+    lacking, ranked = years["no_returns"].sum(), years["firms"].sum()
+    return [f"Returns are lacking for {lacking:,} of {ranked:,} firm-years."] * bool(lacking)
+
+
+def on_forecasts(forecasts: pd.DataFrame) -> list[str]:
+    table = forecasts.dropna(subset="slope").set_index("signal")
+    if "mbar" not in table.index:
+        return ["There are too few years to regress the market’s return on the index."]
+    index = table.loc["mbar"]
+    said = [
+        f"An index one standard deviation higher was followed by a market return "
+        f"{abs(index['slope']):.1%} {'higher' if index['slope'] > 0 else 'lower'} "
+        f"(t = {_signed(index['slope_t'], '.1f')})."
+    ]
+    if pd.notna(r2 := index["out_of_sample_r2"]):
+        baseline = table["out_of_sample_r2"].get(BASELINE)
+        beside = (
+            f", against {_signed(baseline, '.2f')} for δ ÷ market cap" if pd.notna(baseline) else ""
+        )
+        said.append(
+            f"Out of sample it forecast {'better' if r2 > 0 else 'worse'} than the historical "
+            f"mean: R² is {_signed(r2, '.2f')} over {index['forecasts']} year(s){beside}."
+        )
+    if index["years"] < FEW_FORECAST_YEARS:
+        said.append(f"With only {index['years']} years, this is uninformative either way.")
+    return said
+
+
+def on_ranks(ranks: pd.DataFrame, target: str) -> list[str]:
+    table = ranks[ranks["target"] == target].set_index("measure")
+    name = {"quote": "CDS quotes", "notch": "ratings"}[target]
+    if "spread" not in table.index:
+        return [f"Too few firms have {name} in any year to compare ranks."]
+    model, shown = table.loc["spread"], table["correlation"].map(lambda r: _signed(r, ".2f"))
+    agreement = _side(
+        model, "correlation", "agree with", "run against", "are not clearly related to"
+    )
+    labels = {
+        "spread_debiased": "with the debiased σ",
+        "leverage": "for plain leverage",
+        "naive": "for the naive distance to default",
+        "naive_no_drift": "for that distance without drift",
+    }
+    others = _listed([f"{shown[key]} {text}" for key, text in labels.items() if key in shown])
+    said = [
+        f"The model’s spreads {agreement} {name} in how they rank {model['firms']:,} firms: the "
+        f"correlation within years is {shown['spread']}." + f" It is {others}." * bool(others)
+    ]
+    if "leverage" in table.index:
+        lead = _side(model, "gain", "better than", "worse than", "not clearly better or worse than")
+        said.append(f"The model is {lead} leverage.")
+    return said
+
+
+def on_levels(comparison: pd.DataFrame) -> list[str]:
+    rows = comparison.dropna(subset=["quote", "spread"])
+    quote, spread, debiased = 1e4 * rows[["quote", "spread", "spread_debiased"]].median()
+    text = (
+        f"The median quote is {quote:,.0f} bp, and the median model spread {spread:,.0f} bp, or "
+        f"{debiased:,.0f} bp with the debiased σ."
+    )
+    return [text] if len(rows) else []
+
+
+def on_calibration(calibration: pd.DataFrame) -> list[str]:
+    matched = calibration[calibration["status"] == MATCHED]
+    said = [
+        f"One σ matches both the cap and the quote in {len(matched):,} of "
+        f"{len(calibration):,} firm-years."
+    ]
+    sources = ["mbar_calibrated", "mbar", "mbar_debiased"]
+    if len(rows := matched.dropna(subset=sources)):
+        quotes, headline, debiased = (_signed(rows[column].median(), ".2f") for column in sources)
+        said.append(
+            f"The median m̄ that follows, which uses no history, is {quotes}. From the same firms’ "
+            f"histories it is {headline}, or {debiased} with the debiased σ."
+        )
+        years = calibration_by_year(full_years(rows)).set_index("year")
+        if len(years) > 2:
+            said.append(
+                f"Between {years.index[0]} and {years.index[-1]} its weighted mean is highest in "
+                f"{years['mbar_calibrated'].idxmax()}, and that from history in "
+                f"{years['mbar'].idxmax()}."
+            )
+    return said
+
+
+def _side(row: pd.Series, name: str, above: str, below: str, neither: str) -> str:
+    """The words for where the interval of `name` lies against zero."""
+    return above if row[f"{name}_low"] > 0 else below if row[f"{name}_high"] < 0 else neither
+
+
+def _earned(row: pd.Series, name: str = "mean") -> str:
+    return f"{_signed(row[name], '.1%')} (t = {_signed(row[f'{name}_t'], '.1f')})"
+
+
+def _signed(value: float, form: str) -> str:
+    return format(value, f"z{form}").replace("-", "−")
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
