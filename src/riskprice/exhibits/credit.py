@@ -1,15 +1,14 @@
 """Model CDS spreads, and the events and guarantees."""
 
-from riskprice.credit.spreads import PRICED, TENORS
+from riskprice.credit.spreads import DOUBTFUL_COSTS, PRICED, TENORS
 from riskprice.exhibits.content import MODEL_SPREADS, Plot, Sheet
 from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.exhibits.drawing.sector_panels import sector_plot
 from riskprice.results import Results
 
 BASIS_POINTS = 1e4
-
-
 NONE_PRICED = "No firm-year is above the credit event’s threshold."
+DOUBTFUL = f"fixed charges are over {DOUBTFUL_COSTS} times cash flow"
 
 
 def spread_through_time(results: Results, canvas: Canvas) -> Plot:
@@ -19,6 +18,9 @@ def spread_through_time(results: Results, canvas: Canvas) -> Plot:
     if (credit["status"] == PRICED).any():
         canvas.line(axes, spreads.median(), "Median firm")
         canvas.band(axes, spreads.quantile(0.25), spreads.quantile(0.75), "Middle half of firms")
+        if credit["costs_doubtful"].any():
+            sound = credit["spread_10y"].mask(credit["costs_doubtful"]).groupby(credit["year"])
+            canvas.line(axes, BASIS_POINTS * sound.median(), "Without doubtful costs", 1, marker="")
         axes.set_ylim(bottom=0)
     else:
         canvas.blank(axes, NONE_PRICED)
@@ -78,7 +80,7 @@ def event_discount_rates(results: Results, canvas: Canvas) -> Plot:
 
 def credit_by_year(results: Results) -> Sheet:
     credit = results["credit"]
-    spreads = {f"spread_{tenor}y_bp": 1e4 * credit[f"spread_{tenor}y"] for tenor in TENORS}
+    spreads = {f"spread_{tenor}y_bp": BASIS_POINTS * credit[f"spread_{tenor}y"] for tenor in TENORS}
     medians = {
         "distance_to_default": ("Distance to default", ".1f"),
         "default_probability_10y": ("10-year PD, risk-neutral", ".1%"),
@@ -89,15 +91,17 @@ def credit_by_year(results: Results) -> Sheet:
     table = years[list(medians)].median()
     table.insert(0, "priced", years["priced"].sum())
     table.insert(1, "not_priced", years.size() - table["priced"])
+    table["costs_doubtful"] = years["costs_doubtful"].sum()
     return Sheet(
         table.reset_index(),
         "Medians over firms of the distance to default (in units of σ), default probability (PD) "
-        f"and CDS spread, with {credit['credit_event'].iloc[0]} as the credit event. "
-        + MODEL_SPREADS,
+        f"and CDS spread, with {credit['credit_event'].iloc[0]} as the credit event. Costs are "
+        f"doubtful where {DOUBTFUL}; such firms are in the medians. {MODEL_SPREADS}",
         {
             "year": ("Year", ".0f"),
             "priced": ("Priced", ",.0f"),
             "not_priced": ("Not priced", ",.0f"),
+            "costs_doubtful": ("Doubtful costs", ",.0f"),
             **medians,
         },
     )
@@ -124,7 +128,8 @@ def guarantee_values(results: Results) -> Sheet:
     return _contracts(
         results,
         "guarantees",
-        "Calibration and value of each loan guarantee, after Schurman (2017).",
+        "Each loan guarantee, calibrated after Schurman (2017). The value is the Black–Scholes–"
+        "Merton value of the lenders’ shortfall in that model; the paper does not give it.",
         {
             "debt": ("Debt", ",.0f"),
             "term": ("Term", "g"),
@@ -153,11 +158,13 @@ def _terms(results: Results) -> str:
     credit = results["credit"]
     unpriced = (credit["status"] != PRICED).sum()
     left_out = (
-        f"; {unpriced:,} of {len(credit):,} firm-years are past it or owe nothing, and are left out"
+        f"; {unpriced:,} of {len(credit):,} firm-years cannot be priced, and are left out"
         if unpriced
         else ""
     )
-    return f"The credit event is {credit['credit_event'].iloc[0]}{left_out}. {MODEL_SPREADS}"
+    marked = (credit["costs_doubtful"] & (credit["status"] == PRICED)).sum()
+    doubt = f"Costs are doubtful in {marked:,} priced firm-year(s): {DOUBTFUL}. " if marked else ""
+    return f"The credit event is {credit['credit_event'].iloc[0]}{left_out}. {doubt}{MODEL_SPREADS}"
 
 
 def _contracts(

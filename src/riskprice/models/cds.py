@@ -173,10 +173,10 @@ def matches(
 
     return crossings.find(
         lambda x, target, *columns: priced(x, columns)[0] - target,
-        lambda x, _, *columns: ~priced(x, columns)[1],
         SEARCHED[unknown],
         target,
         *known.values(),
+        valid=lambda x, _, *columns: ~priced(x, columns)[1],
     )
 
 

@@ -30,7 +30,11 @@ class Crossings(NamedTuple):
 
 
 def find(
-    excess: Callable[..., Array], valid: Callable[..., Mask], grid: Array, *cases: ArrayLike
+    excess: Callable[..., Array],
+    grid: Array,
+    *cases: ArrayLike,
+    valid: Callable[..., Mask] | None = None,
+    steps: int = BISECTIONS,
 ) -> Crossings:
     """Where `excess(x, *cases)` changes sign and `valid(x, *cases)` holds. The cases broadcast."""
     given = np.broadcast_arrays(*cases)
@@ -39,10 +43,11 @@ def find(
     low, high, rising = grid[step], grid[step + 1], above[case, step + 1]
     if case.size:
         columns = [column.reshape(-1)[case] for column in given]
-        for _ in range(BISECTIONS):
+        for _ in range(steps):
             middle = (low + high) / 2
             beyond = (excess(middle, *columns) >= 0) == rising
             low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
-        kept = valid(high, *columns)
-        case, high, rising = case[kept], high[kept], rising[kept]
+        if valid:
+            kept = valid(high, *columns)
+            case, high, rising = case[kept], high[kept], rising[kept]
     return Crossings(given[0].shape, case, high, rising)

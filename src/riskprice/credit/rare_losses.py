@@ -1,0 +1,78 @@
+"""How much of m̄ could be a fear of rare losses: the index solved again under each of many events."""
+
+import numpy as np
+import pandas as pd
+
+from riskprice.aggregation.cells import Cells
+from riskprice.aggregation.series import counted_rows, well_covered, yearly_change
+from riskprice.credit.spreads import swap_inputs
+from riskprice.models import crossings, event_firm
+from riskprice.models.firm import Array
+from riskprice.settings.specification import Specification
+
+EXAMPLE = 0.02, 0.4  # the hazard and the loss that the prose quotes
+HAZARDS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1)
+LOSSES = (0.2, 0.4, 0.6)
+SEARCHED = np.array([0.0, 0.01, 0.1, 1.0, 10.0])
+RISE = ["year_before", "year", "before", "after", "loss", "hazard"]
+
+
+def weigh_rare_losses(
+    firm_years: pd.DataFrame, spec: Specification
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The mean index by event, and for each loss the hazard that would explain the largest rise.
+
+    Each event takes the place of the specification's own. `rise` is what is left of the largest
+    rise if the event is feared in that year alone, and its `hazard` is where nothing is left: NaN
+    if none does that. The second table is empty if the index never rises.
+    """
+    rows = counted_rows(firm_years)
+    cells = Cells(rows, real_time=spec.real_time)
+    years = cells.keys["year"].to_numpy()
+    covered = np.isin(years, well_covered(cells.keys).index)
+
+    def index(mbar: Array) -> Array:
+        return cells.index(mbar, spec.index)
+
+    plain = _mbar(rows, 0.0, 0.0)
+    level = pd.Series(index(plain), years)[covered]
+    changes = yearly_change(level).reindex(years[cells.linked]).dropna()
+    year = int(changes.idxmax()) if (changes > 0).any() else None
+    feared = (rows["year"] == year).to_numpy()
+
+    def rise(mbar_then: Array) -> Array:
+        """Leading axes of `mbar_then` hold alternatives."""
+        mbar = np.broadcast_to(plain, (*mbar_then.shape[:-1], plain.size)).copy()
+        mbar[..., feared] = mbar_then
+        return np.diff(index(mbar))[..., np.flatnonzero(years[1:] == year)[0]]
+
+    events = []
+    for loss in LOSSES:
+        for hazard in HAZARDS:
+            mbar = _mbar(rows, hazard, loss)
+            left = rise(mbar[feared]) if year else np.nan
+            events.append((loss, hazard, index(mbar)[covered].mean(), float(left)))
+    by_event = pd.DataFrame(events, columns=["loss", "hazard", "mean_mbar", "rise"])
+    if year is None:
+        return by_event, pd.DataFrame(columns=RISE, dtype=float)
+
+    then = rows[feared]
+    hazards = crossings.find(
+        lambda hazard, loss: rise(_mbar(then, hazard[..., None], loss[..., None])),
+        SEARCHED,
+        np.array(LOSSES),
+        steps=22,
+    ).first()
+    found = year - 1, year, level[year - 1], level[year], LOSSES, hazards
+    return by_event, pd.DataFrame(dict(zip(RISE, found, strict=True)))
+
+
+def _mbar(rows: pd.DataFrame, hazard: float | Array, loss: float | Array) -> Array:
+    firm = swap_inputs(rows)
+    claim, flow, growth, rate = (
+        rows[name].to_numpy() for name in ("claim", "state_variable", "growth", "rate")
+    )
+    payout = event_firm.implied_payout(
+        claim, flow, firm["debt"], firm["volatility"], firm["rate"], hazard, loss
+    )
+    return (payout + growth - rate) / firm["volatility"]
