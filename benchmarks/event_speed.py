@@ -4,12 +4,10 @@ import math
 
 import numpy as np
 from scipy.optimize import brentq
-from timing import show, side_by_side
+from timing import DATASET, show, side_by_side
 
 import riskprice
-from riskprice.locations import find_data
 from riskprice.models.event_firm import implied_payout
-from riskprice.sources.thesis import NAME
 
 HAZARD, LOSS = 0.02, 0.4
 TOLERANCE = 1e-10
@@ -17,7 +15,7 @@ TOLERANCE = 1e-10
 
 def event() -> None:
     rng = np.random.default_rng(1)
-    rows = riskprice.estimate("thesis" if find_data(NAME) else "simulated").firm_years
+    rows = riskprice.estimate(DATASET).firm_years
     rows = rows.query("status == 'solved' and fixed_charges > 0")
     rows = rows.sample(100_000, replace=True, random_state=rng)
     sigma = rows["sigma"].to_numpy() * rng.lognormal(0, 0.1, len(rows))  # no two rows alike

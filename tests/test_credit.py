@@ -40,8 +40,16 @@ def test_insolvent_firm_years_get_a_status_and_no_number(thesis):
     assert (credit["spread_5y"].isna() == short).all()
 
 
-def test_a_firm_that_owes_nothing_is_not_priced(panel):
-    rows = riskprice.estimate(panel.assign(fixed_costs=0, coupon_rate=0)).firm_years
+def test_medians_are_over_members(study):
+    rows = study.firm_years.assign(member=study.firm_years["firm"] == study.firm_years["firm"][0])
+    credit = credit_measures(rows, "liquidation")
+    curves = term_structure(rows, credit, "liquidation").query("tenor == 5")
+    np.testing.assert_allclose(curves["spread"], credit.loc[credit["member"], "spread_5y"])
+
+
+@pytest.mark.parametrize("event", [{}, {"event_hazard": 0.02, "event_loss": 0.4}])
+def test_a_firm_that_owes_nothing_is_not_priced(panel, event):
+    rows = riskprice.estimate(panel.assign(fixed_costs=0, coupon_rate=0), **event).firm_years
     assert set(credit_measures(rows, "liquidation")["status"]) == {"no_fixed_charges"}
 
 

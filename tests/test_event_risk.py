@@ -8,9 +8,14 @@ import riskprice
 from riskprice.aggregation.series import market_series
 from riskprice.credit.rare_losses import weigh_rare_losses
 from riskprice.credit.spreads import credit_measures, model_spreads
+from riskprice.exhibits import events
+from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.models import cds
+from riskprice.results import Results
 from riskprice.settings.specification import Specification
+from riskprice.settings.style import Style
 from riskprice.settings.validation import RatesFile
+from riskprice.stages.credit import rare_losses
 from riskprice.validation.readers.quotes import read_quotes
 from riskprice.validation.short_end import by_tenor, fit_curves
 
@@ -66,13 +71,15 @@ def test_the_hazard_found_holds_the_index_level(panel, index):
     ("growth", "said"), [(1.05, "never rises"), (0.3, "more than a fear of that loss explains")]
 )
 def test_an_index_with_no_rise_or_too_great_a_one(panel, growth, said):
-    first = panel.groupby("firm").transform("first")
     rows = panel.assign(cash=0.0, fixed_costs=0.0, coupon_rate=0.0)
-    ratio = growth ** np.minimum(rows["year"] - rows["year"].min(), 1 if growth < 1 else 99)
-    rows["market_cap"] = 20 * panel["state_variable"] * ratio
-    study = riskprice.estimate(rows[first["year"] == rows["year"].min()], correlation="none")
-    assert said in study.figure("fear_of_rare_losses").get_label() + caption(study)
-    assert len(study.table("rare_losses")) == 3
+    rows = rows[rows.groupby("firm")["year"].transform("min") == rows["year"].min()]
+    multiple = 20 * growth ** np.minimum(rows["year"] - rows["year"].min(), 1 if growth < 1 else 99)
+    rows = rows.assign(market_cap=multiple * rows["state_variable"])
+    study = riskprice.estimate(rows, correlation="none")
+    tables = rare_losses(Results(lambda _: study.firm_years, ["firm_years"], {"spec": {}}))
+    results = Results(tables.get, tables, {})
+    assert said in events.fear_of_rare_losses(results, Canvas(Style())).caption
+    assert len(events.rare_losses(results).cells()) == 3
 
 
 def test_on_the_thesis_panel(thesis):
@@ -96,7 +103,11 @@ def test_curves_that_have_an_event_are_fitted_by_it_alone(panel):
     medians = by_tenor(curves)
     assert medians.at[5, "error_without_event"] < 1e-9
     assert medians.at[0.5, "without_event"] < medians.at[0.5, "quote"] / 10
-    assert fit_curves(rows, quotes[quotes["tenor"] == 5], "liquidation").empty
+    for unusable in (quotes[quotes["tenor"] == 5], quotes[quotes["tenor"] < 5], pd.DataFrame()):
+        none = {"quoted_curves": fit_curves(rows, unusable, "liquidation")}
+        results = Results(none.get, none, {})
+        assert events.quoted_term_structure(results, Canvas(Style())).caption == events.NO_CURVES
+        assert events.short_end_errors(results).cells() == []
 
 
 def test_mascos_curve(thesis, real_data):

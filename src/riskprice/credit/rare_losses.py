@@ -1,4 +1,4 @@
-"""How much of m̄ could be a fear of rare losses: the index solved again under each of many events."""
+"""How much of m̄ could be a fear of rare losses: the index solved again under many events."""
 
 import numpy as np
 import pandas as pd

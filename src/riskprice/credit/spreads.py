@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from riskprice.estimation.solve import SOLVED
+from riskprice.aggregation.series import member_rows, solved_rows
 from riskprice.models import cds
 
 TENORS = (1, 5, 10)
@@ -16,7 +16,7 @@ DOUBTFUL_COSTS = 2  # F / δ above which the charges are more likely an artefact
 
 def credit_measures(firm_years: pd.DataFrame, credit_event: cds.CreditEvent) -> pd.DataFrame:
     """A firm-year that is past the threshold, or owes nothing, gets a status and no numbers."""
-    rows = firm_years[firm_years["status"] == SOLVED]
+    rows = solved_rows(firm_years)
     status = _status(rows, credit_event)
     priced = rows[status == PRICED]
     swap = cds.price_swap(
@@ -33,7 +33,7 @@ def credit_measures(firm_years: pd.DataFrame, credit_event: cds.CreditEvent) -> 
         credit_event=credit_event, status=status
     )
     table = table.join(pd.DataFrame(measures, index=priced.index))
-    return table.assign(costs_doubtful=costs_doubtful(rows))
+    return table.assign(costs_doubtful=costs_doubtful(rows), **rows.filter(["member"]))
 
 
 def costs_doubtful(firm_years: pd.DataFrame) -> pd.Series:
@@ -45,7 +45,7 @@ def term_structure(
     firm_years: pd.DataFrame, credit: pd.DataFrame, credit_event: cds.CreditEvent
 ) -> pd.DataFrame:
     """The median spread by year and tenor. `credit` is the result of `credit_measures`."""
-    priced = firm_years.loc[credit.index[credit["status"] == PRICED]]
+    priced = member_rows(firm_years.loc[credit.index[credit["status"] == PRICED]])
     firms = swap_inputs(priced)
     medians = {
         tenor: pd.Series(

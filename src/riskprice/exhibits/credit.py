@@ -1,5 +1,6 @@
 """Model CDS spreads, and the events and guarantees."""
 
+from riskprice.aggregation.series import member_rows
 from riskprice.credit.spreads import DOUBTFUL_COSTS, PRICED, TENORS
 from riskprice.exhibits.content import MODEL_SPREADS, Plot, Sheet
 from riskprice.exhibits.drawing.canvas import Canvas
@@ -12,7 +13,7 @@ DOUBTFUL = f"fixed charges are over {DOUBTFUL_COSTS} times cash flow"
 
 
 def spread_through_time(results: Results, canvas: Canvas) -> Plot:
-    credit = results["credit"]
+    credit = member_rows(results["credit"])
     spreads = (BASIS_POINTS * credit["spread_10y"]).groupby(credit["year"])
     figure, (axes,) = canvas.panels()
     if (credit["status"] == PRICED).any():
@@ -29,7 +30,7 @@ def spread_through_time(results: Results, canvas: Canvas) -> Plot:
 
 
 def sector_spreads(results: Results, canvas: Canvas) -> Plot:
-    credit = results["credit"]
+    credit = member_rows(results["credit"])
     spreads = (BASIS_POINTS * credit["spread_10y"]).groupby([credit["sector"], credit["year"]])
     sectors = spreads.agg(firms="count", spread="median").reset_index()
     caption = f"The median 10-year CDS spread by sector. {_terms(results)}"
@@ -79,7 +80,7 @@ def event_discount_rates(results: Results, canvas: Canvas) -> Plot:
 
 
 def credit_by_year(results: Results) -> Sheet:
-    credit = results["credit"]
+    credit = member_rows(results["credit"])
     spreads = {f"spread_{tenor}y_bp": BASIS_POINTS * credit[f"spread_{tenor}y"] for tenor in TENORS}
     medians = {
         "distance_to_default": ("Distance to default", ".1f"),
@@ -155,7 +156,7 @@ def guarantee_iterations(results: Results) -> Sheet:
 
 
 def _terms(results: Results) -> str:
-    credit = results["credit"]
+    credit = member_rows(results["credit"])
     unpriced = (credit["status"] != PRICED).sum()
     left_out = (
         f"; {unpriced:,} of {len(credit):,} firm-years cannot be priced, and are left out"

@@ -15,7 +15,7 @@ NO_CURVES = "No quoted curve with a short end can be matched."
 
 def fear_of_rare_losses(results: Results, canvas: Canvas) -> Plot:
     events, rise = results["index_by_event"], results["hazard_of_rise"]
-    figure, panels = canvas.panels(1, 1 + (not rise.empty))
+    figure, panels = canvas.panels(1, 1 + (not rise.empty), sharey=True)
     for series, (loss, rows) in enumerate(events.groupby("loss")):
         rows = rows.set_index(100 * rows["hazard"])
         canvas.line(panels[0], rows["mean_mbar"], f"Loss of {percent(loss)}", series)
@@ -25,8 +25,14 @@ def fear_of_rare_losses(results: Results, canvas: Canvas) -> Plot:
     if not rise.empty:
         year, before = int(rise["year"].iloc[0]), rise["before"].iloc[0]
         panels[1].axhline(before, color="0.2", lw=0.7)
-        level = {"transform": panels[1].get_yaxis_transform(), "size": canvas.small}
-        panels[1].text(0.01, before, f"{year - 1}’s level", va="top", **level)
+        panels[1].annotate(
+            f"{year - 1}’s level",
+            (0, before),
+            (0, -3),
+            textcoords="offset points",
+            va="top",
+            size=canvas.small,
+        )
         panels[1].set(title=f"Feared in {year} alone", xlabel=HAZARD, ylabel=f"Index in {year}, m̄")
     labels = [f"Loss of {percent(loss)}" for loss in events["loss"].unique()]
     figure.legend(panels[0].lines, labels, loc="outside lower center", ncols=len(labels))
@@ -64,7 +70,7 @@ def quoted_term_structure(results: Results, canvas: Canvas) -> Plot:
     if medians.empty:
         canvas.blank(axes, NO_CURVES)
         return Plot(figure, NO_CURVES)
-    names = {"quote": "Quotes", "without_event": "Model, no event", "with_event": "With the event"}
+    names = {"quote": "Quotes", "without_event": "Model, no event", "with_event": "Model, event"}
     for series, (column, name) in enumerate(names.items()):
         canvas.line(axes, BASIS_POINTS * medians[column], name, series)
     axes.set(xlabel="Tenor, years", ylabel="Median spread, bp", xlim=(0, None), ylim=(0, None))
@@ -107,17 +113,17 @@ def short_end_errors(results: Results) -> Sheet:
 def _on_level(events: pd.DataFrame) -> str:
     hazard, loss = EXAMPLE
     means = events[events["loss"] == loss].set_index("hazard")["mean_mbar"]
-    return f"{_event(hazard, loss, 'A')} takes its mean from {means[0]:.3f} to {means[hazard]:.3f}."
+    return f"{_event(hazard, loss, 'A')} takes the mean from {means[0]:.3f} to {means[hazard]:.3f}."
 
 
 def _on_rise(rise: pd.DataFrame) -> str:
     if rise.empty:
         return "The index never rises from one well-covered year to the next."
     row = rise[rise["loss"] == EXAMPLE[1]].iloc[0]
-    what = f"Its largest rise, from {row['before']:.3f} to {row['after']:.3f} in {row['year']:.0f},"
+    what = f"The largest rise, from {row['before']:.3f} to {row['after']:.3f} in {row['year']:.0f},"
     if pd.isna(row["hazard"]):
         return f"{what} is more than a fear of that loss explains at any hazard."
-    return f"{what} would vanish if a hazard of {row['hazard']:.1%} for that loss had arisen then."
+    return f"{what} would vanish if that loss were feared then at a hazard of {row['hazard']:.1%}."
 
 
 def _on_curves(curves: pd.DataFrame) -> str:
@@ -136,4 +142,4 @@ def _on_curves(curves: pd.DataFrame) -> str:
 
 
 def _event(hazard: float, loss: float, article: str) -> str:
-    return f"{article} yearly hazard of {percent(hazard)} of losing {percent(loss)}"
+    return f"{article} loss of {percent(loss)} at a hazard of {percent(hazard)} a year"

@@ -27,10 +27,11 @@ def fit_curves(rows: pd.DataFrame, quotes: pd.DataFrame, event: CreditEvent) -> 
     The event is the specification's, or else the usual example. A model's spreads are NaN where no
     single σ matches. `rows` are solved firm-years with their `cap_date`.
     """
-    days = quotes.groupby(["firm", "date"])["tenor"].transform("min")
-    quotes = quotes[(days <= SHORT) & (quotes["tenor"] <= LONGEST)]
-    if (anchors := quotes[quotes["tenor"] == STANDARD_TENOR]).empty:
+    if quotes.empty:
         return pd.DataFrame(columns=COLUMNS)
+    shortest = quotes.groupby(["firm", "date"])["tenor"].transform("min")
+    quotes = quotes[(shortest <= SHORT) & (quotes["tenor"] <= LONGEST)]
+    anchors = quotes[quotes["tenor"] == STANDARD_TENOR]
     rows = rows.assign(**quotes_at_caps(rows, anchors)).dropna(subset="quote")
     if rows.empty:
         return pd.DataFrame(columns=COLUMNS)
@@ -57,4 +58,6 @@ def by_tenor(curves: pd.DataFrame) -> pd.DataFrame:
     tenors = both.assign(**errors).groupby("tenor")
     closer = (errors["error_with_event"] < errors["error_without_event"]).groupby(both["tenor"])
     table = tenors[["quote", *MODELS, *errors]].median()
-    return table.assign(curves=tenors.size(), event_closer=closer.sum().drop(STANDARD_TENOR, errors="ignore"))
+    return table.assign(
+        curves=tenors.size(), event_closer=closer.sum().drop(STANDARD_TENOR, errors="ignore")
+    )
