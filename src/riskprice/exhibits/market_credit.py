@@ -81,7 +81,7 @@ def credit_rank_correlations(results: Results) -> Sheet:
     names = {"measure": MEASURES, "target": {"quote": "CDS quotes", "notch": "Ratings"}}
     return Sheet(
         results["credit_ranks"].replace(names),
-        f"Rank correlation with the market’s view of risk, within each year that has {FEWEST_FIRMS} "
+        f"Rank correlation with the market’s view of risk, within each year with {FEWEST_FIRMS} "
         "firms or more, averaged by their number. All measures are taken on the same firm-years, "
         f"and signed so that agreement is positive. The 95% intervals resample firms. {UNFILTERED}",
         {
