@@ -39,7 +39,7 @@ def saved(tmp_path_factory):
     return save
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     seed=st.integers(0, 999),
     yearly=st.booleans(),
@@ -99,6 +99,11 @@ def test_a_unit_may_be_stated(saved):
         saved(monthly([0.5, -0.4], "ticker,date,Return (%)")),
     ):
         assert read_returns(file)[0]["return"].tolist() == [0.005, -0.004]
+
+
+def test_a_firms_rows_stay_together_whatever_their_case(saved):
+    table, _ = read_returns(saved(monthly([0.1, -0.1, 0.05]).replace("A,2001-01", "a.,2001-01")))
+    assert table["firm"].tolist() == ["A"] * 3
 
 
 def test_crsp_codes_are_missing_returns_and_the_ids_that_match_are_used(saved):

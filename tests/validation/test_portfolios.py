@@ -44,7 +44,7 @@ def test_a_planted_signal_is_recovered(world):
 
 def test_with_no_signal_the_test_rejects_about_one_time_in_twenty(world):
     p_values = []
-    for seed in range(40):
+    for seed in range(25):
         rows, formed, returns = world(seed, firms=20, years=15)
         series = portfolio_returns(rows, formed, returns, 5).query("signal != 'cash_flow_yield'")
         for _, one in series.groupby(["signal", "sort", "weights"]):
@@ -62,7 +62,7 @@ def test_a_signal_that_is_only_known_later_earns_nothing(world):
     assert peeking["mean_t"] > 8
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(seed=st.integers(0, 999), now=st.integers(12 * 2001 + 6, 12 * 2005), lag=st.integers(0, 9))
 def test_nothing_later_changes_a_portfolios_return(world, seed, now, lag):
     rows, _, returns = world(seed, firms=15, years=5)

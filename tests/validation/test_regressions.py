@@ -33,10 +33,17 @@ def test_means_and_alphas_agree_with_a_direct_computation():
     ):
         beta, errors = direct(y.to_numpy(), x, lags=4)
         assert [found[name], found[f"{name}_se"]] == pytest.approx([12 * beta[0], 12 * errors[0]])
-        p_value = 2 * stats.t.sf(abs(beta[0] / errors[0]), len(y) - len(beta))
+        p_value = 2 * stats.t.sf(abs(beta[0] / errors[0]), (len(y) - len(beta)) / 5)
         assert found[f"{name}_p"] == pytest.approx(p_value)
     assert (found["years"], found["alpha_years"]) == (15, 10)
     assert np.isnan(performance(spread, 12, factors.iloc[:22])["alpha"])
+
+
+def test_sixteen_yearly_returns_of_no_signal_are_rejected_about_one_time_in_twenty():
+    draws = np.random.default_rng(4).normal(size=(1000, 16))
+    found = pd.DataFrame(performance(pd.Series(draw), 1, None) for draw in draws)
+    assert 0.03 < (found["mean_p"] < 0.05).mean() < 0.07
+    assert (found["mean_p"] < 0.05).equals(found["mean"].abs() > found["mean_margin"])
 
 
 @pytest.mark.parametrize("unfinished", [0, 1])

@@ -19,6 +19,7 @@ from riskprice.settings.setup import Setup
 from riskprice.settings.source import SourceSettings
 from riskprice.settings.style import Style
 from riskprice.study import _Memory
+from riskprice.validation.verdicts import on_portfolios
 
 
 def section(source, dataset="simulated", reading=None, **settings):
@@ -66,12 +67,11 @@ def yearly_returns(panel, seed=0):
     return pd.DataFrame(values, pd.RangeIndex(1996, 2021, name="year"), firms)
 
 
-@pytest.mark.parametrize(("sign", "finding"), [(1, "earned more"), (-1, "earned less")])
-def test_the_verdict_follows_a_signal_planted_in_real_time(panel, saved, sign, finding):
+def test_the_verdict_follows_a_signal_planted_in_real_time(panel, saved):
     known = riskprice.estimate(panel, real_time=True).firm_years
     ranks = known.pivot(index="year", columns="firm", values="mbar").rank(axis=1, pct=True)
     returns = yearly_returns(panel)
-    returns += sign * 0.4 * (ranks.rename(lambda y: y + 2) - 0.5).reindex_like(returns).fillna(0)
+    returns += 0.4 * (ranks.rename(lambda y: y + 2) - 0.5).reindex_like(returns).fillna(0)
     members = pd.DataFrame({"ticker": panel["firm"].unique()[3:]}).set_index("ticker")
     tables, html, shown = section(
         panel,
@@ -79,7 +79,9 @@ def test_the_verdict_follows_a_signal_planted_in_real_time(panel, saved, sign, f
         quantiles=3,
         reading={"members": members.reset_index()},
     )
-    assert f"Firms with a high m̄ {finding} than" in html
+    assert "Firms with a high m̄ earned more than" in html
+    losing = tables["portfolios"].assign(mean=lambda table: -table["mean"])
+    assert "earned less than" in on_portfolios(losing)[0]
     assert set(tables["portfolios"]["sample"]) == {"all", "members"}
     assert "market_predictability" in shown
     assert "CDS" not in html

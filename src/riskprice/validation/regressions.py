@@ -1,19 +1,32 @@
 """Mean returns, alphas and forecasts, with Newey–West (1987) errors."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtr, stdtrit
+
+from riskprice.models.firm import Array
 
 SPARE = 3  # observations beyond the parameters, below which nothing is estimated
 TRAINING_YEARS = 8
 
 
-def newey_west(outcome: pd.Series, regressors: pd.DataFrame | None = None) -> Any:
+@dataclass(frozen=True)
+class Fit:
+    coefficients: Array
+    errors: Array
+    freedom: float
+    count: int
+    r2: float
+
+
+def newey_west(outcome: pd.Series, regressors: pd.DataFrame | None = None) -> Fit | None:
     """Least squares on a constant and `regressors`; None if they cannot be told apart.
 
-    The Bartlett kernel has ⌊4 (T/100)^(2/9)⌋ lags. Errors are scaled by T / (T − k), and p-values
-    come from Student's t.
+    The Bartlett kernel has L = ⌊4 (T/100)^(2/9)⌋ lags, and the variance is scaled by T / (T − k).
+    Student's t gets (T − k) / (L + 1) degrees of freedom: with T − k, a 5% test of the mean of
+    16 returns rejects 8% of the time.
     """
     from statsmodels.regression.linear_model import OLS
 
@@ -22,18 +35,20 @@ def newey_west(outcome: pd.Series, regressors: pd.DataFrame | None = None) -> An
     count, width = design.shape
     if count < width + SPARE or np.linalg.matrix_rank(design) < width or not np.ptp(data[:, 0]):
         return None
-    options = {"maxlags": int(4 * (count / 100) ** (2 / 9)), "use_correction": True}
-    return OLS(data[:, 0], design).fit(cov_type="HAC", cov_kwds=options, use_t=True)
+    lags = int(4 * (count / 100) ** (2 / 9))
+    options = {"maxlags": lags, "use_correction": True}
+    fit = OLS(data[:, 0], design).fit(cov_type="HAC", cov_kwds=options)
+    return Fit(fit.params, fit.bse, (count - width) / (lags + 1), count, fit.rsquared)
 
 
-def coefficient(name: str, fit: Any, position: int, scale: float = 1.0) -> dict[str, float]:
+def coefficient(name: str, fit: Fit | None, position: int, scale: float = 1.0) -> dict[str, float]:
     """One coefficient of a `newey_west` fit, with its standard error, 95% margin, t and p."""
     keys = (name, f"{name}_se", f"{name}_margin", f"{name}_t", f"{name}_p")
     if fit is None:
         return dict.fromkeys(keys, np.nan)
-    margin = fit.conf_int()[:, 1] - fit.params
-    values = (scale * fit.params, scale * fit.bse, scale * margin, fit.tvalues, fit.pvalues)
-    return {key: float(value[position]) for key, value in zip(keys, values, strict=True)}
+    value, error = scale * fit.coefficients[position], scale * fit.errors[position]
+    margin, p = error * stdtrit(fit.freedom, 0.975), 2 * stdtr(fit.freedom, -abs(value / error))
+    return dict(zip(keys, (value, error, margin, value / error, p), strict=True))
 
 
 def performance(spread: pd.Series, a_year: int, factors: pd.DataFrame | None) -> dict[str, float]:
@@ -45,7 +60,7 @@ def performance(spread: pd.Series, a_year: int, factors: pd.DataFrame | None) ->
     if factors is not None:
         fit = newey_west(spread, factors)
         found |= coefficient("alpha", fit, 0, a_year)
-        found["alpha_years"] = fit.nobs / a_year if fit else 0.0
+        found["alpha_years"] = fit.count / a_year if fit else 0.0
     return found
 
 
@@ -68,7 +83,7 @@ def forecast_test(years: pd.DataFrame) -> dict[str, float]:
     return {
         "years": len(years),
         **coefficient("slope", fit, 1, years["predictor"].std()),
-        "r2": fit.rsquared if fit else np.nan,
+        "r2": fit.r2 if fit else np.nan,
         "forecasts": len(errors),
         "out_of_sample_r2": 1 - model / mean if mean else np.nan,
     }

@@ -31,7 +31,7 @@ def on_portfolios(portfolios: pd.DataFrame) -> list[str]:
     low, high = (_signed(first["mean"] + side * first["mean_margin"], ".1%") for side in (-1, 1))
     said = [
         f"Firms with a high m̄ earned {finding} than those with a low one.",
-        f"Over {first['years']:.3g} years, with equal weights"
+        f"Over {round(first['years'], 1):g} years, with equal weights"
         f"{' and members only' * (first['sample'] == 'members')}, the gap {SORTS[first['sort']]} "
         f"was {_signed(first['mean'], '.1%')} a year (95% interval {low} to {high}).",
     ]
@@ -67,7 +67,7 @@ def on_coverage(coverage: pd.DataFrame) -> list[str]:
 def on_forecasts(forecasts: pd.DataFrame) -> list[str]:
     table = forecasts.dropna(subset="slope").set_index("signal")
     if "mbar" not in table.index:
-        return ["There are too few years to regress the market’s return on the index."]
+        return ["Too few years have both an index and a market return to regress one on the other."]
     index = table.loc["mbar"]
     said = [
         f"An index one standard deviation higher was followed by a market return "

@@ -30,7 +30,13 @@ def require(table: Table, **needs: Sequence[str]) -> list[str]:
 def firm_ids(table: Table, known: Collection[str]) -> pd.Series:
     """The ids in whichever column names most of the `known` firms; '' where there is none."""
     columns = [identifiers(table.cells[title]) for title in IDS if title in table.cells]
-    return max(columns, key=lambda ids: len(match_ids(known, ids.unique())))
+    ids = columns[0]
+    if len(columns) > 1:
+        ids = max(columns, key=lambda each: len(match_ids(known, each.unique())))
+    # One firm's rows must not part over case or a stray full stop: take the commonest spelling.
+    spellings = ids.value_counts().index.to_series()
+    plain = spellings.str.normalize("NFKC").str.upper().str.rstrip(".")
+    return ids.map(spellings.groupby(plain).transform("first")).astype("str")
 
 
 def complete(table: Table, rows: pd.DataFrame) -> pd.DataFrame:

@@ -8,7 +8,6 @@ import pandas as pd
 from riskprice.errors import InputError
 from riskprice.locations import locate
 from riskprice.settings.validation import RatesFile
-from riskprice.tables.cells import as_text
 from riskprice.tables.reading import read_table
 from riskprice.tables.table import Roles, Table
 from riskprice.validation.readers import units
@@ -22,7 +21,7 @@ SIZES = {
     1: {"fraction": (0.0, 0.25), "percent": (0.75, 25.0)},
     12: {"fraction": (0.0, 0.75), "percent": (3.0, 75.0)},
 }
-CRSP_LETTERS = r"[A-E]"
+CRSP_LETTERS = list("ABCDE")
 CRSP_CODES = (-44, -55, -66, -77, -88, -99)
 MISSING_CODES = (-99.99, -999)
 ENOUGH = 24  # returns, to judge them by their signs or size
@@ -34,7 +33,7 @@ def read_returns(file: RatesFile, known: Collection[str] = ()) -> tuple[pd.DataF
         locate(file.path), {*IDS, *DATES, *RETURNS}, file, Roles(IDS, DATES, "return")
     )
     *_, column = require(table, ticker=IDS, date=DATES, **{"return": RETURNS})
-    lettered = as_text(table.cells[column]).str.fullmatch(CRSP_LETTERS)
+    lettered = table.cells[column].isin(CRSP_LETTERS)
     table.cells[column] = table.cells[column].mask(lettered)
     values, unit = units.read_rates(table, [column], file)
     rows = pd.DataFrame(

@@ -7,9 +7,8 @@ import pandas as pd
 
 from riskprice.errors import InputError
 from riskprice.settings.validation import RatesFile
-from riskprice.tables.cells import as_text
 from riskprice.tables.numbers import parse_numbers
-from riskprice.tables.table import Table, normal
+from riskprice.tables.table import Table
 
 DIVISORS = {"fraction": 1.0, "percent": 100.0, "bp": 1e4}
 NAMES = {"fraction": "fractions", "percent": "percent", "bp": "basis points"}
@@ -22,12 +21,14 @@ Sizes = Mapping[str, tuple[float, float]]  # the range of the median size that p
 def read_rates(table: Table, columns: list[str], file: RatesFile) -> tuple[pd.DataFrame, str]:
     """The columns as numbers, and their unit as far as it is stated; else ``auto``."""
     values = parse_numbers(table, columns, file.decimal, columns)
-    signed = table.cells[columns].apply(lambda cells: as_text(cells).str.endswith("%"))
+    signed = table.cells[columns].apply(
+        lambda cells: cells.astype("str").str.contains("%", regex=False)
+    )
     if signed.any(axis=None):
         if (bare := (values.fillna(0).ne(0) & ~signed).stack()).any():
             raise InputError(f"{table.at(*bare.idxmax())}: no % sign, though others have one.")
         return values, "fraction"
-    titles = [title.lower() for title in table.header if normal(title) in columns]
+    titles = [table.title(column).lower() for column in columns]
     titled = [u for u, mark in IN_TITLE.items() if all(re.search(mark, t) for t in titles)]
     return values, titled[0] if titled and file.unit == "auto" else file.unit
 
