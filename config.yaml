@@ -20,6 +20,7 @@ datasets:
   # mine:
   #   path: data/my_statements.xlsx
   #   market_caps: data/my_prices.csv
+  #   compare_with: thesis
   # filings:
   #   tickers: [AAPL, PG, WMT]
   #   user_agent: Your Name you@example.org
@@ -33,12 +34,16 @@ specs:
     normality: growth # growth | levels | none
     alpha: 0.05
     min_years: 5
-    volatility: huber_weighted # huber_weighted | huber_scale | sample_std
+    volatility: huber_weighted # huber_weighted | huber_scale | sample_std | shrunk
     coupon: own # own | first_firm
-    growth: 0.04 # a number | estimated
+    growth: 0.04 # a number | estimated | rate | a file of yearly growth
     rate: 0.036362 # a number | ten_year | thirty_year | a file of yields
     tax: 0.20
-    index: chained # chained | matched | plain
+    charge_growth: 0 # of fixed charges; it must be below the rate
+    event_hazard: 0 # the yearly rate of an event that takes event_loss of cash flow for good
+    event_loss: 0
+    index: chained # chained | additive | matched | plain
+    real_time: false # true uses no later year's data
     engine: fast # fast | reference
   as_published: # the thesis author's program: the defaults, but for five choices
     duplicates: keep
@@ -46,6 +51,9 @@ specs:
     normality: levels
     coupon: first_firm
     index: matched
+  debiased: # `corrected`, but for two choices; every report gives it beside the headline
+    volatility: shrunk
+    index: additive
 
 # Sensitivity: small changes laid over each specification (Figures 4.3 and 4.4).
 scenarios:
@@ -54,6 +62,8 @@ scenarios:
   mean_thirty_year: { rate: 0.0435 }
   yearly_ten_year: { rate: ten_year }
   yearly_thirty_year: { rate: thirty_year }
+  growth_with_rate: { growth: rate, rate: ten_year }
+  growing_charges: { charge_growth: 0.02 }
 
 figures:
   width: 6.3 # inches; the text width of an A4 thesis
@@ -67,6 +77,7 @@ figures:
   crises:
     - { label: Dot-com bubble, start: 1997, end: 2001 }
     - { label: Financial crisis, start: 2007, end: 2009 }
+    - { label: 2020 recession, start: 2019.6, end: 2020.4 }
   # The panels of the sector figures. Sectors not named here are grouped by their level.
   sector_groups:
     - [Basic Materials, Utilities]
@@ -82,21 +93,24 @@ bootstrap:
 
 chunks: 2 # jobs that share each bootstrap and the grid; results do not depend on it
 
-# The specification curve runs every combination, laid over the headline specification.
+# The specification curve runs every combination that makes sense, laid over the headline specification.
 grid:
   correlation: [positive, none]
   mean_reversion: [huber, none]
   normality: [growth, none]
-  volatility: [huber_weighted, huber_scale, sample_std]
-  index: [chained, plain]
-  growth: [0.03, 0.04, 0.05]
+  volatility: [huber_weighted, huber_scale, sample_std, shrunk]
+  index: [chained, additive, plain]
+  growth: [0.03, 0.04, 0.05, rate]
   rate: [0.036362, 0.0435, ten_year]
+  charge_growth: [0, 0.02]
 
 # The thesis's conclusions, graded across the grid where a dataset has their years.
 conclusions:
   - { claim: A rise after the dot-com peak, test: rise, since: 1999, year: 2002 }
   - { claim: A peak in 2008, test: peak, year: 2008 }
   - { claim: Less dispersion in the crisis, test: less_dispersion, year: 2008 }
+  - { claim: A lower standard deviation in the crisis, test: less_deviation, year: 2008 }
+  - { claim: A low at the end, test: low }
 
 # Outside series to compare the index with. Files are sought here, in data/ and under
 # RISKPRICE_DATA; an optional one is skipped if it is not found.

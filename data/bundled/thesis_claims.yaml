@@ -7,7 +7,6 @@
 tolerances: # as a share of the published value
   count: 0
   estimate: 0.05
-  other_inputs: 0.10 # the author's input is not public, so ours is a stand-in
 
 claims:
   raw_firms:
@@ -73,9 +72,8 @@ claims:
   yearly_rates_rise:
     claim: Yearly 10-year yields, index in 1999 and 2002 (§4.3.2)
     published: ["0.15", "0.48"]
-    tolerance: other_inputs
-    reason: The author's rate file is not public; we use year-end yields from FRED.
+    reason: Cause not found; the author's own file of yields gives our values.
   yearly_rates_end_higher:
     claim: Yearly 10-year yields, 2017 ends above 2008 (§4.3.2)
     published: ["yes"]
-    reason: The author's rate file is not public; with year-end yields from FRED it ends lower.
+    reason: It ends lower, with FRED's yields and with the author's own file of them.

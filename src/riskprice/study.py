@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from riskprice.aggregation.series import well_covered
 from riskprice.catalogue import MAKERS, STAGES
 from riskprice.catalogue.jobs import Job
 from riskprice.catalogue.stage import Stage
 from riskprice.errors import InputError
 from riskprice.messages import collected
+from riskprice.panel.schema import Caveats
 from riskprice.results import Results, Tables
 from riskprice.settings.base import suggest
 from riskprice.settings.config import load_config, split_settings
@@ -120,13 +123,27 @@ class Estimate:
         return f"<p>{escape(self._summary())}</p>{folded if notes else ''}"
 
     def _summary(self) -> str:
-        index = self.market.set_index("year")["mbar"].dropna()
-        simulated = "Simulated data, not real firms. " if "origin" in self.market else ""
-        return (
-            f"{simulated}{self.firm_years['firm'].nunique():,} of {len(self.firms):,} firms kept, "
-            f"{self.market['year'].min()} to {self.market['year'].max()}. The market price of risk "
-            f"averages {index.mean():.3f} and peaks at {index.max():.3f} in {index.idxmax()}."
-        )
+        def level(market: pd.DataFrame) -> str:
+            index = well_covered(market)["mbar"]
+            return (
+                f"averages {index.mean():.3f} and peaks at {index.max():.3f} in {index.idxmax()}."
+            )
+
+        said = [
+            *Caveats.of(self.market).sentences(),
+            f"{self.firm_years['firm'].nunique():,} of {len(self.firms):,} firms kept, "
+            f"{self.market['year'].min()} to {self.market['year'].max()}.",
+            f"The market price of risk {level(self.market)}",
+        ]
+        if (memory := self._memory) and memory.setup.spec() != memory.setup.spec("debiased"):
+            with suppress(InputError):
+                market = memory.made(Job(MAKERS["market"], "debiased", setup=memory.setup))[
+                    "market"
+                ]
+                said.append(
+                    f"The debiased index, which is the one to use for the level, {level(market)}"
+                )
+        return " ".join(said)
 
     def _stages(self) -> _Memory:
         if self._memory is None:

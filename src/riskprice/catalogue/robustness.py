@@ -3,15 +3,16 @@
 from riskprice.catalogue import files
 from riskprice.catalogue.stage import Stage, named, robust
 from riskprice.locations import locate
+from riskprice.settings.specification import SCREEN_SETTINGS
 
 STAGES = (
     Stage(
         "bootstrap",
         "stages.uncertainty",
         "Replicates of the volatilities, and of the series that follow from them.",
-        reads=("firm_years",),
+        reads=("firm_years", "vintages"),
         keeps=("replicates",),
-        choices=("volatility", "index", "real_time"),
+        choices=(*SCREEN_SETTINGS, "index"),
         settings=("draws",),
         when=robust,
         chunked=True,
@@ -20,8 +21,8 @@ STAGES = (
         "bands",
         "stages.uncertainty",
         "Bands for the market, each sector and each firm.",
-        reads=("firm_years", "replicates"),
-        publishes=("market_bands", "sector_bands", "firm_bands"),
+        reads=("firm_years", "vintages", "replicates"),
+        publishes=("market_bands", "change_bands", "sector_bands", "firm_bands"),
         choices=("volatility", "index", "real_time"),
         settings=("bootstrap",),
         when=robust,
@@ -33,6 +34,17 @@ STAGES = (
         reads=("market_bands", "sector_bands", "firm_years"),
         figures=named("market_band", "sector_bands", "dispersion_band", "price_and_premium"),
         sheets=named("index_with_band", "dispersion_and_sigma"),
+        settings=("bootstrap",),
+        when=robust,
+    ),
+    Stage(
+        "meaning_exhibits",
+        "exhibits.meaning",
+        "The index beside plain ratios, and the bands of its changes.",
+        reads=("market", "firm_years", "debiased/change_bands"),
+        figures=named("index_and_baselines"),
+        sheets=named("baseline_fit", "index_changes"),
+        per_spec=False,
         settings=("bootstrap",),
         when=robust,
     ),

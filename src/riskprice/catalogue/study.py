@@ -3,7 +3,13 @@
 from riskprice.catalogue import files
 from riskprice.catalogue.stage import Stage, named
 from riskprice.locations import BUNDLED, YEAR_END_YIELDS
+from riskprice.settings.setup import Setup
 from riskprice.settings.specification import SCREEN_SETTINGS, SOLVER_SETTINGS
+
+
+def _in_real_time(setup: Setup) -> object:
+    return setup.spec().real_time or setup.evidence.returns
+
 
 STAGES = (
     Stage(
@@ -94,7 +100,7 @@ STAGES = (
         keeps=("real_time", "real_time_firm_years", "real_time_market"),
         per_spec=False,
         files=files.of_spec,
-        when=lambda setup: setup.spec().real_time or setup.evidence.returns,
+        when=_in_real_time,
     ),
     Stage(
         "other_dataset",
@@ -140,6 +146,50 @@ STAGES = (
             "sector_growth": "4.3",
             **named("scenario_indices"),
         },
+    ),
+    Stage(
+        "finding_exhibits",
+        "exhibits.finding",
+        "The headline index beside the debiased one.",
+        reads=(
+            *("market", "market_bands", "debiased/market", "debiased/market_bands"),
+            *("specification_curve", "curve_paths"),
+        ),
+        figures=named("two_levels"),
+        sheets=named("index_levels"),
+        per_spec=False,
+        settings=("names", "bootstrap", "grid"),
+    ),
+    Stage(
+        "check_exhibits",
+        "exhibits.checks",
+        "The columns that were read, suspect values, and the firms that move the index most.",
+        reads=("columns_read", "suspects", "suspect_effect", "influence"),
+        sheets=named("columns_read", "suspect_values", "influential_firms"),
+        per_spec=False,
+        choices=(),
+    ),
+    Stage(
+        "real_time_exhibits",
+        "exhibits.real_time",
+        "The index in real time beside hindsight.",
+        reads=("real_time",),
+        figures=named("real_time_index"),
+        sheets=named("real_time_verdicts"),
+        per_spec=False,
+        choices=(),
+        when=_in_real_time,
+    ),
+    Stage(
+        "other_dataset_exhibits",
+        "exhibits.other_dataset",
+        "This dataset beside another.",
+        reads=("market", "debiased/market", "other_market", "shared_firm_years"),
+        figures=named("two_datasets"),
+        sheets=named("dataset_indices", "dataset_agreement"),
+        per_spec=False,
+        settings=("names",),
+        when=lambda setup: setup.dataset.compare_with,
     ),
     Stage(
         "replication_exhibits",

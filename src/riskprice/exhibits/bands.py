@@ -1,86 +1,111 @@
-"""The series with their bootstrap bands."""
+"""The series with their bands, and m̄ beside the premiums."""
 
-from riskprice.exhibits.content import Plot, Sheet, assumptions, band_name, percent
+from riskprice.aggregation.series import counted_rows
+from riskprice.exhibits.content import YEAR, Plot, Sheet, assumptions, band_name, percent
 from riskprice.exhibits.drawing.canvas import DISPERSION, PRICE_OF_RISK, Canvas
 from riskprice.exhibits.drawing.market_panel import market_plot
 from riskprice.exhibits.drawing.sector_panels import banded_sector_plot
 from riskprice.results import Results
 from riskprice.robustness import baselines
 
-YEAR_AND_FIRMS = {"year": ("Year", ".0f"), "firms": ("Firms", ",.0f")}
+YEAR_AND_FIRMS = YEAR | {"firms": ("Firms", ",.0f")}
+PROJECT = "Project’s premium, m̄σ"
 
 
 def market_band(results: Results, canvas: Canvas) -> Plot:
-    return market_plot(
-        canvas,
-        results["market_bands"],
-        "mbar",
-        PRICE_OF_RISK,
-        f"The market price of risk, with {assumptions(results.spec)}. The {band_name(results)} "
-        f"shows the sampling error in σ, from {results.settings['bootstrap']['replicates']:,} "
-        "bootstrap replicates. It is for the median of the estimator, and does not undo its bias. An error "
-        "in σ moves all years together, so the path is surer than its level.",
-        band_name(results),
-    )
+    caption = f"The market price of risk, with {assumptions(results.spec)}. {_band(results)}"
+    bands = results["market_bands"]
+    return market_plot(canvas, bands, "mbar", PRICE_OF_RISK, caption, _key(results))
 
 
 def sector_bands(results: Results, canvas: Canvas) -> Plot:
-    caption = (
-        f"Market-cap weighted m̄ by sector, each with its {band_name(results)} for the error in σ."
-    )
+    caption = f"Market-cap weighted m̄ by sector. {_band(results)}"
     return banded_sector_plot(canvas, results["sector_bands"], "mbar", PRICE_OF_RISK, caption)
 
 
 def dispersion_band(results: Results, canvas: Canvas) -> Plot:
-    caption = f"Dispersion of m̄ across firms, with its {band_name(results)} for the error in σ."
-    return market_plot(
-        canvas, results["market_bands"], "cv", DISPERSION, caption, band_name(results)
+    bands, rows = results["market_bands"].set_index("year"), counted_rows(results["firm_years"])
+    moments = rows.groupby("year")["mbar"].agg(["mean", "std"])
+    figure, (ratio, parts) = canvas.panels(2, sharex=True)
+    if bands["cv"].isna().all():
+        canvas.blank(ratio, "No year has more than one firm.")
+    else:
+        canvas.line(ratio, bands["cv"], "Estimate")
+        canvas.band(ratio, bands["cv_low"], bands["cv_high"], _key(results))
+    canvas.line(parts, moments["std"], "Standard deviation", 1)
+    canvas.line(parts, moments["mean"], "Unweighted mean", 2)
+    canvas.over_years([ratio, parts], bands.index, DISPERSION)
+    parts.set_ylabel(PRICE_OF_RISK)
+    return Plot(
+        figure,
+        "Dispersion of m̄ across firms (top), and the two series of which it is the ratio (bottom). "
+        f"It falls when the mean rises, even if firms are no closer together. {_band(results)}",
     )
 
 
 def price_and_premium(results: Results, canvas: Canvas) -> Plot:
-    rows = results["firm_years"]
+    rows = counted_rows(results["firm_years"])
     table = baselines.price_and_premium(rows, results.spec).set_index("year")
     largest = rows.loc[rows["premium"].idxmax()]
     figure, (levels, spread) = canvas.panels(2, sharex=True)
-    canvas.line(levels, 100 * table["premium"], "Premium, m̄σ", 1)
+    canvas.line(levels, 100 * table["equity_premium"], "Shareholders’ premium", 2)
+    canvas.line(levels, 100 * table["premium"], PROJECT, 1)
     canvas.line(spread, table["cv_mbar"], PRICE_OF_RISK)
-    canvas.line(spread, table["cv_premium"], "Premium, m̄σ", 1)
+    canvas.line(spread, table["cv_premium"], PROJECT, 1)
     canvas.over_years([levels, spread], table.index, DISPERSION)
     levels.set_ylabel("Weighted mean, % a year")
     return Plot(
         figure,
-        "The risk premium m̄σ (top), and its dispersion across firms beside that of m̄ (bottom). "
-        "The gap between the two comes from dividing by each firm’s estimated σ. One firm can "
-        f"move a year’s dispersion: the largest premium is {percent(largest['premium'])}, for "
-        f"{largest['firm']} in {largest['year']}.",
+        "The premium m̄σ on the firm’s project, and that on its shares, which fixed charges lever "
+        "(top). Below, the dispersion of m̄σ across firms beside that of m̄; the gap comes from "
+        "dividing by each firm’s estimated σ. One firm can move a year’s dispersion: the largest "
+        f"m̄σ is {percent(largest['premium'])}, for {largest['firm']} in {largest['year']}.",
     )
 
 
 def index_with_band(results: Results) -> Sheet:
-    columns = dict(YEAR_AND_FIRMS)
-    for name, heading in (("mbar", "m̄"), ("cv", "CV")):
-        columns |= {
-            name: (heading, ".3f"),
-            f"{name}_low": ("Low", ".3f"),
-            f"{name}_high": ("High", ".3f"),
-        }
-    caption = (
-        f"The index and the coefficient of variation (CV), each with its {band_name(results)}."
+    headings = {
+        "mbar": "m̄",
+        "mbar_low": "Low, for σ",
+        "mbar_high": "High, for σ",
+        "firms_low": "Low, for firms",
+        "firms_high": "High, for firms",
+        "cv": "CV",
+        "cv_low": "Low",
+        "cv_high": "High",
+    }
+    return Sheet(
+        results["market_bands"],
+        f"The index and the coefficient of variation (CV). {_band(results)} The band for firms "
+        "shows apart how far the index moves when they are drawn again, with replacement.",
+        YEAR_AND_FIRMS | {name: (heading, ".3f") for name, heading in headings.items()},
     )
-    return Sheet(results["market_bands"], caption, columns)
 
 
 def dispersion_and_sigma(results: Results) -> Sheet:
     return Sheet(
         baselines.price_and_premium(results["firm_years"], results.spec),
-        "How much of the dispersion in m̄ is only σ: m̄ beside the premium m̄σ.",
+        "How much of the dispersion in m̄ is only σ: m̄ beside the project’s premium m̄σ, and the "
+        "shareholders’.",
         {
             **YEAR_AND_FIRMS,
             "mbar": ("m̄", ".3f"),
             "premium": ("m̄σ", ".2%"),
+            "equity_premium": ("Equity premium", ".2%"),
             "cv_mbar": ("CV of m̄", ".3f"),
             "cv_premium": ("CV of m̄σ", ".3f"),
             "correlation_with_inverse_sigma": ("Correlation of m̄ with 1/σ", ".2f"),
         },
     )
+
+
+def _key(results: Results) -> str:
+    other = "" if results.spec.volatility == "shrunk" else "estimator, not the "
+    return f"{band_name(results)} for the {other}true value"
+
+
+def _band(results: Results) -> str:
+    start = f"The {band_name(results)} shows the error in σ."
+    if results.spec.volatility == "shrunk":
+        return f"{start} It is for the true value among these firms, if the model holds."
+    return f"{start} It is not a band for the true value: it leaves the estimator’s bias in place."

@@ -1,10 +1,13 @@
 """What the choices of method do to the sample, the index and the conclusions."""
 
+from math import prod
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from riskprice.aggregation.series import well_covered
 from riskprice.exhibits.content import Plot, Sheet, percent
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.results import Results
@@ -50,13 +53,20 @@ def specification_curve(results: Results, canvas: Canvas) -> Plot:
         .sort_values("mean_mbar", kind="stable")
     )
     choices = [(key, value) for key, values in grid.items() for value in values]
+    left_out = prod(map(len, grid.values())) - len(results["specification_curve"])
+    senseless = (
+        f" Another {left_out:,} are left out, since their charges would have no finite value or "
+        "their μ would follow a rate that is constant."
+    )
     ratios = [1, 0.6, 0.1 + 0.05 * len(choices)]
     figure, (fan, means, marks) = canvas.panels(
         3, height=0.2 + 0.75 * sum(ratios), height_ratios=ratios
     )
 
-    lines = [path[["year", "mbar"]].to_numpy(float) for _, path in paths.groupby("number")]
-    fan.add_collection(LineCollection(lines, colors="0.35", linewidths=0.4, alpha=0.18))
+    index = paths.pivot(index="number", columns="year", values="mbar")
+    lines = [np.column_stack([index.columns, path]) for path in index.to_numpy(float)]
+    faint = float(np.clip(3 / np.sqrt(max(len(lines), 1)), 0.05, 0.6))
+    fan.add_collection(LineCollection(lines, colors="0.35", linewidths=0.4, alpha=faint))
     canvas.key(fan, fan.plot([], [], color="0.6", lw=0.6)[0], "Each specification")
     canvas.line(fan, results["market"].set_index("year")["mbar"], "Headline specification")
     canvas.over_years([fan], results["market"]["year"], PRICE_OF_RISK)
@@ -70,12 +80,13 @@ def specification_curve(results: Results, canvas: Canvas) -> Plot:
     return Plot(
         figure,
         f"The index under {len(curve):,} combinations of choices (top), and their means over the "
-        "years in rising order (middle). The marks below each mean show the choices behind it.",
+        "years in rising order (middle). The marks below each mean show the choices behind it."
+        + (senseless if left_out else ""),
     )
 
 
 def effect_of_corrections(results: Results) -> Sheet:
-    year = largest_rise(results["market"].set_index("year")["mbar"])
+    year = largest_rise(well_covered(results["market"])["mbar"])
     columns = {
         "corrected": ("Corrected", ""),
         "firms": ("Firms kept", ",.0f"),
@@ -95,18 +106,21 @@ def effect_of_corrections(results: Results) -> Sheet:
 
 def conclusions(results: Results) -> Sheet:
     claims = [Conclusion.parse(claim) for claim in results.settings["conclusions"]]
+    graded = grade_conclusions(results["specification_curve"], results.settings["grid"], claims)
     return Sheet(
-        grade_conclusions(results["specification_curve"], results.settings["grid"], claims),
+        graded,
         "How often each stated conclusion holds across the specifications. It is robust if it "
-        "holds in 90% of them, and fragile if in fewer than half.",
+        "holds in 90% of those with any one choice, and fragile if in fewer than half of all. It "
+        "depends on a setting if changing that alone turns the answer in a tenth of cases or more; "
+        "that share is in brackets.",
         {
             "claim": ("Conclusion", ""),
-            "holds_in": ("Holds in", ",.0f"),
-            "specifications": ("Of", ",.0f"),
-            "share": ("Share", ".1%"),
+            "share": ("Holds in", ".1%"),
             "grade": ("Grade", ""),
             "weakest_choice": ("Holds least under", ""),
+            "depends_on": ("Depends on", ""),
         },
+        shown=graded[graded["specifications"] > 0],
     )
 
 
@@ -144,8 +158,10 @@ def _mark_choices(
 ) -> None:
     keys = list(dict.fromkeys(key for key, _ in choices))
     for row, (key, value) in enumerate(choices):
-        ranks = np.flatnonzero(curve[key] == value) + 1
-        axes.vlines(ranks, row - 0.35, row + 0.35, color=canvas.colour(keys.index(key) % 2), lw=0.6)
+        # One outline for each row, since thousands of separate marks are slow to draw.
+        edges = np.flatnonzero(np.diff(curve[key] == value, prepend=False, append=False)) + 0.5
+        heights = np.tile([0.35, -0.35, -0.35, 0.35], len(edges) // 2) + row
+        axes.fill(np.repeat(edges, 2), heights, color=canvas.colour(keys.index(key) % 2), lw=0)
     labels = [f"{key}: {value[-20:]}".replace("_", " ") for key, value in choices]
     axes.set_yticks(range(len(choices)), labels, size=0.9 * canvas.small)
     axes.set(ylim=(len(choices) - 0.3, -0.7), xlabel="Specifications, by mean m̄")

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from riskprice.results import Results
-from riskprice.settings.specification import Specification
+from riskprice.settings.specification import DEBIASED, Specification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 YEAR = {"year": ("Year", ".0f")}
+GROWTH_NAMES = {"estimated": "each firm’s own μ", "rate": "μ = r"}
 RATE_NAMES = {"ten_year": "each year’s 10-year yield", "thirty_year": "each year’s 30-year yield"}
 MODEL_SPREADS = (
     "K includes capitalised fixed costs as well as debt, so these are model spreads, not market "
@@ -33,15 +34,18 @@ class Sheet:
     """A table. `data` goes to the CSV file whole; `columns` are those printed.
 
     Each maps a column to its heading and its format: a format spec such as ``.3f``, or an empty
-    string for text.
+    string for text. `shown` are the rows printed, if not all.
     """
 
     data: pd.DataFrame
     caption: str
     columns: Mapping[str, tuple[str, str]]
+    shown: pd.DataFrame | None = None
 
     def cells(self) -> list[list[str]]:
-        shown = self.data.reindex(columns=list(self.columns))
+        shown = (self.data if self.shown is None else self.shown).reindex(
+            columns=list(self.columns)
+        )
         formats = [form for _, form in self.columns.values()]
         rows = shown.itertuples(index=False)
         return [[number(*pair) for pair in zip(row, formats, strict=True)] for row in rows]
@@ -59,19 +63,44 @@ def percent(value: float) -> str:
 
 
 def growth_label(growth: float | str) -> str:
-    return "each firm’s own μ" if growth == "estimated" else f"μ = {percent(float(growth))}"
+    try:
+        return f"μ = {percent(float(growth))}"
+    except ValueError:
+        return GROWTH_NAMES.get(str(growth), f"μ from {_file_name(growth)}")
 
 
 def rate_label(rate: float | str) -> str:
     try:
         return f"r = {percent(float(rate))}"
     except ValueError:
-        name = str(rate).replace("\\", "/").rpartition("/")[2]
-        return f"r = {RATE_NAMES.get(name, f'yields from {name}')}"
+        return f"r = {RATE_NAMES.get(str(rate), f'yields from {_file_name(rate)}')}"
+
+
+def _file_name(path: float | str) -> str:
+    return str(path).replace("\\", "/").rpartition("/")[2]
+
+
+def choices_label(choices: Mapping[str, Any]) -> str:
+    labels: dict[str, Callable[[Any], str]] = {
+        "growth": growth_label,
+        "rate": rate_label,
+        "charge_growth": lambda g: f"charges that grow at {percent(g)}",
+        "event_hazard": lambda hazard: f"an event at the rate of {percent(hazard)} a year",
+        "event_loss": lambda loss: f"a loss of {percent(loss)} in it",
+    }
+    *others, last = (labels[k](v) if k in labels else f"{k} = {v}" for k, v in choices.items())
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def assumptions(spec: Specification) -> str:
-    return f"{growth_label(spec.growth)} and {rate_label(spec.rate)}"
+    names = ["growth", "rate", *["charge_growth"] * bool(spec.charge_growth)]
+    names += ["event_hazard", "event_loss"] * bool(spec.event_hazard * spec.event_loss)
+    label = choices_label({name: getattr(spec, name) for name in names})
+    return label + ", in real time" * spec.real_time
+
+
+def is_debiased(spec: Specification) -> bool:
+    return all(getattr(spec, name) == value for name, value in DEBIASED.items())
 
 
 def band_name(results: Results) -> str:

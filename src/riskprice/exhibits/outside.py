@@ -1,13 +1,20 @@
 """The index beside outside series."""
 
+import pandas as pd
+
+from riskprice.aggregation.series import well_covered
 from riskprice.exhibits.content import Plot, Sheet, rate_label
 from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.results import Results
+from riskprice.robustness.baselines import NAMES, baselines
 from riskprice.robustness.comparison import correlate
+
+YIELD = NAMES["cash_flow_yield"]
 
 
 def outside_comparison(results: Results, canvas: Canvas) -> Plot:
-    index = results["market"].set_index("year")["mbar"].dropna()
+    index = well_covered(results["market"])["mbar"]
+    plain = baselines(results["firm_years"])["cash_flow_yield"]
     outside = results["outside"].groupby("series", sort=False)
     figure, panels = canvas.panels(max(outside.ngroups, 1), sharex=True, sharey=True)
     for axes, (name, rows) in zip(panels, outside, strict=False):
@@ -16,23 +23,27 @@ def outside_comparison(results: Results, canvas: Canvas) -> Plot:
         if len(years) < 3:
             canvas.blank(axes, f"{name} has fewer than three years in common with the index.")
             continue
-        for series, (label, values) in enumerate(
-            (("Index m̄", index[years]), (name, theirs[years]))
-        ):
+        lines = ("Index m̄", index[years]), (name, theirs[years]), (YIELD, plain[years])
+        for series, (label, values) in enumerate(lines):
             canvas.line(axes, (values - values.mean()) / values.std(), label, series)
     canvas.over_years(panels, index.index, "Standard deviations")
     return Plot(
         figure,
-        "The index beside outside series at each year’s end. Each is shown in standard deviations "
-        "from its mean over the years that the two share.",
+        f"The index and the firms’ total {YIELD} beside outside series at each year’s end. Each is "
+        "in standard deviations from its mean over the years that they share.",
     )
 
 
 def outside_correlations(results: Results) -> Sheet:
-    table = correlate(results["sensitivity"], results["outside"])
+    years = well_covered(results["market"]).index
+    plain = baselines(results["firm_years"])["cash_flow_yield"].reset_index(name="mbar")
+    plain = plain.assign(scenario="cash_flow_yield", changes="", rate="")
+    indices = pd.concat([results["sensitivity"], plain], ignore_index=True)
+    table = correlate(indices[indices["year"].isin(years)], results["outside"])
     return Sheet(
-        table.assign(index=table["rate"].map(rate_label)),
-        "Correlation of the index with outside series, in levels and in one-year changes.",
+        table.assign(index=table["rate"].map(lambda rate: rate_label(rate) if rate else YIELD)),
+        f"Correlation of the index, and of total {YIELD}, with outside series, in levels and in "
+        "one-year changes.",
         {
             "series": ("Series", ""),
             "index": ("Index", ""),

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 from riskprice.catalogue.report import HEADLINE
 from riskprice.exhibits.drawing.latex import escape, label
-from riskprice.report.findings import headline, key_numbers
+from riskprice.report.findings import key_numbers
+from riskprice.report.headline import headline
 from riskprice.report.page import render_page
 from riskprice.report.run import Run
 from riskprice.results import Results
@@ -29,7 +30,7 @@ def write_report(results: Results) -> dict[str, str]:
         "macros.tex": macros(run, numbers),
         "exhibits.tex": exhibits_document(run),
         "provenance.json": json.dumps(run.provenance, ensure_ascii=False, indent=1) + "\n",
-        HEADLINE: headline(run.dataset, run.specs[-1], run.results, numbers),
+        HEADLINE: headline(run, numbers),
     }
 
 

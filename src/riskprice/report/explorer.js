@@ -1,7 +1,7 @@
 "use strict";
 // Text from data reaches the page only through textContent, so it is never read as markup.
 (() => {
-  const { firms, sectors, columns } = JSON.parse(document.getElementById("firm-data").textContent);
+  const { firms, sectors, columns, trueBand } = JSON.parse(document.getElementById("firm-data").textContent);
   const search = document.getElementById("firm-search");
   const matches = document.getElementById("firm-matches");
   const card = document.getElementById("firm-card");
@@ -32,7 +32,8 @@
     const values = rows.flatMap((r) => [r.mbar, r.sector, r.mbar_low, r.mbar_high]).filter((v) => v != null);
     const banded = rows.some((r) => r.mbar_low != null);
     const key = add(card, "p", "", { class: "key" });
-    add(key, "span", banded ? "The firm’s m̄, with its band" : "The firm’s m̄", { class: "firm" });
+    const band = trueBand ? "a band for its true value" : "the estimator’s band, which is not for the true value";
+    add(key, "span", banded ? `The firm’s m̄, with ${band}` : "The firm’s m̄", { class: "firm" });
     add(key, "span", `Index of its sector, ${firm.sector}`, { class: "sector" });
 
     const svg = card.appendChild(document.getElementById("chart").content.firstElementChild.cloneNode());
@@ -96,7 +97,12 @@
     add(card, "h3", title(firm));
     add(card, "p", firm.sector ? `${firm.sector}. ${firm.verdict}` : firm.verdict);
     const unsolved = rows.filter((r) => r.status).map((r) => `No m̄ for ${r.year}: ${r.status}.`);
-    for (const remark of [...firm.remarks, ...unsolved]) add(card, "p", remark, { class: "note" });
+    const when = (text, test) => (rows.some(test) ? [`${text}: ${rows.filter(test).map((r) => r.year).join(", ")}.`] : []);
+    const marks = [
+      ...when("Fixed charges are over twice δ, so the credit figures are doubtful", (r) => r.costs_doubtful),
+      ...when("Not a member, and so left out of the aggregates", (r) => r.member === false),
+    ];
+    for (const remark of [...firm.remarks, ...unsolved, ...marks]) add(card, "p", remark, { class: "note" });
     if (rows.some((r) => r.mbar != null)) drawChart(firm, rows);
     if (rows.length) drawTable(firm, rows);
   }

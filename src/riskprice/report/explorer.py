@@ -20,9 +20,15 @@ def explorer_json(results: Results) -> str:
     """JSON that is safe inside a script element. Years are stored by column, to keep it small."""
     firms, spec = results["firms"], results.spec
     solved = results["firm_years"][["firm", "year", "mbar", "status"]]
-    rows = results["panel"][["firm", "year", *INPUTS]].merge(solved, "left", ["firm", "year"])
+    rows = (
+        results["panel"]
+        .filter(["firm", "year", *INPUTS, "member"])
+        .merge(solved, "left", ["firm", "year"])
+    )
     if results.settings["robustness"]:
         rows = rows.merge(results["firm_bands"].drop(columns="mbar"), "left", ["firm", "year"])
+    doubtful = results["credit"].reindex(columns=["firm", "year", "costs_doubtful"])
+    rows = rows.merge(doubtful, "left", ["firm", "year"])
     rows = rows.sort_values(["firm", "year"], ignore_index=True)
     rows["status"] = rows["status"].map(STATUSES)
 
@@ -57,9 +63,9 @@ def explorer_json(results: Results) -> str:
         for name, part in results["sectors"].groupby("sector")
     }
     columns = ",".join(f'"{name}":{_column(rows[name])}' for name in rows.columns.drop("firm"))
-    text = (
-        f'{{"firms":{json.dumps(listed)},"sectors":{json.dumps(sectors)},"columns":{{{columns}}}}}'
-    )
+    true_band = spec.volatility == "shrunk"
+    about = json.dumps({"firms": listed, "sectors": sectors, "trueBand": true_band})
+    text = f'{about[:-1]},"columns":{{{columns}}}}}'
     return text.replace("<", "\\u003c")
 
 

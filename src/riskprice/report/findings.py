@@ -1,99 +1,123 @@
 """The numbers that the report's prose, the LaTeX macros and the headline all quote."""
 
-from riskprice.aggregation.series import solved_rows
+import pandas as pd
+
+from riskprice.aggregation.series import counted_rows, solved_rows, well_covered
 from riskprice.credit.spreads import PRICED
 from riskprice.estimation.verdicts import kept_firms
-from riskprice.exhibits.content import number, percent
+from riskprice.exhibits.content import choices_label, is_debiased, number, percent
+from riskprice.exhibits.finding import overturned
 from riskprice.results import Results
 from riskprice.robustness import baselines, diagnostics
 from riskprice.robustness.corrections import PUBLISHED, TOGETHER, largest_rise
 
+Numbers = dict[str, str]
 
-def key_numbers(results: Results) -> dict[str, str]:
+
+def key_numbers(results: Results) -> Numbers:
     """Each as it is printed. A number that this run does not have is left out."""
-    market = results["market"].set_index("year").dropna(subset="mbar")
+    found = _sample(results) | _index(results, "") | _dispersion(results) | _credit(results)
+    if not is_debiased(results.spec):
+        found |= {f"debiased_{name}": n for name, n in _index(results, "debiased/").items()}
+    if "real_time" in results:
+        both = results["real_time"].dropna()
+        gap = (both["mbar_real_time"] - both["mbar_hindsight"]).abs()
+        found["real_time_gap"] = number(gap.mean(), ".3f")
+        found["verdicts_differ"] = number(both["verdicts_differ"].mean(), ".0%")
+    return found | (_robustness(results) if results.settings["robustness"] else {})
+
+
+def _sample(results: Results) -> Numbers:
     firms, rows = results["firms"], solved_rows(results["firm_years"])
-    index, cv = market["mbar"], market["cv"].dropna()
-    years = {"peak": index.idxmax(), "trough": index.idxmin(), "last": index.index.max()}
-    found = {
-        "first_year": str(index.index.min()),
+    years = results["market"].dropna(subset="mbar")["year"]
+    return {
+        "first_year": str(years.min()),
+        "final_year": str(years.max()),
         "firms_cleaned": f"{len(firms):,}",
         "firms_kept": f"{len(kept_firms(firms)):,}",
+        "firms_counted": f"{counted_rows(rows)['firm'].nunique():,}",
         "firm_years": f"{len(rows):,}",
-        "mean_index": number(index.mean(), ".3f"),
-        "median_sigma": percent(rows.groupby("firm")["sigma"].first().median()),
+        "median_sigma": percent(rows.groupby("firm")["sigma"].last().median()),
         "most_growth_rates": str(firms["years"].max() - 1),
         "share_short_of_charges": number(
             (rows["state_variable"] < rows["fixed_charges"]).mean(), ".0%"
         ),
     }
+
+
+def _index(results: Results, spec: str) -> Numbers:
+    """Of the well-covered years. `spec` is the prefix of its tables."""
+    index = well_covered(results[f"{spec}market"])["mbar"]
+    years = {"peak": index.idxmax(), "trough": index.idxmin(), "last": index.index.max()}
+    found = {"mean_index": number(index.mean(), ".3f")}
     for name, year in years.items():
         found |= {f"{name}_year": str(year), f"{name}_index": number(index[year], ".3f")}
-    if year := largest_rise(index):
-        found |= {"rise_from": str(year - 1), "rise_to": str(year)}
-        found["rise"] = number(index[year] - index[year - 1], ".3f")
-    if len(cv):
-        both = baselines.price_and_premium(results["firm_years"], results.spec)
-        found |= {
-            "lowest_cv": number(cv.min(), ".2f"),
-            "lowest_cv_year": str(cv.idxmin()),
-            "highest_cv": number(cv.max(), ".2f"),
-            "highest_cv_year": str(cv.idxmax()),
-            "mean_cv": number(cv.mean(), ".2f"),
-            "mean_premium_cv": number(both["cv_premium"].mean(), ".2f"),
-            "inverse_sigma_correlation": number(
-                diagnostics.correlation(rows["mbar"], 1 / rows["sigma"]), ".2f"
-            ),
-        }
+    if rise := largest_rise(index):
+        found |= {"rise_from": str(rise - 1), "rise_to": str(rise)}
+        found["rise"] = number(index[rise] - index[rise - 1], ".3f")
+    if f"{spec}market_bands" not in results:
+        return found
+    bands = results[f"{spec}market_bands"].set_index("year")
+    changes = results[f"{spec}change_bands"].set_index(["from_year", "to_year"])
+    for end in ("low", "high"):
+        found |= {f"{n}_{end}": number(bands.at[y, f"mbar_{end}"], ".3f") for n, y in years.items()}
+        found[f"peak_firms_{end}"] = number(bands.at[years["peak"], f"firms_{end}"], ".3f")
+        if rise and pd.notna(limit := changes.at[(rise - 1, rise), f"change_{end}"]):
+            found[f"rise_{end}"] = number(limit, ".3f")
+    return found
+
+
+def _dispersion(results: Results) -> Numbers:
+    market, rows = well_covered(results["market"]), counted_rows(results["firm_years"])
+    if (cv := market["cv"].dropna()).empty:
+        return {}
+    both = baselines.price_and_premium(rows, results.spec).set_index("year").loc[market.index]
+    return {
+        "lowest_cv": number(cv.min(), ".2f"),
+        "lowest_cv_year": str(cv.idxmin()),
+        "highest_cv": number(cv.max(), ".2f"),
+        "highest_cv_year": str(cv.idxmax()),
+        "wider_years": str((market["sd"] > market.at[cv.idxmin(), "sd"]).sum()),
+        "dispersion_years": str(len(cv)),
+        "mean_cv": number(cv.mean(), ".2f"),
+        "mean_premium_cv": number(both["cv_premium"].mean(), ".2f"),
+        "mean_premium": percent(both["premium"].mean()),
+        "mean_equity_premium": percent(both["equity_premium"].mean()),
+        "inverse_sigma_correlation": number(
+            diagnostics.correlation(rows["mbar"], 1 / rows["sigma"]), ".2f"
+        ),
+    }
+
+
+def _credit(results: Results) -> Numbers:
     priced = results["credit"][results["credit"]["status"] == PRICED]
-    found["firm_years_priced"] = f"{len(priced):,}"
+    found = {"firm_years_priced": f"{len(priced):,}"}
     if len(priced):
         found["median_spread_bp"] = number(1e4 * priced["spread_10y"].median(), ",.0f")
-    return found | (_robustness(results, years) if results.settings["robustness"] else {})
+    return found
 
 
-def _robustness(results: Results, years: dict[str, int]) -> dict[str, str]:
-    bands, means = (
-        results["market_bands"].set_index("year"),
-        results["specification_curve"]["mean_mbar"],
-    )
-    bias = diagnostics.volatility_bias(results["model_firms"]).set_index("estimator")[
-        "simulated_bias"
-    ]
+def _robustness(results: Results) -> Numbers:
+    means = results["specification_curve"]["mean_mbar"]
+    bias = diagnostics.volatility_bias(results["model_firms"]).set_index("estimator")
+    fit = baselines.explained(results["market"], results["firm_years"])
     found = {
         "band_level": percent(results.settings["bootstrap"]["level"]),
         "specifications": f"{means.count():,}",
         "curve_low": number(means.min(), ".3f"),
         "curve_high": number(means.max(), ".3f"),
-        "sigma_bias": number(bias[results.spec.volatility], "+.0%"),
+        "sigma_bias": number(bias.at[results.spec.volatility, "simulated_bias"], "+.0%"),
     }
-    for name, year in years.items():
-        found |= {
-            f"{name}_{end}": number(bands.at[year, f"mbar_{end}"], ".3f") for end in ("low", "high")
-        }
+    for name, row in zip(("growth", "yield"), fit.itertuples(), strict=True):
+        if pd.notna(row.changes):
+            found[f"{name}_mean"] = number(row.mean, ".3f")
+            found[f"{name}_explains_levels"] = number(row.levels, ".0%")
+            found[f"{name}_explains_changes"] = number(row.changes, ".0%")
+    if turn := overturned(results):
+        found |= {"other_choice": choices_label(turn.changes), "other_peak": str(turn.peak_year)}
     paths = results["corrections"].pivot(index="year", columns="step", values="mbar")
     if PUBLISHED in paths and TOGETHER in paths:
         found["largest_correction"] = number(
             (paths[TOGETHER] - paths[PUBLISHED]).abs().max(), ".3f"
         )
     return found
-
-
-def headline(dataset: str, spec: str, results: Results, n: dict[str, str]) -> str:
-    def index(name: str) -> str:
-        band = (
-            f" ({n['band_level']} band {n[f'{name}_low']} to {n[f'{name}_high']})"
-            if "band_level" in n
-            else ""
-        )
-        return f"{n[f'{name}_index']} in {n[f'{name}_year']}{band}"
-
-    lines = [
-        f"Dataset {dataset}, specification {spec}: "
-        f"{n['firms_kept']} firm{'s' * (n['firms_kept'] != '1')}, "
-        f"{n['first_year']} to {n['last_year']}.",
-        f"The market price of risk averages {n['mean_index']} and peaks at {index('peak')}.",
-    ]
-    if n["peak_year"] != n["last_year"]:
-        lines.append(f"It ends at {index('last')}.")
-    return "\n".join([*results.caveats.sentences(), *lines])

@@ -7,10 +7,13 @@ from pathlib import Path
 import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from riskprice.aggregation.influence import influence_note
 from riskprice.aggregation.series import index_notes
 from riskprice.estimation.solve import unsolved_notes
+from riskprice.exhibits.checks import suspect_effect
 from riskprice.exhibits.content import MODEL_SPREADS, assumptions
 from riskprice.report.explorer import explorer_json
+from riskprice.report.headline import overturning, second_level, which_to_use
 from riskprice.report.run import Exhibit, Run
 
 
@@ -28,6 +31,11 @@ class Exhibits:
                 if name in (exhibit.name, exhibit.topic.name) and exhibit.spec in (spec, ""):
                     self._waiting.remove(exhibit)
                     yield self._label(exhibit), exhibit
+
+    def rest(self) -> list[str]:
+        """The topics that the page gives no place of their own."""
+        homes = (self._run.specs[-1], "")
+        return list(dict.fromkeys(e.topic.name for e in self._waiting if e.spec in homes))
 
     def skip(self, *names: str) -> str:
         self._waiting = [exhibit for exhibit in self._waiting if exhibit.name not in names]
@@ -72,7 +80,14 @@ def render_page(run: Run, numbers: dict[str, str]) -> str:
             exhibits=Exhibits(run),
             cleaning=cleaning.agg(rows="size", firms="nunique").reset_index().itertuples(),
             notes=[note for note in notes if note not in run.caveats.sentences()],
-            index_notes=index_notes(results["market"]),
+            index_notes=[
+                *index_notes(results["market"], results.spec.index),
+                influence_note(results["influence"]),
+            ],
+            second_level=second_level(numbers),
+            which_to_use=which_to_use(run, numbers),
+            overturning=overturning(run, numbers),
+            suspect_effect=suspect_effect(results["suspect_effect"]),
             scorecard=dict(Counter(grades).most_common()),
             graded=robust and results["specification_curve"][claims].notna().any(axis=None),
             model_spreads=MODEL_SPREADS,

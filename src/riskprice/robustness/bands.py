@@ -1,8 +1,8 @@
-"""Bands from bootstrap replicates.
+"""Bands from replicates.
 
-A band is for the median of its estimator: the value that the same method would give, in the
-middle, had the same firms at the same prices had other histories of growth. It is not for the
-value at the true σ, since it does not undo the estimator's bias.
+With the shrunk σ a band is for the true value. With any other it is for the median of its
+estimator: what the same method would give, in the middle, had the same firms at the same prices
+had other histories of growth. That leaves the estimator's bias in place.
 """
 
 from collections.abc import Mapping
@@ -13,15 +13,22 @@ import pandas as pd
 from riskprice.models.firm import Array
 from riskprice.robustness.resampling import Sample
 
+MOST_RESAMPLES, BATCH = 2000, 100  # of the firms
 
-def interval(estimate: Array, replicates: Array, level: float) -> tuple[Array, Array]:
-    """The basic bootstrap interval about the replicates' median, in logs where all is positive.
 
-    Replicates sit off-centre, because m̄ is convex in σ and the robust σ is biased. Their
-    distance from their own median is what carries over to the estimate.
+def interval(
+    estimate: Array, replicates: Array, level: float, of_truth: bool, logs: bool = True
+) -> tuple[Array, Array]:
+    """Draws of the truth give their own quantiles, stretched if need be to reach the estimate.
+
+    Bootstrap replicates give the basic interval about their median, in logs where all is positive.
+    They sit off-centre, because m̄ is convex in σ and the robust σ is biased, so it is their
+    distance from their own median that carries over to the estimate.
     """
     low, middle, high = np.quantile(replicates, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
-    positive = (estimate > 0) & (low > 0)
+    if of_truth:
+        return np.minimum(low, estimate), np.maximum(high, estimate)
+    positive = (estimate > 0) & (low > 0) & logs
     with np.errstate(divide="ignore", invalid="ignore"):
         return (
             np.where(positive, estimate * middle / high, estimate + middle - high),
@@ -29,21 +36,57 @@ def interval(estimate: Array, replicates: Array, level: float) -> tuple[Array, A
         )
 
 
-def bands(sample: Sample, replicates: Mapping[str, Array], level: float) -> dict[str, pd.DataFrame]:
-    """The tables `market_bands`, `sector_bands` and `firm_bands`."""
-    estimates = sample.series(sample.sigma[None])
+def bands(
+    sample: Sample, replicates: Mapping[str, Array], level: float, seed: int = 0
+) -> dict[str, pd.DataFrame]:
+    """The tables `market_bands`, `change_bands`, `sector_bands` and `firm_bands`."""
+    estimates, of_truth = sample.series(sample.sigma[None]), sample.spec.volatility == "shrunk"
     tables = {}
     for scope, cells in (("market", sample.market), ("sector", sample.sectors)):
         table = cells.keys.copy()
         for name in ("mbar", "cv"):
             table[name] = estimate = estimates[f"{scope}_{name}"][0]
-            limits = interval(estimate, replicates[f"{scope}_{name}"], level)
+            limits = interval(estimate, replicates[f"{scope}_{name}"], level, of_truth)
             table[f"{name}_low"], table[f"{name}_high"] = limits
         tables[f"{scope}_bands"] = table
 
+    market, index = tables["market_bands"], estimates["market_mbar"][0]
+    others = _other_firms(sample, min(len(replicates["sigma"]), MOST_RESAMPLES), seed)
+    market["firms_low"], market["firms_high"] = _quantiles(others, level)
+    start, end = np.triu_indices(len(market), 1)
+    years, change = market["year"].to_numpy(), index[end] - index[start]
+    drawn = replicates["market_mbar"][:, end] - replicates["market_mbar"][:, start]
+    low, high = interval(change, drawn, level, of_truth, logs=False)
+    changes = pd.DataFrame({"from_year": years[start], "to_year": years[end], "change": change})
+    # In real time each year's σ is drawn apart, which says nothing of the errors that years share.
+    changes["change_low"], changes["change_high"] = (
+        (np.nan, np.nan) if sample.spec.real_time else (low, high)
+    )
+    changes["firms_low"], changes["firms_high"] = _quantiles(
+        others[:, end] - others[:, start], level
+    )
+
     # m̄ nearly always falls in σ, but not for a firm that is almost all option, so look inside too.
-    sigmas = np.geomspace(*interval(sample.sigma, replicates["sigma"], level), 5)
+    sigmas = np.geomspace(*interval(sample.sigma, replicates["sigma"], level, of_truth), 5)
     mbar = sample.mbar(np.vstack([sigmas, sample.sigma]))
     firms = sample.rows[["firm", "year", "mbar"]]
-    tables["firm_bands"] = firms.assign(mbar_low=mbar.min(axis=0), mbar_high=mbar.max(axis=0))
-    return tables
+    firms = firms.assign(mbar_low=mbar.min(axis=0), mbar_high=mbar.max(axis=0))
+    return tables | {"change_bands": changes, "firm_bands": firms}
+
+
+def _other_firms(sample: Sample, count: int, seed: int) -> Array:
+    """The index of firms drawn with replacement, each with its own m̄ and market caps."""
+    cells, rng = sample.market, np.random.default_rng(seed)
+    parts, firms = cells.by_firm(sample.rows["mbar"].to_numpy()[sample.counted]), len(cells.firms)
+    batches = []
+    for done in range(0, count, BATCH):
+        times = rng.multinomial(firms, np.full(firms, 1 / firms), min(BATCH, count - done))
+        # einsum sums in the same order on any machine, which BLAS does not.
+        sums = [(np.einsum("ri,iy", times, a), np.einsum("ri,iy", times, b)) for a, b in parts]
+        batches.append(cells.index_of_sums(sums, sample.spec.index))
+    return np.vstack(batches)
+
+
+def _quantiles(draws: Array, level: float) -> Array:
+    """A draw may lack a thin year."""
+    return pd.DataFrame(draws).quantile([(1 - level) / 2, (1 + level) / 2]).to_numpy()

@@ -1,60 +1,91 @@
 """Draws of the firms' true σ, given their growth: the error that is left after shrinkage.
 
-A firm's z (see `estimation.volatility`) is its ln σ², plus its own sampling error, plus one that all
-firms share because their shocks are partly common. Averaging over firms removes only the first.
+A firm's z (see `estimation.volatility`) is its ln σ² plus three errors: its own sampling error; one
+that firms share, because their shocks are partly common; and a bias, if shocks have fat tails.
+Averaging over firms removes only the first.
 """
+
+from functools import cache
 
 import numpy as np
 
+from riskprice.estimation.shapiro import shapiro_wilk
 from riskprice.estimation.volatility import log_variances
 from riskprice.models.firm import Array
 
-SPREADS = np.linspace(0.01, 3, 300)  # the grid for τ, the spread of ln σ² across firms
+SPREADS = np.linspace(0.01, 3, 150)  # the grid for τ, the spread of ln σ² across firms
 FIRMS_FOR_SIZE = 30  # with fewer, σ is not related to size
+TAILS = (8, 5, 4, 3)  # degrees of freedom of Student's t, in order of fatness
+HISTORIES = 20_000  # simulated for each
 
 
 class Posterior:
-    """`growth` is firm × year, with NaN where a firm lacks the year; `size` is its log weight."""
+    """`growth` is firm × year, with NaN where a firm lacks the year; `size` is its log weight.
 
-    def __init__(self, growth: Array, size: Array) -> None:
-        self._freedom = (~np.isnan(growth)).sum(axis=1) - 1.0
-        self._z, self._noise = log_variances(np.nanstd(growth, axis=1, ddof=1), self._freedom)
-        self._common = common_share(growth)
+    `alpha` is the level at which the firms passed a test of normal growth, or 0.
+    """
+
+    def __init__(self, growth: Array, size: Array, alpha: float) -> None:
+        lengths = (~np.isnan(growth)).sum(axis=1)
+        self._z, self._noise = log_variances(np.nanstd(growth, axis=1, ddof=1), lengths - 1.0)
+        self._common, self._length = common_share(growth), int(np.bincount(lengths).argmax())
+
+        usual = growth[lengths == self._length]
+        self._kurtosis = kurtosis(usual[~np.isnan(usual)].reshape(len(usual), -1)).mean()
+        self._tails, self._bias, variance, spread = _tail_curve(self._length, alpha)
+        self._noise *= np.interp(self._kurtosis, self._tails, variance) / variance[1]
+        self._kurtosis_error = np.interp(self._kurtosis, self._tails, spread) / np.sqrt(len(usual))
+
         # The index weights firms by size, so it matters if large firms have a lower σ.
-        columns = [np.ones_like(size), size - size.mean()]
-        self._design = np.column_stack(
-            columns[: 1 + (len(size) >= FIRMS_FOR_SIZE and size.std() > 0)]
-        )
-        fits = [self._fit(spread) for spread in SPREADS]
-        self._fits, logs = [fit[:2] for fit in fits], np.array([fit[2] for fit in fits])
-        chances = np.exp(logs - logs.max())
-        self._cumulative = np.cumsum(chances) / chances.sum()
-
-    def _fit(self, spread: float) -> tuple[Array, Array, float]:
-        """At one τ: the prior mean's coefficients, a root of their covariance, the likelihood."""
-        weights = 1 / (self._noise + spread**2)
-        weighted = self._design.T * weights
-        covariance = np.linalg.inv(weighted @ self._design)
-        coefficients = covariance @ weighted @ self._z
-        residuals = self._z - self._design @ coefficients
-        root = np.linalg.cholesky(covariance)
-        likelihood = (np.log(weights).sum() - weights @ residuals**2) / 2 + np.log(
-            root.diagonal()
-        ).sum()
-        return coefficients, root, likelihood
+        sized = len(size) >= FIRMS_FOR_SIZE and size.std() > 0
+        self._design = np.column_stack([np.ones_like(size), size - size.mean()][: 1 + sized])
+        # At each τ: the weighted fit of the prior mean, and the likelihood over all such fits.
+        weights = 1 / (self._noise + SPREADS[:, None] ** 2)
+        covariance = np.linalg.inv(np.einsum("ti,ij,ik->tjk", weights, self._design, self._design))
+        self._fit = np.einsum("tjk,ti,ik,i->tj", covariance, weights, self._design, self._z)
+        self._root = np.linalg.cholesky(covariance)
+        squares = (self._z - self._fit @ self._design.T) ** 2
+        logs = (np.log(weights) - weights * squares).sum(axis=1) + np.linalg.slogdet(covariance)[1]
+        chances = np.exp((logs - logs.max()) / 2)
+        self._chances = chances / chances.sum()
 
     def draw(self, rng: np.random.Generator) -> Array:
-        point = min(np.searchsorted(self._cumulative, rng.random()), len(SPREADS) - 1)
         # The common shocks' sample variance is a χ² multiple of the true one.
-        years = float(np.median(self._freedom))
-        odds = self._common / (1 - self._common)
-        shared = np.log1p(odds * years / rng.chisquare(years)) - np.log1p(odds)
+        freedom, odds = self._length - 1, self._common / (1 - self._common)
+        shared = np.log1p(odds * freedom / rng.chisquare(freedom)) - np.log1p(odds)
+        bias = np.interp(rng.normal(self._kurtosis, self._kurtosis_error), self._tails, self._bias)
 
-        (coefficients, root), between = self._fits[point], SPREADS[point] ** 2
-        prior = self._design @ (coefficients + root @ rng.standard_normal(len(root)))
+        point = rng.choice(len(SPREADS), p=self._chances)
+        fit = self._fit[point] + self._root[point] @ rng.standard_normal(self._design.shape[1])
+        prior, between = self._design @ fit, SPREADS[point] ** 2
         weight = between / (between + self._noise)
         own = np.sqrt(weight * self._noise) * rng.standard_normal(len(weight))
-        return np.exp((prior + weight * (self._z - prior) + own + shared) / 2)
+        return np.exp((prior + weight * (self._z - prior) + own + shared - bias) / 2)
+
+
+def kurtosis(samples: Array) -> Array:
+    squares = (samples - samples.mean(axis=1, keepdims=True)) ** 2
+    return (squares**2).mean(axis=1) / squares.mean(axis=1) ** 2
+
+
+@cache
+def _tail_curve(length: int, alpha: float) -> Array:
+    """Over the histories that pass: mean kurtosis, z's bias and variance, and kurtosis's spread.
+
+    Each is simulated for normal shocks and ever fatter ones, and runs on a little way to thinner ones,
+    since under normal shocks the measured kurtosis is too low as often as too high.
+    """
+    rng, points = np.random.default_rng(length), []
+    normal = rng.standard_normal((HISTORIES, length))
+    scales = [np.sqrt((tail - 2) / rng.chisquare(tail, normal.shape)) for tail in TAILS]
+    for shocks in (normal, *(normal * scale for scale in scales)):
+        passed = shocks[shapiro_wilk(shocks)[1] > alpha] if alpha else shocks
+        z, _ = log_variances(passed.std(axis=1, ddof=1), np.array(length - 1.0))
+        points.append(
+            np.array([kurtosis(passed).mean(), z.mean(), z.var(), kurtosis(passed).std()])
+        )
+    curve = np.array([2 * points[0] - points[1], *points]).T
+    return np.vstack([np.maximum.accumulate(curve[0]), curve[1:]])
 
 
 def common_share(growth: Array) -> float:

@@ -1,17 +1,19 @@
-"""Bootstrap replicates of σ, and of the series that follow from it."""
+"""Replicates of σ, and of the series that follow from it."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from riskprice.aggregation.cells import Cells
 from riskprice.aggregation.series import solved_rows
-from riskprice.estimation.histories import rectangles
+from riskprice.estimation.histories import history_keys, rectangles
 from riskprice.estimation.solve import mbar_at
 from riskprice.estimation.volatility import volatility
 from riskprice.models.firm import Array
 from riskprice.progress import tracked
+from riskprice.robustness.posterior import Posterior
 from riskprice.settings.specification import Specification
 
 BATCH_ROWS = 400_000  # firm-years solved at a time, which bounds memory
@@ -19,29 +21,63 @@ NOISE_SHARE = 0.25  # of the variance of a redrawn growth rate
 
 
 class Sample:
-    """The kept firms of one run, ready to be valued at any σ."""
+    """The kept firms of one run, ready to be valued at any σ.
 
-    def __init__(self, firm_years: pd.DataFrame, spec: Specification) -> None:
-        self.spec = spec
-        logs = np.log(firm_years.pivot(index="firm", columns="year", values="state_variable"))
-        self.growth = logs.diff(axis=1).dropna(axis=1, how="all").to_numpy()  # firm × year
-        self.sigma = firm_years.groupby("firm")["sigma"].first().to_numpy()
-        self.rows = solved_rows(firm_years)
-        self.firm = logs.index.get_indexer(self.rows["firm"])
-        self.market, self.sectors = Cells(self.rows), Cells(self.rows, "sector")
+    `sigma` has a value for each history, and `growth` their firm × year matrices: one matrix, or in
+    real time one for each of the `vintages`.
+    """
+
+    def __init__(
+        self, firm_years: pd.DataFrame, spec: Specification, vintages: pd.DataFrame | None = None
+    ) -> None:
+        self.spec, own, histories = spec, firm_years.assign(as_of=0), firm_years.assign(as_of=0)
+        if spec.real_time:
+            assert vintages is not None
+            own = firm_years.assign(as_of=firm_years["year"])
+            histories = vintages.merge(own[history_keys(own)])
+        self.growth, self._sizes = [], []
+        for _, rows in histories.groupby("as_of"):
+            logs = np.log(rows.pivot(index="firm", columns="year", values="state_variable"))
+            self.growth.append(logs.diff(axis=1).dropna(axis=1, how="all").to_numpy())
+            weight = rows["market_cap"] / rows.groupby("year")["market_cap"].transform("sum")
+            self._sizes.append(np.log(weight.groupby(rows["firm"]).mean().to_numpy()))
+        grouped = own.groupby(history_keys(own))
+        self.sigma, self.rows = grouped["sigma"].first().to_numpy(), solved_rows(firm_years)
+        self.firm = grouped.ngroup()[self.rows.index].to_numpy()
+        self.counted = self.rows["member"].to_numpy() if "member" in self.rows else slice(None)
+        self.market, self.sectors = (
+            Cells(self.rows[self.counted], by, spec.real_time) for by in (None, "sector")
+        )
 
     def mbar(self, sigma: Array) -> Array:
-        """m̄ of every firm-year, from a σ for each firm along the last axis."""
+        """m̄ of every solved firm-year, from a σ for each history along the last axis."""
         return mbar_at(self.rows, sigma[..., self.firm])
 
     def series(self, sigma: Array) -> dict[str, Array]:
-        """Market and sector index and CV, for each row of `sigma` (one column per firm)."""
-        mbar = self.mbar(sigma)
+        """Market and sector index and CV, for each row of `sigma`."""
+        mbar = self.mbar(sigma)[:, self.counted]
         found = {}
         for name, cells in (("market", self.market), ("sector", self.sectors)):
-            found[f"{name}_mbar"] = np.array([cells.index(row, self.spec.index) for row in mbar])
-            found[f"{name}_cv"] = np.array([cells.dispersion(row) for row in mbar])
+            found[f"{name}_mbar"] = cells.index(mbar, self.spec.index)
+            found[f"{name}_cv"] = cells.dispersion(mbar)
         return found
+
+    def draw(self, seed: int, numbers: range) -> Array:
+        """σ in each replicate: the estimator's on other histories, or for `shrunk` the true one."""
+        if self.spec.volatility != "shrunk":
+            histories = (redraw(growth, seed, numbers) for growth in self.growth)
+            return np.hstack([volatilities(each, self.spec.volatility) for each in histories])
+        return np.block(
+            [
+                [each.draw(np.random.default_rng([seed, n])) for each in self._posteriors]
+                for n in numbers
+            ]
+        )
+
+    @cached_property
+    def _posteriors(self) -> list[Posterior]:
+        alpha = self.spec.alpha * (self.spec.normality == "growth")
+        return [Posterior(*pair, alpha) for pair in zip(self.growth, self._sizes, strict=True)]
 
 
 def volatilities(growth: Array, estimator: str) -> Array:
@@ -80,11 +116,10 @@ def redraw(growth: Array, seed: int, numbers: range) -> Array:
 
 def replicate(sample: Sample, seed: int, numbers: range) -> dict[str, Array]:
     """σ and the series for the given replicates, one to a row."""
-    size = max(BATCH_ROWS // sample.growth.size, 1)
+    size = max(BATCH_ROWS // sum(growth.size for growth in sample.growth), 1)
     batches = []
     for start in tracked(range(0, len(numbers), size), "Bootstrap batches"):
-        histories = redraw(sample.growth, seed, numbers[start : start + size])
-        sigma = volatilities(histories, sample.spec.volatility)
+        sigma = sample.draw(seed, numbers[start : start + size])
         batches.append({"sigma": sigma, **sample.series(sigma)})
     return gather(batches)
 

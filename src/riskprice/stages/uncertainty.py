@@ -11,12 +11,17 @@ from riskprice.robustness.resampling import Sample, replicate
 def bootstrap(results: Results) -> Tables:
     draws, (chunk, chunks) = results.settings["draws"], results.chunk
     numbers = range(chunk, draws["replicates"], chunks)
-    replicates = replicate(Sample(results["firm_years"], results.spec), draws["seed"], numbers)
+    replicates = replicate(_sample(results), draws["seed"], numbers)
     # A row for each replicate, with a whole series in each cell.
     return {"replicates": pd.DataFrame({name: list(rows) for name, rows in replicates.items()})}
 
 
 def bands(results: Results) -> Tables:
     replicates = {name: np.stack(rows) for name, rows in results["replicates"].items()}
-    sample = Sample(results["firm_years"], results.spec)
-    return limits.bands(sample, replicates, results.settings["bootstrap"]["level"])
+    settings = results.settings["bootstrap"]
+    return limits.bands(_sample(results), replicates, settings["level"], settings["seed"])
+
+
+def _sample(results: Results) -> Sample:
+    vintages = results["vintages"] if results.spec.real_time else None
+    return Sample(results["firm_years"], results.spec, vintages)

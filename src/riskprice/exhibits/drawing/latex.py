@@ -24,11 +24,16 @@ SYMBOLS = {
     "–": "--",
     "m̄": r"\ensuremath{\bar m}",
     "−": r"\ensuremath{-}",
+    "÷": r"\ensuremath{\div}",
+    "×": r"\ensuremath{\times}",
+    "²": r"\ensuremath{^2}",
     "′": r"\ensuremath{'}",
     **{
         letter: rf"\ensuremath{{\{name}}}"
         for letter, name in zip(
-            "αδμπσΓ", ("alpha", "delta", "mu", "pi", "sigma", "Gamma"), strict=True
+            "αδλμπσωΓ",
+            ("alpha", "delta", "lambda", "mu", "pi", "sigma", "omega", "Gamma"),
+            strict=True,
         )
     },
 }

@@ -1,0 +1,59 @@
+"""What was read, the values that look like slips, and the firms that the index leans on."""
+
+import pandas as pd
+
+from riskprice.exhibits.content import YEAR, Sheet
+from riskprice.results import Results
+
+MOST_SUSPECTS, MOST_FIRMS = 150, 5  # printed; the CSV files have all
+
+
+def columns_read(results: Results) -> Sheet:
+    return Sheet(
+        results["columns_read"],
+        "The column of the source that fed each field, and any rival that was passed over.",
+        {"field": ("Field", ""), "column": ("Column", ""), "passed_over": ("Passed over", "")},
+    )
+
+
+def suspect_values(results: Results) -> Sheet:
+    suspects = results["suspects"]
+    shown = suspects.drop_duplicates(["firm", "year", "field"])
+    caption = (
+        "Values that look like slips, worst first. The factor is the value over what the other "
+        "figures suggest. A real boom looks the same."
+    )
+    if len(shown) > MOST_SUSPECTS:
+        caption += f" These are the first {MOST_SUSPECTS} of {len(shown):,}."
+    return Sheet(
+        suspects,
+        f"{caption} {suspect_effect(results['suspect_effect'])}".strip(),
+        {"firm": ("Firm", ""), **YEAR, "factor": ("Factor", ",.3g"), "reason": ("Reason", "")},
+        shown=shown.head(MOST_SUSPECTS),
+    )
+
+
+def influential_firms(results: Results) -> Sheet:
+    return Sheet(
+        results["influence"].head(MOST_FIRMS),
+        "The firms that alone move the index most, each in the year in which it does.",
+        {
+            "firm": ("Firm", ""),
+            **YEAR,
+            "mbar": ("Index", ".3f"),
+            "mbar_without": ("Without it", ".3f"),
+            "effect": ("Effect", "+.1%"),
+        },
+    )
+
+
+def suspect_effect(paths: pd.DataFrame) -> str:
+    """A sentence on how far the suspect values move the index, if they are in it."""
+    if paths.empty:
+        return ""
+    gap = (paths["mbar_without"] - paths["mbar"]).abs()
+    worst = paths.loc[gap.idxmax()]
+    return (
+        f"Leaving the suspect values out moves the index by {gap.mean():.3f} on average, and most "
+        f"in {worst['year']:.0f}: from {worst['mbar']:.3f} to {worst['mbar_without']:.3f}."
+    )

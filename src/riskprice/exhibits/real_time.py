@@ -1,0 +1,35 @@
+"""The index in real time beside the index with hindsight."""
+
+from riskprice.exhibits.content import YEAR, Plot, Sheet
+from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
+from riskprice.results import Results
+
+MEANING = (
+    "In real time each year’s cleaning, σ and verdicts use only the rows up to that year, so the "
+    "early values of σ rest on few growth rates."
+)
+
+
+def real_time_index(results: Results, canvas: Canvas) -> Plot:
+    table = results["real_time"].set_index("year")
+    figure, (axes,) = canvas.panels()
+    canvas.line(axes, table["mbar_hindsight"], "With hindsight")
+    canvas.line(axes, table["mbar_real_time"], "In real time", 1)
+    canvas.over_years([axes], table.index, PRICE_OF_RISK)
+    return Plot(figure, f"The index with hindsight and in real time. {MEANING}")
+
+
+def real_time_verdicts(results: Results) -> Sheet:
+    return Sheet(
+        results["real_time"].dropna(subset="mbar_real_time"),
+        "The sample and the index with hindsight and in real time. A verdict differs if one of the "
+        "two keeps the firm and the other drops it.",
+        {
+            **YEAR,
+            "firms_hindsight": ("Firms, hindsight", ",.0f"),
+            "firms_real_time": ("Firms, real time", ",.0f"),
+            "verdicts_differ": ("Verdicts that differ", ".0%"),
+            "mbar_hindsight": ("Index, hindsight", ".3f"),
+            "mbar_real_time": ("Index, real time", ".3f"),
+        },
+    )
