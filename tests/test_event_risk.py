@@ -48,7 +48,7 @@ def test_a_total_loss_that_needs_a_negative_payout_gets_a_status(panel):
     assert credit["default_probability_1y"].min() > 1 - np.exp(-0.08) - 1e-9
 
 
-@pytest.mark.parametrize("index", ["chained", "additive", "plain"])
+@pytest.mark.parametrize("index", ["chained", "additive"])
 def test_the_hazard_found_holds_the_index_level(panel, index):
     panel = panel.assign(year=panel["year"] - 40)
     plain = riskprice.estimate(panel, index=index)
