@@ -100,7 +100,7 @@ def summary_notes(ledger: Ledger) -> list[str]:
 def tally_dropped(ledger: Ledger) -> str:
     rows = np.flatnonzero(~ledger.live)
     reasons = ledger.fate.renamed(
-        "suspect value" if name.startswith(PREFIX) else name for name in ledger.fate.names
+        ["suspect value" if name.startswith(PREFIX) else name for name in ledger.fate.names]
     )
     groups = pd.Series(rows).groupby(reasons.codes[rows]).indices
     return _tally(ledger, {reasons.names[code]: rows[at] for code, at in groups.items()})

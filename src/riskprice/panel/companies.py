@@ -1,12 +1,23 @@
 """Ids with the same statements are one company: classes of shares, or an old and a new ticker."""
 
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from riskprice.panel.ids import SEPARATOR
-from riskprice.panel.joins import known_ids
-from riskprice.panel.ledger import Label, Ledger, Positions, few
+from riskprice.panel.ledger import Label, Ledger, Positions, few, starts
 from riskprice.panel.rows import statement_fields
+
+
+@dataclass(frozen=True)
+class Listing:
+    """One id, with its live rows in order of year."""
+
+    name: str
+    rows: Positions
 
 
 def count_companies_once(ledger: Ledger, conflicts: str) -> None:
@@ -15,116 +26,119 @@ def count_companies_once(ledger: Ledger, conflicts: str) -> None:
     Ids that agree in everything, market cap included, all stay: the specification's `duplicates`
     decides on those, since the thesis counts them twice.
     """
-    company = _companies(ledger)
-    if company.empty:
+    companies = _companies(ledger)
+    if not companies:
         return
-    rows = ledger.history()
-    rows = rows[np.isin(ledger.firm.codes[rows], company.index)]
-    table = pd.DataFrame(
-        {"row": rows, "firm": ledger.firm.codes[rows], "year": ledger["year"][rows]}
-        | {"id": ledger.firm.text(rows), "cap": ledger["market_cap"][rows]}
-        | {"figures": _fingerprints(ledger, rows, ["market_cap"])}
-    )
-    table["company"] = table["firm"].map(company)
-    ids = table.groupby("firm").agg(
-        company=("company", "first"),
-        id=("id", "first"),
-        years=("cap", "count"),
-        cap=("cap", "median"),
-        figures=("figures", "sum"),
-    )
-    ids = ids.sort_values(["years", "cap", "id"], ascending=[False, False, True])
-    ids["main"] = ids.index.to_series().groupby(ids["company"]).transform("first")
-    ids["same"] = ids.groupby("company")["figures"].transform("nunique") == 1
-    _share_labels(ledger, table, ids)
+    _share_labels(ledger, companies)
+    same, merged = [], []
+    for company in companies:
+        figures = {_fingerprints(ledger, each.rows, "market_cap").tobytes() for each in company}
+        (same if len(figures) == 1 else merged).append(company)
 
-    named = ids.groupby("main", sort=False).agg(ids=("id", " and ".join), same=("same", "first"))
-    if len(same := named["ids"][named["same"]]):
+    def named(company: list[Listing]) -> str:
+        return few((each.name for each in company), 3, " and ")
+
+    if same:
         ledger.notes.append(
-            f"The same figures, market cap included, stand under {few(same, 3, '; ')}. Each such "
-            "company counts once, unless duplicates=keep."
+            f"The same figures, market cap included, stand under {few(map(named, same), 3, '; ')}. "
+            "Each such company counts once, unless duplicates=keep."
         )
-    if len(merged := named["ids"][~named["same"]]):
-        table = table.join(ids[["main", "same"]].assign(rank=range(len(ids))), on="firm")
-        _merge(ledger, table[~table["same"]], conflicts == "sum")
-        kept = (f"{both} as {ledger.firm.names[main]}" for main, both in merged.items())
-        caps = (
-            "their market caps added up"
-            if conflicts == "sum"
-            else "that id's market cap; if each cap is that of one class, set conflicts=sum"
-        )
+    if merged:
+        _merge(ledger, merged, conflicts == "sum")
+        caps = "their market caps added up"
+        if conflicts != "sum":
+            caps = "that id's market cap; if each cap is that of one class, set conflicts=sum"
+        kept = few((f"{named(company)} as {company[0].name}" for company in merged), 4, "; ")
         ledger.notes.append(
-            f"Ids with the same statements are one company: {few(kept, 4, '; ')}. It counts once, "
-            f"with {caps}."
+            f"Ids with the same statements are one company: {kept}. Each counts once, with {caps}."
         )
 
 
-def _fingerprints(ledger: Ledger, rows: Positions, more: list[str]) -> Positions:
-    mixed = np.zeros(len(rows), np.uint64)
-    for field in ("year", *statement_fields(ledger), *more):
-        values = np.nan_to_num(ledger[field][rows], nan=-1.5) + 0.0  # no −0, and one NaN
-        mixed = pd.util.hash_array(mixed ^ values.view(np.uint64))
-    return mixed.view(np.intp)
+def _fingerprints(ledger: Ledger, rows: Positions, *more: str) -> NDArray[np.void]:
+    figures = np.array([ledger[f][rows] for f in ("year", *statement_fields(ledger), *more)])
+    figures = np.where(np.isnan(figures), np.nan, figures + 0.0)  # one kind of NaN, and of zero
+    return np.array(figures.T, order="C").view(f"V{8 * len(figures)}").ravel()
 
 
-def _companies(ledger: Ledger) -> pd.Series:
-    """A number for the company of each firm that has a twin, by the firm's code.
+def _companies(ledger: Ledger) -> list[list[Listing]]:
+    """The ids of each company that has several: first the one with most caps, then the largest.
 
     Twins agree in most of the years that both have; a spin-off shares only its parent's past.
     """
-    rows = ledger.history()
-    flow = ledger[statement_fields(ledger)[0]][rows]
-    rows = rows[pd.Index(flow).duplicated(keep=False) & ~np.isnan(flow)]  # a quick first sieve
-    firm = pd.Series(ledger.firm.codes[rows])
-    first = firm.groupby(_fingerprints(ledger, rows, [])).transform("min")
-    agreed = pd.DataFrame({"firm": firm, "twin": first})[firm != first].value_counts()
-    if agreed.empty:
-        return pd.Series([], dtype=int)
+    history = ledger.history()
+    firms, years, caps = ledger.firm.codes, ledger["year"], ledger["market_cap"]
+    flow = ledger[statement_fields(ledger)[0]][history]
+    rows = history[pd.Index(flow).duplicated(keep=False) & ~np.isnan(flow)]  # a quick first sieve
+    first: dict[bytes, int] = {}
+    agreed = Counter(
+        (twin, firm)
+        for figures, firm in zip(
+            _fingerprints(ledger, rows).tolist(), firms[rows].tolist(), strict=True
+        )
+        if (twin := first.setdefault(figures, firm)) != firm
+    )
+    history = history[np.isin(firms[history], list(agreed))]
+    own = {
+        firms[each[0]]: each
+        for each in np.split(history, np.flatnonzero(starts(firms[history])))[1:]
+    }
 
-    live = ledger.live & np.isin(ledger.firm.codes, agreed.index.to_frame())
-    years = pd.DataFrame({"firm": ledger.firm.codes[live], "year": ledger["year"][live]})
-    both = agreed.index.to_frame(index=False).merge(years)
-    both = both.merge(years.rename(columns={"firm": "twin"})).value_counts(["firm", "twin"])
-    pairs = agreed.index[agreed > both.reindex(agreed.index) / 2].to_frame().to_numpy()
-    company = np.arange(len(ledger.firm.names))
-    while (company[pairs[:, 0]] != company[pairs[:, 1]]).any():
-        np.minimum.at(company, pairs, company[pairs].min(axis=1, keepdims=True))
-    return pd.Series(company).iloc[np.unique(pairs)]
+    parent: dict[int, int] = {}
+
+    def root(firm: int) -> int:
+        return firm if parent.setdefault(firm, firm) == firm else root(parent[firm])
+
+    for (twin, firm), number in agreed.items():
+        if number > len(set(years[own[twin]]) & set(years[own[firm]])) / 2:
+            parent[root(firm)] = root(twin)
+    companies = defaultdict(list)
+    for firm in list(parent):
+        companies[root(firm)].append(Listing(ledger.firm.names[firm], own[firm]))
+
+    def precedence(listing: Listing) -> tuple[int, float, str]:
+        known = caps[listing.rows][caps[listing.rows] > 0]
+        return -len(known), -known.sum(), listing.name
+
+    return [sorted(company, key=precedence) for company in companies.values()]
 
 
-def _share_labels(ledger: Ledger, table: pd.DataFrame, ids: pd.DataFrame) -> None:
+def _share_labels(ledger: Ledger, companies: list[list[Listing]]) -> None:
     """Give each id all the company's tickers, and its sector where only another id has one."""
-    twins = ledger.fork()
-    twins.live = ledger.mask(table["row"])
-    own = known_ids(twins, ["ticker"])
-    tickers = pd.Series([own[firm] or name for firm, name in ids["id"].items()], index=ids.index)
-    everyone = tickers.groupby(ids["company"]).transform(SEPARATOR.join)
-    listed = ledger.firm.renamed(everyone.reindex(range(len(ledger.firm.names)), fill_value=""))
-    ledger.relabel("ticker", listed.otherwise(ledger.label("ticker")))
+    everyone = [np.concatenate([each.rows for each in company]) for company in companies]
+    tickers = ledger.label("ticker").otherwise(ledger.firm)
+    codes, joined = tickers.codes.copy(), list[str]()
+    for rows in everyone:
+        codes[rows] = len(tickers.names) + len(joined)
+        joined.append(SEPARATOR.join(tickers.distinct(rows)))
+    ledger.relabel("ticker", Label(codes, tickers.names.append(pd.Index(joined))))
+
     for field in ("sector", "gics_sector", "sic"):
         label = ledger.label(field)
-        known = pd.Series(label.codes[table["row"]]).mask(label.blank[table["row"]])
-        known = known.fillna(known.groupby(table["company"]).transform("first")).dropna()
-        codes = label.codes.copy()
-        codes[table["row"][known.index]] = known
+        codes, blank = label.codes.copy(), label.blank
+        for rows in everyone:
+            codes[rows[blank[rows]]] = codes[rows[blank[rows].argmin()]]
         ledger.relabel(field, Label(codes, label.names))
 
 
-def _merge(ledger: Ledger, table: pd.DataFrame, add_up: bool) -> None:
-    """Keep one row for each company and year: the main id's, unless only another has a cap."""
-    table = table.assign(blank=table["cap"].isna()).sort_values(["blank", "rank"])
-    spare = table.duplicated(["company", "year"])
+def _merge(ledger: Ledger, companies: list[list[Listing]], add_up: bool) -> None:
+    """Keep one row for each company and year: the first id's that has a cap."""
+    listings = [(company[0].rows[0], each.rows) for company in companies for each in company]
+    rows = np.concatenate([own for _, own in listings])
+    main = ledger.firm.codes[np.concatenate([np.full(len(own), row) for row, own in listings])]
+    caps = ledger["market_cap"].copy()
+    table = pd.DataFrame({"main": main, "year": ledger["year"][rows], "cap": caps[rows]}, rows)
+    table = table.iloc[np.argsort(~(caps[rows] > 0), kind="stable")]
     if add_up:
-        by_year = table.groupby(["company", "year"])["cap"]
-        caps = ledger["market_cap"].copy()
-        caps[table["row"]] = by_year.transform("sum", min_count=1)
+        by_year = table.groupby(["main", "year"])["cap"]
+        caps[table.index] = by_year.transform("sum", min_count=1)
         ledger["market_cap"] = caps
         several = by_year.transform("count") > 1
-        ledger.remark(table["row"][several], "market cap summed over share classes")
-    ledger.drop(table["row"][spare], "same company as another id")
-    adopted = table[~spare & (table["firm"] != table["main"])]
-    if len(adopted):
-        ledger.remark(adopted["row"], "taken from another id of the company")
+        ledger.remark(table.index[several], "market cap summed over share classes")
+    ledger.drop(table.index[table.duplicated(["main", "year"])], "same company as another id")
+
+    adopted = ledger.live[rows] & (ledger.firm.codes[rows] != main)
+    if adopted.any():
+        ledger.remark(rows[adopted], "taken from another id of the company")
         codes = ledger.firm.codes.copy()
-        codes[adopted["row"]] = adopted["main"]
+        codes[rows[adopted]] = main[adopted]
         ledger.identify(Label(codes, ledger.firm.names))

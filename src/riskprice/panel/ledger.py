@@ -1,8 +1,9 @@
 """Records while they are cleaned: columns as arrays, and the fate of each row."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -32,21 +33,23 @@ class Label:
 
     @classmethod
     def of(cls, texts: Any) -> "Label":
-        codes, names = pd.factorize(pd.Series(texts, dtype="str").fillna(""))
-        return cls(codes, names)
+        codes, names = pd.array(texts, dtype="str").fillna("").factorize()
+        return cls(codes, pd.Index(names))
 
-    def renamed(self, names: Iterable[str]) -> "Label":
+    def renamed(self, names: Collection[str]) -> "Label":
         """With a new name for each old one. Those that become equal are merged."""
-        merged = Label.of(list(names))
+        merged = Label.of(names)
         return Label(merged.codes[self.codes], merged.names)
 
     def otherwise(self, other: "Label") -> "Label":
         """With the other's text where this one is blank."""
+        if self.blank.all() or not self.blank.any():
+            return other if self.blank.all() else self
         codes = np.where(self.blank, other.codes + len(self.names), self.codes)
         both = self.names.append(other.names)
         return Label(codes, both).renamed(both)
 
-    @property
+    @cached_property
     def blank(self) -> Mask:
         return np.asarray(self.names == "")[self.codes]
 

@@ -90,7 +90,7 @@ def conflict(ledger: Ledger, cases: pd.Series, advice: str) -> InputError:
 
 def currencies(ledger: Ledger) -> Label:
     given = ledger.spread(ledger.label("currency"))
-    return given.renamed(SUBUNITS.get(name, name.upper()) for name in given.names)
+    return given.renamed([SUBUNITS.get(name, name.upper()) for name in given.names])
 
 
 def keep_one_currency(ledger: Ledger, chosen: str | None) -> str | None:
