@@ -134,3 +134,25 @@ def test_the_log_accounts_for_every_row(clean, statements, faults):
     assert (cleaned.log["reason"][~kept] != "").all()
     assert cleaned.panel.notna().all(axis=None)
     assert (cleaned.panel.groupby("firm")["year"].diff().dropna() == 1).all()
+
+
+@pytest.mark.parametrize(
+    ("sga", "expected", "remark"),
+    [
+        ([0] * 8, [0] * 8, "no SG&A in any year"),
+        ([-9] * 8, [9] * 8, "SG&A is negative throughout"),
+        ([-9] + [None] * 7, [0] * 8, "SG&A is negative or missing in every year"),
+        ([-9e4] + [9] * 7, [9] * 7, "negative sga"),
+    ],
+)
+def test_what_is_said_of_sga_is_true(clean, statements, sga, expected, remark):
+    statements.loc[:7, "sga"] = np.array(sga, float)
+    cleaned, rows = clean(statements), statements[8 - len(expected) : 8]
+    found = cleaned.panel["state_variable"][: len(rows)] - (rows["cfo"] + rows["interest"]).array
+    np.testing.assert_allclose(found, expected, atol=1e-9)
+    assert reasons(cleaned, "NA")[2010].startswith(remark)
+
+
+def test_the_columns_that_were_read_are_named(clean, statements):
+    cleaned = clean(statements.rename(columns={"cfo": "Operating Cash Flow"}))
+    assert cleaned.notes == ("Columns read: cfo = Operating Cash Flow.",)

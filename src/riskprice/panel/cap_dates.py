@@ -10,7 +10,7 @@ from riskprice.panel.periods import OVERRUN, SHORTEST_YEAR, calendar_year, fisca
 SAME_DATE = 20  # a 52-week year's end, against the month's end that a vendor rounds it to
 HOLIDAYS = 10  # the longest that a daily series may be silent
 MONTH = 35
-FAR = 100
+FAR = 45
 YEAR_APART = 345
 
 

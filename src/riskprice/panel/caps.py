@@ -6,12 +6,10 @@ import pandas as pd
 from riskprice.errors import InputError
 from riskprice.panel.cap_dates import pick_caps
 from riskprice.panel.joins import Links, link, no_match, report
-from riskprice.panel.ledger import Floats, Ledger, count, few, starts
+from riskprice.panel.ledger import Floats, Ledger, count, few
 from riskprice.panel.rows import conflict, currencies, keep_one_currency
+from riskprice.panel.splits import warn_of_splits
 from riskprice.settings.source import SourceSettings
-
-# A split that only one side is adjusted for moves that side, and the cap with it, by at least:
-SPLIT = {"shares": 1.4, "price": 1.8}
 
 
 def join_caps(ledger: Ledger, side: Ledger, currency: str | None, settings: SourceSettings) -> None:
@@ -23,8 +21,8 @@ def join_caps(ledger: Ledger, side: Ledger, currency: str | None, settings: Sour
             "Name both columns, as in columns.market_cap='Price * Shares'."
         )
     side.drop(np.isnan(side["year"]), "no year")
-    _agree_on_currency(ledger, side, currency, settings.currency)
     links = link(ledger, side)
+    _agree_on_currency(ledger, side, links, currency, settings.currency)
     theirs, ours = side.history(), ledger.history()
     quotes = pd.DataFrame(
         {"source": theirs, "series": side.firm.codes[theirs], "id": links.ids.codes[theirs]}
@@ -51,21 +49,26 @@ def join_caps(ledger: Ledger, side: Ledger, currency: str | None, settings: Sour
         ledger["market_cap"] = (
             ledger["price"] * ledger["shares"] * settings.scale.get("market_cap", 1)
         )
-        _warn_of_splits(ledger, side)
+        warn_of_splits(ledger, side)
 
 
-def _agree_on_currency(ledger: Ledger, side: Ledger, ours: str | None, chosen: str | None) -> None:
-    if ours is None:
-        keep_one_currency(side, chosen)
-        return
-    currency = currencies(side)
-    other = ~currency.blank & np.asarray(currency.names != ours)[currency.codes]
-    if other[side.live].all() and side.live.any():
+def _agree_on_currency(
+    ledger: Ledger, side: Ledger, links: Links, ours: str | None, chosen: str | None
+) -> None:
+    """Caps must be in the statements' currency; if that is unknown, at least all in one."""
+    linked = side.fork()
+    linked.live = side.mask(np.isin(links.ids.codes, links.pairs["id"]))
+    currency = currencies(linked)
+    stated = linked.live & ~currency.blank
+    kept = ours or keep_one_currency(linked, chosen)
+    other = stated & np.asarray(currency.names != kept)[currency.codes]
+    if other[linked.live].all():
         raise InputError(
-            f"{side.name} is in {few(currency.distinct(side.live))}, and {ledger.name} in {ours}. "
+            f"{side.name} is in {few(currency.distinct(other))}, and {ledger.name} in {ours}. "
             "Convert one of them, and remove or correct its currency column."
         )
-    side.drop(other, f"currency is not {ours}")
+    side.notes = linked.notes
+    side.drop(other, f"currency is not {kept}")
 
 
 def _under_our_ids(
@@ -120,39 +123,3 @@ def _settle(
             f"{few(firms)}. {rule}"
         )
     return picks.drop_duplicates("row")
-
-
-def _warn_of_splits(ledger: Ledger, side: Ledger) -> None:
-    rows = ledger.history()
-    rows = rows[(ledger["price"][rows] > 0) & (ledger["shares"][rows] > 0)]
-    year = ledger["year"][rows]
-    follows = ~starts(ledger.firm.codes[rows], year - np.arange(len(rows)))
-
-    def growth(field: str) -> Floats:
-        values = ledger[field][rows]
-        return np.diff(np.log(np.where(values > 0, values, np.nan)), prepend=np.nan)
-
-    # Shares issued in a merger bring liabilities with them, and a crash hits most firms at once.
-    cap = pd.Series(np.where(follows, growth("market_cap"), np.nan))
-    market = (
-        cap.groupby(year).transform("median").where(cap.groupby(year).transform("count") > 2, 0)
-    )
-    excess = (cap - market).to_numpy() - np.nan_to_num(growth("liabilities")).clip(min=0)
-    shares, price = growth("shares"), growth("price")
-    moved = np.abs(shares) >= np.log(SPLIT["shares"])
-    by_shares = moved & (excess / np.where(moved, shares, 1) > 0.6)
-    by_price = ~moved & (np.maximum(price, (cap - market).to_numpy()) <= -np.log(SPLIT["price"]))
-    split = rows[follows & (by_shares | by_price)]
-    ledger.remark(split, "price × shares jumps as it would at a split")
-    note = (
-        f"Market cap is the price in {side.name} times the shares in {ledger.name}. Both must be "
-        "adjusted for the same splits, or for none: a split after the shares were last adjusted "
-        "makes all a firm's caps too low, and leaves no trace."
-    )
-    if len(split):
-        named = (
-            f"{f} {y:.0f}"
-            for f, y in zip(ledger.firm.text(split), ledger["year"][split], strict=True)
-        )
-        note += f" Caps jump as they would at a split in {few(named)}."
-    ledger.notes.append(note)

@@ -1,6 +1,7 @@
 """From any source to the canonical panel."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ def clean_source(source: Source, settings: SourceSettings) -> CleanPanel:
     found = find_suspects(ledger)
     sound = _without(ledger, found, settings)
     if dropping := settings.suspects == "drop":
-        _require_rows(ledger := sound.fork())
+        ledger = sound.fork()
     for reason, rows in found.groupby("reason")["row"]:
         ledger.remark(rows, reason)
     panel = _finish(ledger, sides, settings)
@@ -52,7 +53,9 @@ def clean_source(source: Source, settings: SourceSettings) -> CleanPanel:
     log, dates = account.log_table(ledger), account.dates_table(ledger)
 
     def without_suspects() -> pd.DataFrame:
-        return _finish(sound.fork(), sides, settings) if sound.live.any() else panel.head(0)
+        with suppress(NothingLeft):
+            return _finish(sound.fork(), sides, settings)
+        return panel.head(0)
 
     return CleanPanel(panel, log, notes, columns, suspects, dates, without_suspects)
 
@@ -181,12 +184,15 @@ def _without(ledger: Ledger, suspects: pd.DataFrame, settings: SourceSettings) -
 
 
 def _finish(ledger: Ledger, sides: Sides, settings: SourceSettings) -> pd.DataFrame:
+    _require_rows(ledger)
     if "cfo" in ledger:
         derive_fixed_costs(ledger, settings)
     if "members" in sides:
         join_members(ledger, sides["members"])
     else:
         read_members(ledger)
+    if (ledger["is_member"][ledger.live] == 0).all():
+        raise NothingLeft(f"{ledger.name}: no firm is a member in any year. {ledger.notes[-1]}")
     return account.panel_table(ledger)
 
 

@@ -77,13 +77,7 @@ def no_match(ledger: Ledger, side: Ledger) -> InputError:
 
 def report(ledger: Ledger, side: Ledger, matched: Positions, used: Positions) -> None:
     """Say which rows of the side file could not be used, and which rows found no partner."""
-    ledger.notes += side.notes
-    for code in pd.unique(side.fate.codes[~side.live]):
-        rows = np.flatnonzero(side.fate.codes == code)
-        ledger.notes.append(
-            f"{side.name}: {len(rows):,} row(s) not used, from {side.place(rows[0])} on: "
-            f"{side.fate.names[code]}."
-        )
+    report_unused(ledger, side)
     for source, partnered, target in ((ledger, matched, side), (side, used, ledger)):
         if (alone := source.live & ~source.mask(partnered)).any():
             firms = source.firm.distinct(alone)
@@ -91,3 +85,13 @@ def report(ledger: Ledger, side: Ledger, matched: Positions, used: Positions) ->
                 f"{alone.sum():,} row(s) of {source.name} are unmatched in {target.name}, of "
                 f"{count(len(firms), 'firm')}: {few(firms, 3)}."
             )
+
+
+def report_unused(ledger: Ledger, side: Ledger) -> None:
+    ledger.notes += side.notes
+    for code in pd.unique(side.fate.codes[~side.live]):
+        rows = np.flatnonzero(side.fate.codes == code)
+        ledger.notes.append(
+            f"{side.name}: {len(rows):,} row(s) not used, from {side.place(rows[0])} on: "
+            f"{side.fate.names[code]}."
+        )

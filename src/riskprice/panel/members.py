@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from riskprice.errors import InputError
-from riskprice.panel.joins import link
+from riskprice.panel.joins import link, report_unused
 from riskprice.panel.ledger import Ledger, Mask, count, few
 from riskprice.panel.periods import year_end
 from riskprice.settings.source import SourceSettings
@@ -57,7 +57,8 @@ def join_members(ledger: Ledger, side: Ledger) -> None:
         note += (
             f" No id there matches {count(len(unknown), 'firm')}, never counted: {few(unknown)}."
         )
-    ledger.notes += [*side.notes, note]
+    report_unused(ledger, side)
+    ledger.notes.append(note)
     ledger.remark(~member, "not a member of the index")
 
 
