@@ -21,8 +21,10 @@ def test_a_spin_off_that_shares_its_parents_past_is_another_company(clean, state
     assert len(clean(statements).panel) == 24
 
 
-def test_a_twin_is_financial_if_either_id_says_so(clean, statements):
-    twin = statements.head(8).assign(firm="NA.B", sector=None, market_cap=9e4)
+@pytest.mark.parametrize("factor", [1, 2])
+def test_a_twin_is_financial_if_either_id_says_so(clean, statements, factor):
+    twin = statements.head(8).assign(firm="NA.B", sector=None)
+    twin["market_cap"] *= factor
     statements.loc[:7, "sector"] = "Financials"
     assert set(clean(pd.concat([statements, twin])).panel["firm"]) == {"BBB", "CCC"}
 
@@ -106,5 +108,6 @@ def test_the_thesis_firms_in_the_index(clean, real_data):
     spells = pd.read_csv(path).fillna("2100")
     during = spells.query("start_date <= '2008-12-31' <= end_date")["ticker"]
     rows = panel[panel["year"] == 2008]
-    tickers = rows["firm"].str.split(".").str[0].replace({"BFb": "BF.B"})
+    tickers = rows["firm"].str.split(".").str[0]
+    tickers = tickers.replace({"BFb": "BF.B", "FOX": "FOXA", "GOOG": "GOOGL", "DISCK": "DISCA"})
     assert rows["member"].tolist() == tickers.isin(during).tolist()

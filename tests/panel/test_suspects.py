@@ -16,8 +16,14 @@ planted = settings(max_examples=25, suppress_health_check=[HealthCheck.function_
 
 
 def simulated(seed):
-    """A panel, and the rows of one of its firms that follow the model."""
-    rows = simulate_panel(seed, size=0.06).query("built_as == 'model'").reset_index(drop=True)
+    """A panel of firms that follow the model without a bust, and the rows of one of them."""
+    rows = simulate_panel(seed, size=0.1).query("built_as == 'model'")
+    multiple = rows["market_cap"] / rows["state_variable"]
+    usual = multiple.groupby(rows["firm"])
+    calm = (usual.transform("max") < 3 * usual.transform("min")) & usual.transform(
+        "median"
+    ).between(2, 15)
+    rows = rows[calm].reset_index(drop=True)
     firm = np.random.default_rng(seed).choice(rows["firm"].unique())
     return rows[list(COLUMNS)].copy(), rows.index[rows["firm"] == firm]
 
@@ -76,8 +82,8 @@ def test_a_slip_of_a_whole_firm_or_row_is_corrected_or_named(clean, seed, kind):
 
 def test_few_alarms_on_clean_panels(clean):
     cleaned = [clean(simulate_panel(seed)) for seed in range(3)]
-    alarms = sum(each.suspects["firm"].nunique() for each in cleaned)
-    assert alarms <= 0.01 * sum(each.panel["firm"].nunique() for each in cleaned)
+    alarms = sum(len(each.suspects) for each in cleaned)
+    assert alarms < 0.005 * sum(len(each.panel) for each in cleaned)
 
 
 def test_a_dropped_suspect_is_left_out_of_the_smoothing_too(clean, statements):

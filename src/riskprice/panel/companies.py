@@ -29,7 +29,7 @@ def count_companies_once(ledger: Ledger, conflicts: str) -> None:
     companies = _companies(ledger)
     if not companies:
         return
-    _share_labels(ledger, companies)
+    _share_tickers(ledger, companies)
     same, merged = [], []
     for company in companies:
         figures = {_fingerprints(ledger, each.rows, "market_cap").tobytes() for each in company}
@@ -44,6 +44,7 @@ def count_companies_once(ledger: Ledger, conflicts: str) -> None:
             "Each such company counts once, unless duplicates=keep."
         )
     if merged:
+        _share_sectors(ledger, merged)
         _merge(ledger, merged, conflicts == "sum")
         caps = "their market caps added up"
         if conflicts != "sum":
@@ -102,29 +103,33 @@ def _companies(ledger: Ledger) -> list[list[Listing]]:
     return [sorted(company, key=precedence) for company in companies.values()]
 
 
-def _share_labels(ledger: Ledger, companies: list[list[Listing]]) -> None:
-    """Give each id all the company's tickers, and its sector where only another id has one."""
-    everyone = [np.concatenate([each.rows for each in company]) for company in companies]
+def _rows(company: list[Listing]) -> Positions:
+    return np.concatenate([listing.rows for listing in company])
+
+
+def _share_tickers(ledger: Ledger, companies: list[list[Listing]]) -> None:
     tickers = ledger.label("ticker").otherwise(ledger.firm)
     codes, joined = tickers.codes.copy(), list[str]()
-    for rows in everyone:
+    for rows in map(_rows, companies):
         codes[rows] = len(tickers.names) + len(joined)
         joined.append(SEPARATOR.join(tickers.distinct(rows)))
     ledger.relabel("ticker", Label(codes, tickers.names.append(pd.Index(joined))))
 
+
+def _share_sectors(ledger: Ledger, companies: list[list[Listing]]) -> None:
     for field in ("sector", "gics_sector", "sic"):
         label = ledger.label(field)
         codes, blank = label.codes.copy(), label.blank
-        for rows in everyone:
+        for rows in map(_rows, companies):
             codes[rows[blank[rows]]] = codes[rows[blank[rows].argmin()]]
         ledger.relabel(field, Label(codes, label.names))
 
 
 def _merge(ledger: Ledger, companies: list[list[Listing]], add_up: bool) -> None:
     """Keep one row for each company and year: the first id's that has a cap."""
-    listings = [(company[0].rows[0], each.rows) for company in companies for each in company]
-    rows = np.concatenate([own for _, own in listings])
-    main = ledger.firm.codes[np.concatenate([np.full(len(own), row) for row, own in listings])]
+    each = list(map(_rows, companies))
+    rows = np.concatenate(each)
+    main = np.concatenate([np.full(len(own), ledger.firm.codes[own[0]]) for own in each])
     caps = ledger["market_cap"].copy()
     table = pd.DataFrame({"main": main, "year": ledger["year"][rows], "cap": caps[rows]}, rows)
     table = table.iloc[np.argsort(~(caps[rows] > 0), kind="stable")]

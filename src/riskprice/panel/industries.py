@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from riskprice.panel.ids import SEPARATOR
 from riskprice.panel.joins import link, report
 from riskprice.panel.ledger import Label, Ledger, Mask, count, few
 from riskprice.panel.rows import conflict
@@ -67,7 +68,11 @@ def name_sectors(ledger: Ledger) -> None:
 def financial(ledger: Ledger) -> Mask:
     sector, sic = ledger.label("sector"), ledger.label("sic")
     by_code = is_financial(sic_divisions(sic.names))[sic.codes]
-    return ledger.firms_with(is_financial(sector.names)[sector.codes] | by_code)
+    found = ledger.firms_with(is_financial(sector.names)[sector.codes] | by_code)
+    # The ids of one company share their list of tickers.
+    tickers = ledger.label("ticker")
+    shared = found & tickers.names.str.contains(SEPARATOR, regex=False)[tickers.codes]
+    return found | np.isin(tickers.codes, tickers.codes[shared])
 
 
 def unscreened_notes(ledger: Ledger) -> list[str]:

@@ -11,7 +11,7 @@ NAMES = {"market_cap": "market cap", "state_variable": "δ", "liabilities": "lia
 # Factors. A fivefold slip in a year of ordinary change shows as four or more.
 MOVE = 4.0
 MOVE_TOGETHER = 20.0
-VALUATION = 10.0  # the thesis's firms are within a factor of seven of its median
+VALUATION = 12.0  # the thesis's firms are within a factor of six of its median
 FEWEST_FIRMS = 3
 
 PREFIX = "suspect"
