@@ -109,7 +109,7 @@ def test_a_plain_year_against_an_early_period_end_is_warned_of(clean, statements
 
 def test_a_missing_cap_is_not_replaced_by_last_years(clean, statements, dated):
     rows = bare(dated("03-31", later=1)).assign(year=statements["year"])
-    caps = series("YE-MAR").query("date != '2018-03-31'")
+    caps = series("YE-MAR", end="2017-12-31")
     assert clean(rows, market_caps=caps).panel["year"].max() == 2016
 
 
