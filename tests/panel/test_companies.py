@@ -1,3 +1,5 @@
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,8 @@ import riskprice
 from riskprice import InputError
 from riskprice.panel.members import mark_members
 
+WRDS = ["oancf", "ivncf", "xsga", "xint", "lt", "che", "mkvalt"]
+
 
 def test_an_old_and_a_new_ticker_make_one_history(clean, statements, said):
     old, new = statements.iloc[:4].assign(firm="OLD"), statements.iloc[2:]
@@ -13,6 +17,21 @@ def test_an_old_and_a_new_ticker_make_one_history(clean, statements, said):
     pd.testing.assert_frame_equal(cleaned.panel, clean(statements).panel)
     assert cleaned.dates["ticker"][0] == "NA|OLD"
     assert said(cleaned, "NA and OLD as NA")
+
+
+def test_twins_may_differ_in_lesser_items_unless_they_file_apart(clean, statements):
+    rows = pd.concat([statements, statements.head(8).assign(firm="NA.B", interest=5.0)])
+    assert clean(rows).panel["firm"].nunique() == 3
+    filed = rows.set_axis(["tic", "fyear", "name", "sector", *WRDS], axis=1)
+    assert clean(filed.assign(cik=pd.factorize(rows["firm"])[0])).panel["firm"].nunique() == 4
+
+
+def test_companies_under_two_tickers_at_a_vendor(clean, real_data, tmp_path):
+    with zipfile.ZipFile(real_data("vendor/fmp/financials.zip")) as packed:
+        for ticker in ("NWS", "NWSA", "FOX", "FOXA", "ASML", "AAPL"):
+            packed.extract(f"financials/{ticker}.json", tmp_path)
+    firms = clean(tmp_path / "financials").panel["firm"].unique()
+    assert sorted(firm[:3] for firm in firms) == ["AAP", "FOX", "NWS"]
 
 
 def test_a_spin_off_that_shares_its_parents_past_is_another_company(clean, statements):

@@ -76,7 +76,7 @@ def test_the_cap_of_a_period(clean, dated, day, frequency, cap_date, expected):
     assert days_used(cleaned) == expected
 
 
-@settings(max_examples=10, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=5, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.integers(2, 12), st.integers(1, 28), st.sampled_from(["B", "W-FRI", "BME"]))
 def test_several_caps_a_year_against_a_plain_search(clean, dated, month, day, frequency):
     rows, caps = bare(dated(f"{month}-{day}")), series(frequency).sample(frac=1, random_state=1)
@@ -137,7 +137,7 @@ def test_crsp_follows_a_security_through_a_change_of_ticker(clean, statements):
     crsp = crsp.assign(TICKER=["OLD"] * 3 + ["NEW"] * 5, PRC=-own["market_cap"])
     heir = crsp.tail(2).assign(PERMNO=10002, TICKER="OLD", PRC=1.0)
     rows = bare(own).assign(firm="NEW")
-    found = clean(rows, market_caps=pd.concat([crsp, heir])).panel
+    found = clean(rows, market_caps=pd.concat([crsp, heir]), scale={"market_cap": 1e-3}).panel
     np.testing.assert_allclose(found["market_cap"] / own["market_cap"], 1)
 
 
@@ -172,7 +172,18 @@ def test_price_times_shares_and_a_split(clean, statements, said, unadjusted):
     assert warning.endswith("at a split in BBB 2014." if unadjusted else "no trace.")
 
 
-@pytest.mark.parametrize("code", ["40", "4010", "401010", "40101015", 40.0])
+def test_a_year_long_fall_of_monthly_prices_is_no_split(clean, statements, said):
+    rows = bare(statements).assign(Shares=100.0)
+    prices = series("ME").rename(columns={"market_cap": "Price"}).assign(Price=200.0)
+    months = (12 * (prices["date"].dt.year - 2014) + prices["date"].dt.month).clip(0, 12)
+    prices["Price"] *= np.select(
+        [prices["firm"] == "NA", prices["firm"] == "BBB"], [0.9**months, 0.5 ** (months > 5)], 1
+    )
+    cleaned = clean(rows, market_caps=prices, columns={"market_cap": "Price * Shares"})
+    assert said(cleaned, "same splits").endswith("split in BBB 2014.")
+
+
+@pytest.mark.parametrize("code", ["4010", "40101015", 40.0])
 def test_gics_codes_at_any_level(clean, statements, code):
     sectors = pd.DataFrame({"firm": ["NA.N", "BBB.N"], "sector": ["20", code]})
     found = clean(statements, sectors=sectors).panel

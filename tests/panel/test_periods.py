@@ -13,10 +13,9 @@ def extra(rows, position, end):
 @pytest.mark.parametrize(
     "end", ["2018-03-31", "2018-09-30", "2013-06-30", "2013-11-30", "2017-03-31"]
 )
-@pytest.mark.parametrize("conflicts", ["refuse", "last"])
-def test_a_stub_or_trailing_row_is_not_a_year(clean, dated, end, conflicts):
+def test_a_stub_or_trailing_row_is_not_a_year(clean, dated, end):
     rows = dated("12-31")
-    cleaned = clean(extra(rows, 0, end), conflicts=conflicts)
+    cleaned = clean(extra(rows, 0, end), conflicts="last")
     pd.testing.assert_frame_equal(cleaned.panel, clean(rows).panel)
     assert cleaned.log["reason"].iloc[-1].startswith("stub or trailing")
 

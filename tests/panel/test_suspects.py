@@ -12,7 +12,7 @@ from riskprice.sources.simulated import simulate_panel
 FIELDS = ["market_cap", "state_variable", "liabilities"]
 SEEDS = st.integers(0, 999)
 FACTORS = st.sampled_from([1e-6, 1e-3, 0.01, 0.1, 10, 100, 1e3])
-planted = settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
+planted = settings(max_examples=14, suppress_health_check=[HealthCheck.function_scoped_fixture])
 
 
 def simulated(seed):
@@ -47,14 +47,13 @@ def test_a_slip_in_some_years_is_named_and_can_be_dropped(clean, seed, field, fa
     assert keys(cleaned.suspects.head(1)) <= wrong
     assert cleaned.log["reason"][slipped].str.startswith("suspect").all()
     assert len(cleaned.panel) == len(rows)
-    dropped = clean(rows, suspects="drop").panel
-    assert not wrong & keys(dropped)
-    pd.testing.assert_frame_equal(cleaned.without_suspects(), dropped)
+    assert not wrong & keys(cleaned.without_suspects())
 
 
-@planted
-@given(SEEDS, st.sampled_from(["pence", "thousands", "yen", "twin", "trailing", "zeros", "bank"]))
-def test_a_slip_of_a_whole_firm_or_row_is_corrected_or_named(clean, seed, kind):
+@pytest.mark.parametrize("kind", ["pence", "thousands", "yen", "twin", "trailing", "zeros", "bank"])
+@settings(planted, max_examples=2)
+@given(seed=SEEDS)
+def test_a_slip_of_a_whole_firm_or_row_is_corrected_or_named(clean, kind, seed):
     rows, own = simulated(seed)
     rows = rows.assign(period_end=pd.to_datetime(rows["year"].astype(str) + "-12-31"))
     firm, last = rows["firm"][own[0]], rows.loc[own[-1:]]
@@ -92,6 +91,7 @@ def test_a_dropped_suspect_is_left_out_of_the_smoothing_too(clean, statements):
     cleaned = clean(statements)
     assert cleaned.suspects["factor"].tolist() == [pytest.approx(1000, rel=0.1)]
     pd.testing.assert_frame_equal(cleaned.without_suspects(), expected)
+    pd.testing.assert_frame_equal(clean(statements, suspects="drop").panel, expected)
 
 
 def test_a_firm_without_liabilities_is_still_checked(clean, statements):

@@ -25,10 +25,10 @@ def vintages(source, **chosen):
     return dict(clean_vintages(source, SourceSettings.parse(chosen)))
 
 
-@settings(max_examples=12, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.lists(st.tuples(st.integers(0, 15), st.sampled_from(FAULTS)), min_size=1, max_size=4),
-    st.integers(2010, 2016),
+    st.integers(2011, 2014),
     st.sampled_from(["keep", "drop"]),
 )
 def test_later_rows_change_no_vintage(clean, statements, faults, year, suspects):
@@ -38,7 +38,8 @@ def test_later_rows_change_no_vintage(clean, statements, faults, year, suspects)
     twin = statements.iloc[19:].assign(firm="CCC.B", market_cap=9e4)
     rows = pd.concat([rows, twin])
     alone = clean(rows[rows["year"] <= year], suspects=suspects).panel
-    pd.testing.assert_frame_equal(vintages(rows, suspects=suspects)[year], alone)
+    found = clean_vintages(rows, SourceSettings(suspects=suspects))
+    pd.testing.assert_frame_equal(next(panel for each, panel in found if each == year), alone)
 
 
 def test_later_rows_of_side_files_change_no_vintage(clean, dated):

@@ -140,7 +140,7 @@ def test_the_log_accounts_for_every_row(clean, statements, faults):
     ("sga", "expected", "remark"),
     [
         ([0] * 8, [0] * 8, "no SG&A in any year"),
-        ([-9] * 8, [9] * 8, "SG&A is negative throughout"),
+        ([-9] * 8, [9] * 8, "SG&A is negative and never positive"),
         ([-9] + [None] * 7, [0] * 8, "SG&A is negative or missing in every year"),
         ([-9e4] + [9] * 7, [9] * 7, "negative sga"),
     ],

@@ -1,14 +1,19 @@
 """What a finished ledger gives: the panel, its dates, the log, and notes that sum the log up."""
 
+import re
+import unicodedata
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
 from riskprice.panel.ledger import Label, Ledger, Mask, Positions, count, few, to_dates
 from riskprice.panel.schema import AMOUNTS, CAVEATS, COLUMNS
 from riskprice.panel.suspects import PREFIX
-from riskprice.tables.grid import normal
+from riskprice.tables.table import normal
 
 MOST_REASONS = 12
+SUPPLIED = ("market_cap", "price", "sector", "industry", "gics_sector", "sic")
 
 
 def panel_rows(ledger: Ledger) -> Positions:
@@ -108,6 +113,13 @@ def tally_dropped(ledger: Ledger) -> str:
 
 def _tally(ledger: Ledger, groups: dict[str, Positions]) -> str:
     """Each reason, commonest first, with its count of rows and a few of the firms or places."""
+    alike = defaultdict(list)  # a reader may quote each row's own figures
+    for reason in groups:
+        alike[re.sub(r"-?\d[\d,.]*", "…", reason)].append(reason)
+    groups = {
+        reasons[0] if len(reasons) == 1 else words: np.concatenate([groups[r] for r in reasons])
+        for words, reasons in alike.items()
+    }
     parts = []
     nameless = ledger.firm.blank
     for reason in sorted(groups, key=lambda reason: -len(groups[reason]))[:MOST_REASONS]:
@@ -123,26 +135,38 @@ def _tally(ledger: Ledger, groups: dict[str, Positions]) -> str:
     return "; ".join(parts)
 
 
-def column_notes(columns: pd.DataFrame) -> list[str]:
-    """Which column fed each field, where its name does not say so."""
-    fed = columns[["field", "column"]].drop_duplicates().groupby("field", sort=False)["column"]
-    renamed = [
-        f"{field} = {' or '.join(titles)}"
-        for field, titles in fed
-        if set(titles.map(normal)) != {normal(field)}
+def columns_table(ledger: Ledger, sides: dict[str, Ledger]) -> pd.DataFrame:
+    """The source's columns, and each side file's for the fields that it supplies."""
+    supplied = [
+        (field, f"{column} ({side.name})", rival)
+        for side in sides.values()
+        for field, column, rival in side.records.columns
+        if field in SUPPLIED
     ]
-    return [f"Columns read: {', '.join(renamed)}."] if renamed else []
+    replaced = {"market_cap"} if "market_caps" in sides else set()
+    own = [each for each in ledger.records.columns if each[0] not in replaced]
+    return pd.DataFrame(own + supplied, columns=["field", "column", "passed_over"], dtype="str")
+
+
+def column_notes(columns: pd.DataFrame, sides: dict[str, Ledger]) -> list[str]:
+    """Which column fed each field, where its name does not say so."""
+    endings = ["", *(side.name for side in sides.values())]
+    renamed = dict.fromkeys(
+        f"{field} = {column}"
+        for field, column in zip(columns["field"], columns["column"], strict=True)
+        if normal(column) not in [normal(field + ending) for ending in endings]
+    )
+    return [f"Columns read: {'; '.join(renamed)}."] if renamed else []
 
 
 def lookalike_notes(ledger: Ledger, field: str) -> list[str]:
     """Names that differ only in case or punctuation may be two things, so they are not merged."""
-    names = ledger.label(field).distinct(ledger.live).to_series()
-    plain = names.str.normalize("NFKC").map(normal)
-    alike = plain.duplicated(keep=False)
-    if not len(pairs := names[alike].groupby(plain[alike]).agg(list)):
+    spellings = defaultdict(list)
+    for name in ledger.label(field).distinct(ledger.live).tolist():
+        spellings[normal(unicodedata.normalize("NFKC", name))].append(repr(name))
+    if not (alike := [" and ".join(names) for names in spellings.values() if len(names) > 1]):
         return []
-    shown = "; ".join(" and ".join(map(repr, pair)) for pair in pairs.iloc[:3])
     return [
-        f"{ledger.name}: {len(pairs)} {field} name(s) are spelt in more than one way, and each "
-        f"spelling counts as a {field} of its own: {shown}."
+        f"{ledger.name}: {len(alike)} {field} name(s) are spelt in more than one way, and each "
+        f"spelling counts as a {field} of its own: {'; '.join(alike[:3])}."
     ]

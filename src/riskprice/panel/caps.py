@@ -8,7 +8,7 @@ from riskprice.panel.cap_dates import pick_caps
 from riskprice.panel.joins import Links, link, no_match, report
 from riskprice.panel.ledger import Floats, Ledger, count, few
 from riskprice.panel.rows import conflict, currencies, keep_one_currency
-from riskprice.panel.splits import warn_of_splits
+from riskprice.panel.splits import price_falls, warn_of_splits
 from riskprice.settings.source import SourceSettings
 
 
@@ -49,7 +49,9 @@ def join_caps(ledger: Ledger, side: Ledger, currency: str | None, settings: Sour
         ledger["market_cap"] = (
             ledger["price"] * ledger["shares"] * settings.scale.get("market_cap", 1)
         )
-        warn_of_splits(ledger, side)
+        falls = price_falls(side)[picks["source"]]
+        product = f"the price in {side.name} times the shares in {ledger.name}"
+        warn_of_splits(ledger, spread(pd.Series(falls, picks["row"])), product)
 
 
 def _agree_on_currency(

@@ -16,6 +16,7 @@ from riskprice.panel.ledger import Ledger, Mask, NothingLeft
 from riskprice.panel.members import join_members, read_members
 from riskprice.panel.periods import keep_whole_years, year_end
 from riskprice.panel.schema import Caveats, CleanPanel
+from riskprice.panel.splits import price_falls, warn_of_splits
 from riskprice.panel.statements import count_as_zero, derive_fixed_costs, derive_state_variable
 from riskprice.panel.suspects import find_suspects, suspect_notes
 from riskprice.panel.units import check_units
@@ -38,14 +39,14 @@ def clean_source(source: Source, settings: SourceSettings) -> CleanPanel:
         ledger.remark(rows, reason)
     panel = _finish(ledger, sides, settings)
 
-    columns = _columns(ledger, sides)
+    columns = account.columns_table(ledger, sides)
     suspects = account.suspects_table(ledger, found)
     notes = (
         *Caveats.of(panel).sentences(),
         *ledger.notes,
         *account.lookalike_notes(ledger, "firm"),
         *account.lookalike_notes(ledger, "sector"),
-        *account.column_notes(columns),
+        *account.column_notes(columns, sides),
         *(unscreened_notes(ledger) if settings.financials == "drop" else ()),
         *suspect_notes(suspects, dropping),
         *account.summary_notes(ledger),
@@ -150,6 +151,8 @@ def _date_own_caps(ledger: Ledger, settings: SourceSettings) -> None:
     """Vendors give the cap at the period's end. What stands in for one has a date of its own."""
     plain = ledger.label("market_cap_basis").blank
     ledger["cap_date"] = np.where(plain, ledger["period_end"], np.nan)
+    if "price" in ledger and "shares" in ledger:
+        warn_of_splits(ledger, price_falls(ledger), "price times shares")
     if settings.cap_date == "december":
         ledger.notes.append(
             "cap_date=december changes nothing: it chooses among the caps of a market_caps file."
@@ -194,16 +197,3 @@ def _finish(ledger: Ledger, sides: Sides, settings: SourceSettings) -> pd.DataFr
     if (ledger["is_member"][ledger.live] == 0).all():
         raise NothingLeft(f"{ledger.name}: no firm is a member in any year. {ledger.notes[-1]}")
     return account.panel_table(ledger)
-
-
-def _columns(ledger: Ledger, sides: Sides) -> pd.DataFrame:
-    """The source's columns, but a side file's for the fields that it supplies."""
-    supplied = [
-        (field, f"{column} ({side.name})", rival)
-        for side in sides.values()
-        for field, column, rival in side.records.columns
-        if field in ("market_cap", "price", "sector", "industry", "gics_sector", "sic")
-    ]
-    replaced = {"market_cap"} if "market_caps" in sides else set()
-    own = [each for each in ledger.records.columns if each[0] not in replaced]
-    return pd.DataFrame(own + supplied, columns=["field", "column", "passed_over"], dtype="str")

@@ -1,15 +1,17 @@
 """Ids with the same statements are one company: classes of shares, or an old and a new ticker."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from riskprice.panel.ids import SEPARATOR
 from riskprice.panel.ledger import Label, Ledger, Positions, few, starts
 from riskprice.panel.rows import statement_fields
+
+TOTALS = ("cfo", "cfi", "liabilities")
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,11 @@ def count_companies_once(ledger: Ledger, conflicts: str) -> None:
     if not companies:
         return
     _share_tickers(ledger, companies)
-    same, merged = [], []
+    fields = [*statement_fields(ledger), "market_cap"]
+    same: list[list[Listing]] = []
+    merged: list[list[Listing]] = []
     for company in companies:
-        figures = {_fingerprints(ledger, each.rows, "market_cap").tobytes() for each in company}
+        figures = {tuple(_fingerprints(ledger, each.rows, fields)) for each in company}
         (same if len(figures) == 1 else merged).append(company)
 
     def named(company: list[Listing]) -> str:
@@ -55,10 +59,32 @@ def count_companies_once(ledger: Ledger, conflicts: str) -> None:
         )
 
 
-def _fingerprints(ledger: Ledger, rows: Positions, *more: str) -> NDArray[np.void]:
-    figures = np.array([ledger[f][rows] for f in ("year", *statement_fields(ledger), *more)])
+def _fingerprints(ledger: Ledger, rows: Positions, fields: Iterable[str]) -> list[bytes]:
+    figures = np.array([ledger[field][rows] for field in ("year", *fields)])
     figures = np.where(np.isnan(figures), np.nan, figures + 0.0)  # one kind of NaN, and of zero
-    return np.array(figures.T, order="C").view(f"V{8 * len(figures)}").ravel()
+    return np.array(figures.T, order="C").view(f"V{8 * len(figures)}").ravel().tolist()
+
+
+def _agreements(ledger: Ledger) -> Counter[tuple[int, int]]:
+    """For pairs of firms, the number of years in which their statements are the same.
+
+    A vendor may sort the lesser items differently for each ticker, so the totals are enough,
+    unless the SEC knows the two as different filers.
+    """
+    rows, fields = ledger.history(), statement_fields(ledger)
+    flow = ledger[fields[0]][rows]
+    rows = rows[pd.Index(flow).duplicated(keep=False) & ~np.isnan(flow)]  # a quick first sieve
+    totals = _fingerprints(ledger, rows, TOTALS if "cfo" in fields else fields)
+    details = _fingerprints(ledger, rows, fields)
+    firms, filers = ledger.firm.codes[rows].tolist(), ledger.label("cik").text(rows).tolist()
+    first: dict[bytes, int] = {}
+    agreed = Counter[tuple[int, int]]()
+    for row, figures in enumerate(totals):
+        twin = first.setdefault(figures, row)
+        one_filer = len({filers[twin], filers[row]} - {""}) < 2
+        if twin != row and (one_filer or details[twin] == details[row]):
+            agreed[firms[twin], firms[row]] += 1
+    return agreed
 
 
 def _companies(ledger: Ledger) -> list[list[Listing]]:
@@ -68,16 +94,7 @@ def _companies(ledger: Ledger) -> list[list[Listing]]:
     """
     history = ledger.history()
     firms, years, caps = ledger.firm.codes, ledger["year"], ledger["market_cap"]
-    flow = ledger[statement_fields(ledger)[0]][history]
-    rows = history[pd.Index(flow).duplicated(keep=False) & ~np.isnan(flow)]  # a quick first sieve
-    first: dict[bytes, int] = {}
-    agreed = Counter(
-        (twin, firm)
-        for figures, firm in zip(
-            _fingerprints(ledger, rows).tolist(), firms[rows].tolist(), strict=True
-        )
-        if (twin := first.setdefault(figures, firm)) != firm
-    )
+    agreed = _agreements(ledger)
     history = history[np.isin(firms[history], list(agreed))]
     own = {
         firms[each[0]]: each

@@ -9,7 +9,7 @@ import pandas as pd
 from riskprice.errors import InputError
 from riskprice.panel.ids import SEPARATOR, link_ids
 from riskprice.panel.ledger import Label, Ledger, Positions, count, few
-from riskprice.tables.grid import normal
+from riskprice.tables.table import normal
 
 # Numbers of two such systems coincide by chance.
 NUMBERINGS = {"gvkey", "permno", "permco", "cik", "simfinid"}

@@ -5,41 +5,47 @@ import pandas as pd
 
 from riskprice.panel.ledger import Floats, Ledger, few, starts
 
-# A split that only one side is adjusted for moves that side, and the cap with it, by at least:
-SPLIT = {"shares": 1.4, "price": 1.8}
+# The least factors that pass for a split. Prices also fall by themselves, so they need more.
+SHARES, PRICE, CAP = np.log([1.4, 1.8, 1.3])
 
 
-def warn_of_splits(ledger: Ledger, side: Ledger) -> None:
+def price_falls(ledger: Ledger) -> Floats:
+    """For each row, how often so far a price has fallen in one step as it does at a split."""
+    rows = ledger.history()
+    rows = rows[ledger["price"][rows] > 0]
+    fell = (_growth(ledger["price"][rows]) <= -PRICE) & ~starts(ledger.firm.codes[rows])
+    falls = np.zeros(len(ledger))
+    falls[rows] = fell.cumsum()
+    return falls
+
+
+def warn_of_splits(ledger: Ledger, falls: Floats, product: str) -> None:
+    """`falls` is `price_falls` at each row's price, and `product` says what was multiplied."""
     rows = ledger.history()
     rows = rows[(ledger["price"][rows] > 0) & (ledger["shares"][rows] > 0)]
     year = ledger["year"][rows]
     follows = ~starts(ledger.firm.codes[rows], year - np.arange(len(rows)))
+    cap, shares, debt = (_growth(ledger[f][rows]) for f in ("market_cap", "shares", "liabilities"))
 
-    def growth(field: str) -> Floats:
-        values = ledger[field][rows]
-        return np.diff(np.log(np.where(values > 0, values, np.nan)), prepend=np.nan)
-
-    # Shares issued in a merger bring liabilities with them, and a crash hits most firms at once.
-    cap = pd.Series(np.where(follows, growth("market_cap"), np.nan))
-    market = (
-        cap.groupby(year).transform("median").where(cap.groupby(year).transform("count") > 2, 0)
-    )
-    excess = (cap - market).to_numpy() - np.nan_to_num(growth("liabilities")).clip(min=0)
-    shares, price = growth("shares"), growth("price")
-    moved = np.abs(shares) >= np.log(SPLIT["shares"])
-    by_shares = moved & (excess / np.where(moved, shares, 1) > 0.6)
-    by_price = ~moved & (np.maximum(price, (cap - market).to_numpy()) <= -np.log(SPLIT["price"]))
+    # A crash hits most firms at once, and shares issued in a merger bring liabilities with them.
+    by_year = pd.Series(cap).where(follows).groupby(year)
+    cap -= by_year.transform("median").where(by_year.transform("count") > 2, 0).to_numpy()
+    moved = np.abs(shares) >= SHARES
+    by_shares = moved & (np.sign(shares) * (cap - np.fmax(debt, 0)) > 0.6 * np.abs(shares))
+    by_price = ~moved & (np.diff(falls[rows], prepend=0) > 0) & (cap <= -CAP)
     split = rows[follows & (by_shares | by_price)]
     ledger.remark(split, "price × shares jumps as it would at a split")
+
     note = (
-        f"Market cap is the price in {side.name} times the shares in {ledger.name}. Both must be "
-        "adjusted for the same splits, or for none: a split after the shares were last adjusted "
-        "makes all a firm's caps too low, and leaves no trace."
+        f"Market cap is {product}. Both must be "
+        "adjusted for the same splits, or for none: if only prices are adjusted for a later split, "
+        "all the firm's caps are too low, with no trace."
     )
     if len(split):
-        named = (
-            f"{f} {y:.0f}"
-            for f, y in zip(ledger.firm.text(split), ledger["year"][split], strict=True)
-        )
-        note += f" Caps jump as they would at a split in {few(named)}."
+        named = zip(ledger.firm.text(split), ledger["year"][split], strict=True)
+        note += f" Caps jump as they would at a split in {few(f'{f} {y:.0f}' for f, y in named)}."
     ledger.notes.append(note)
+
+
+def _growth(values: Floats) -> Floats:
+    return np.diff(np.log(np.where(values > 0, values, np.nan)), prepend=np.nan)

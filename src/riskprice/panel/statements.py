@@ -37,7 +37,9 @@ def _settle_sga(ledger: Ledger) -> None:
     reports = ledger.firms_with(sga > 0)
     majority = np.bincount(firm, np.where(sga < 0, 1, -1) * ledger.live)[firm] > 0
     reversed_ = ~reports & majority
-    ledger.remark(reversed_ & (sga < 0), "SG&A is negative throughout, so its sign was reversed")
+    ledger.remark(
+        reversed_ & (sga < 0), "SG&A is negative and never positive, so its sign was reversed"
+    )
     without = ~reports & ~majority
     stray = without & ledger.firms_with(sga < 0)
     ledger.remark(without & ~stray, "no SG&A in any year, counted as zero")

@@ -42,7 +42,8 @@ def find_suspects(ledger: Ledger) -> pd.DataFrame:
     for own, field in enumerate(FIELDS):
         name, others = NAMES[field], [other for other in range(len(FIELDS)) if other != own]
         move = _lesser(*(steps[own] - steps[other] for other in others))
-        at = firms_moving(move, MOVE)
+        if not len(at := firms_moving(move, MOVE)):
+            continue
         level = _lesser(*(from_usual(logs[own] - logs[other], at) for other in others))
         odd = flag(at, level, MOVE, field, f"{name}: out of line with the firm's other years")
         at = np.setdiff1d(at, odd)
