@@ -136,8 +136,11 @@ def test_crsp_follows_a_security_through_a_change_of_ticker(clean, statements):
     crsp = pd.DataFrame({"PERMNO": 10001, "date": own["year"] * 10000 + 1231, "SHROUT": 1000})
     crsp = crsp.assign(TICKER=["OLD"] * 3 + ["NEW"] * 5, PRC=-own["market_cap"])
     heir = crsp.tail(2).assign(PERMNO=10002, TICKER="OLD", PRC=1.0)
+    stranger = crsp.head(2).assign(PERMNO=10003, TICKER="NEW", PRC=1.0)
     rows = bare(own).assign(firm="NEW")
-    found = clean(rows, market_caps=pd.concat([crsp, heir]), scale={"market_cap": 1e-3}).panel
+    found = clean(
+        rows, market_caps=pd.concat([crsp, heir, stranger]), scale={"market_cap": 1e-3}
+    ).panel
     np.testing.assert_allclose(found["market_cap"] / own["market_cap"], 1)
 
 

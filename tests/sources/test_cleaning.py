@@ -71,7 +71,9 @@ def test_a_non_positive_cash_flow_drops_the_firm(clean, statements):
     assert set(reasons(clean(statements), "NA").values()) == {"firm has a non-positive δ"}
 
 
-@pytest.mark.parametrize(("column", "value"), [("sector", "Financials"), ("sic", 6021)])
+@pytest.mark.parametrize(
+    ("column", "value"), [("sector", "Financials"), ("sector", "Regional Banks"), ("sic", 6021)]
+)
 def test_financial_firms_are_left_out_by_default(clean, statements, column, value):
     statements.loc[statements["firm"] == "BBB", column] = value
     assert set(reasons(clean(statements), "BBB").values()) == {"financial firm"}

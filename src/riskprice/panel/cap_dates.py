@@ -48,7 +48,9 @@ def pick_caps(
 def _by_date(wanted: pd.DataFrame, quotes: pd.DataFrame, cap_date: str) -> pd.DataFrame:
     days = quotes[["series", "day", "year"]].drop_duplicates(["series", "day"])
     days = days.sort_values("day").rename(columns={"year": "their_year"})
-    spacing = days.groupby("series")["day"].diff().groupby(days["series"]).median()
+    spacing = days.groupby("series")["day"].diff().groupby(days["series"])
+    # Not the median: a cap for November and one for December make as many long steps as short.
+    spacing = spacing.quantile(0.4, interpolation="lower")
     spacing = wanted["series"].map(spacing.fillna(spacing.dropna().median()))
     frequent = spacing < SHORTEST_YEAR
 

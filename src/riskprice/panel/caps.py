@@ -6,7 +6,7 @@ import pandas as pd
 from riskprice.errors import InputError
 from riskprice.panel.cap_dates import pick_caps
 from riskprice.panel.joins import Links, link, no_match, report
-from riskprice.panel.ledger import Floats, Ledger, count, few
+from riskprice.panel.ledger import Floats, Label, Ledger, count, few
 from riskprice.panel.rows import conflict, currencies, keep_one_currency
 from riskprice.panel.splits import price_falls, warn_of_splits
 from riskprice.settings.source import SourceSettings
@@ -33,7 +33,7 @@ def join_caps(ledger: Ledger, side: Ledger, currency: str | None, settings: Sour
     quotes = quotes[quotes["series"].isin(holders["series"])]
     priced = quotes[np.abs(side[field][quotes["source"]]) > 0]
     picks = pick_caps(ledger, side, wanted, priced[["source", "series"]], settings.cap_date)
-    picks = _under_our_ids(ledger, picks, quotes, links)
+    picks = _under_our_ids(ledger, picks, quotes, holders, links.ids)
     if picks.empty:
         raise no_match(ledger, side)
     picks = _settle(ledger, side, picks.assign(value=side[field][picks["source"]]), field, settings)
@@ -74,20 +74,27 @@ def _agree_on_currency(
 
 
 def _under_our_ids(
-    ledger: Ledger, picks: pd.DataFrame, quotes: pd.DataFrame, links: Links
+    ledger: Ledger, picks: pd.DataFrame, quotes: pd.DataFrame, holders: pd.DataFrame, ids: Label
 ) -> pd.DataFrame:
     """A security can change its ticker, and another can take the old one.
 
-    A period takes the security that had the firm's ticker then, or else one that has it in the end.
+    Statements carry a firm's latest ticker, so its security is the one that lasts longest and ends
+    with that ticker. Another counts only while it has the ticker, and the firm's has no other.
     """
-    picks = picks.assign(firm=ledger.firm.codes[picks["row"]], id=links.ids.codes[picks["source"]])
-    ours = pd.MultiIndex.from_frame(links.pairs)
-    last = picks["series"].map(quotes.groupby("series")["id"].last())
-    rank = ours.get_indexer(pd.MultiIndex.from_frame(picks[["firm", "id"]]))
-    then = pd.Series(rank >= 0, index=picks.index)
-    in_the_end = pd.MultiIndex.from_arrays([picks["firm"], last]).isin(ours)
-    chosen = then | (in_the_end & ~then.groupby(picks["row"]).transform("any"))
-    return picks.assign(rank=rank)[chosen].sort_values(["row", "rank", "source"])
+    picks = picks.assign(firm=ledger.firm.codes[picks["row"]], year=ledger["year"][picks["row"]])
+    picks = picks.merge(holders.reset_index(names="rank")).sort_values("year", kind="stable")
+    last = quotes[~ids.blank[quotes["source"]]].groupby("series")["id"].last()
+    picks["then"] = picks["id"] == ids.codes[picks["source"]]
+    picks["ends"] = picks["id"] == picks["series"].map(last)
+    picks = picks[picks["then"] | picks["ends"]]
+
+    def most(values: pd.Series, *keys: str) -> pd.Series:
+        return values.groupby([picks[key] for key in keys]).transform("max")
+
+    claim = most(4 * picks["year"] + 2 * picks["ends"] + picks["then"], "rank")
+    own = claim == most(claim, "firm", "id")
+    chosen = own | (picks["then"] & ~most(own & ~picks["then"], "row", "id"))
+    return picks[chosen].sort_values(["row", "rank", "source"]).drop_duplicates(["row", "source"])
 
 
 def _settle(

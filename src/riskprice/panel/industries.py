@@ -86,5 +86,6 @@ def unscreened_notes(ledger: Ledger) -> list[str]:
     firms, everyone = (ledger.firm.distinct(rows) for rows in (unknown, ledger.live))
     return [
         f"{len(firms):,} of {count(len(everyone), 'firm')} could not be screened as financial, for "
-        f"want of a sector's name or a GICS or SIC code: {few(firms)}. The setting sectors takes a file of them."
+        f"want of a sector's name or a GICS or SIC code: {few(firms)}. "
+        "The setting sectors takes a file of them."
     ]

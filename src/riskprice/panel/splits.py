@@ -29,7 +29,7 @@ def warn_of_splits(ledger: Ledger, falls: Floats, product: str) -> None:
 
     # A crash hits most firms at once, and shares issued in a merger bring liabilities with them.
     by_year = pd.Series(cap).where(follows).groupby(year)
-    cap -= by_year.transform("median").where(by_year.transform("count") > 2, 0).to_numpy()
+    cap -= by_year.transform("median").where(by_year.transform("count") > 4, 0).to_numpy()
     moved = np.abs(shares) >= SHARES
     by_shares = moved & (np.sign(shares) * (cap - np.fmax(debt, 0)) > 0.6 * np.abs(shares))
     by_price = ~moved & (np.diff(falls[rows], prepend=0) > 0) & (cap <= -CAP)

@@ -35,7 +35,7 @@ GICS_SECTORS = {
 }
 # A sector's two digits, then those of an industry group, an industry and a sub-industry.
 GICS_CODE = rf"^({'|'.join(map(str, GICS_SECTORS))})(?:[1-5]0(?:\d\d){{0,2}})?(?:\.0*)?$"
-FINANCIAL = r"(?i)^(financ|bank|insurance|real estate)"
+FINANCIAL = r"(?i)(?<!non-)(?<!non )\b(financ|bank|insurance|real estate|reits?\b)"
 
 
 def sector_names(given: pd.Index, in_use: pd.Index) -> pd.Index:
@@ -63,4 +63,4 @@ def sic_divisions(codes: pd.Index) -> pd.Index:
 
 
 def is_financial(sectors: pd.Index) -> NDArray[np.bool_]:
-    return np.asarray(sectors.str.match(FINANCIAL))
+    return np.array([bool(re.search(FINANCIAL, sector)) for sector in sectors.tolist()], bool)
