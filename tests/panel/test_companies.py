@@ -101,6 +101,13 @@ def test_members_as_a_list_or_by_year(clean, statements):
     assert len(member_years(clean(statements, members=listed[["ticker"]]), "NA")) == 8
 
 
+def test_each_of_several_lists_a_year_holds_until_the_next(clean, statements):
+    days = ["2015-03-31", "2015-09-30", "2016-06-30", "2017-06-30"]
+    lists = pd.DataFrame({"ticker": ["NA", "BBB", "NA", "BBB"], "date": days})
+    cleaned = clean(statements, members=lists)
+    assert (member_years(cleaned, "NA"), member_years(cleaned, "BBB")) == ([2016], [2015, 2017])
+
+
 def test_a_company_is_a_member_under_any_of_its_ids(clean, statements, spells):
     twin = statements.tail(8).assign(firm="ZZZ", market_cap=9000.0)
     assert len(member_years(clean(pd.concat([statements, twin]), members=spells), "CCC")) == 8

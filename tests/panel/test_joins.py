@@ -54,6 +54,7 @@ def test_ids_that_match(ours, theirs):
 
 def test_ids_that_do_not():
     assert match_ids(["BA.L", "BF.A", "AB", "T.N"], ["BA", "BF.B", "A", "TN"]) == {}
+    assert match_ids(["abc"], ["ABC", "abc"]) == {"abc": "abc"}
     assert match_ids(["BRK.B"], ["BRK", "BRK-A", "BRK-B"]) == {"BRK.B": "BRK-B"}
 
 

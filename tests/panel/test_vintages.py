@@ -68,6 +68,12 @@ def test_a_year_without_usable_rows_is_skipped(statements):
     assert list(vintages(statements, first_year=2013, last_year=2014)) == [2013, 2014]
 
 
+def test_years_before_any_sector_is_known_have_a_vintage(statements):
+    sectors = pd.DataFrame({"firm": ["NA"], "year": [2011], "sector": ["Energy"]})
+    found = vintages(statements, sectors=sectors, last_year=2011)
+    assert [panel["sector"][0] for panel in found.values()] == ["Oil & Gas", "Energy"]
+
+
 def test_a_fault_of_the_whole_source_is_not_skipped(statements):
     with pytest.raises(InputError, match="another unit"):
         vintages(statements.assign(market_cap=statements["market_cap"] * 1e3))

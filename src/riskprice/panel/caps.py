@@ -5,7 +5,7 @@ import pandas as pd
 
 from riskprice.errors import InputError
 from riskprice.panel.cap_dates import pick_caps
-from riskprice.panel.joins import Links, link, no_match, report
+from riskprice.panel.joins import Links, NoMatch, link, no_match, report
 from riskprice.panel.ledger import Floats, Label, Ledger, count, few
 from riskprice.panel.rows import conflict, currencies, keep_one_currency
 from riskprice.panel.splits import price_falls, warn_of_splits
@@ -32,6 +32,8 @@ def join_caps(ledger: Ledger, side: Ledger, currency: str | None, settings: Sour
     wanted = wanted.merge(holders[["firm", "series"]].drop_duplicates())[["row", "series"]]
     quotes = quotes[quotes["series"].isin(holders["series"])]
     priced = quotes[np.abs(side[field][quotes["source"]]) > 0]
+    if priced.empty:
+        raise NoMatch(f"{side.name}: every {field} of the firms in {ledger.name} is blank or zero.")
     picks = pick_caps(ledger, side, wanted, priced[["source", "series"]], settings.cap_date)
     picks = _under_our_ids(ledger, picks, quotes, holders, links.ids)
     if picks.empty:

@@ -1,7 +1,7 @@
 """From any source to the canonical panel."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from riskprice.panel import rows as select
 from riskprice.panel.caps import join_caps
 from riskprice.panel.companies import count_companies_once
 from riskprice.panel.industries import financial, join_sectors, name_sectors, unscreened_notes
+from riskprice.panel.joins import NoMatch
 from riskprice.panel.ledger import Ledger, Mask, NothingLeft
 from riskprice.panel.members import join_members, read_members
 from riskprice.panel.periods import keep_whole_years, year_end
@@ -76,7 +77,7 @@ def clean_vintages(source: Source, settings: SourceSettings) -> Iterator[tuple[i
         horizon = np.fmax.reduce(ledger["period_end"][ledger.live], initial=year_end(year))
         sides = {kind: _known_by(side, year, horizon) for kind, side in all_sides.items()}
         try:
-            _choose_rows(ledger, sides, settings)
+            _choose_rows(ledger, sides, settings, vintage=True)
             if settings.suspects == "drop":
                 ledger = _without(ledger, find_suspects(ledger), settings)
             if not (ledger["year"][ledger.live] == year).any():
@@ -111,7 +112,9 @@ def _known_by(side: Ledger, year: float, horizon: float) -> Ledger:
     return known
 
 
-def _choose_rows(ledger: Ledger, sides: Sides, settings: SourceSettings) -> None:
+def _choose_rows(
+    ledger: Ledger, sides: Sides, settings: SourceSettings, vintage: bool = False
+) -> None:
     """Leave live one unbroken run of usable years for each company."""
     currency = select.keep_one_currency(ledger, settings.currency)
     caps = sides.get("market_caps")
@@ -128,7 +131,8 @@ def _choose_rows(ledger: Ledger, sides: Sides, settings: SourceSettings) -> None
     else:
         join_caps(ledger, caps, currency, settings)
     if "sectors" in sides:
-        join_sectors(ledger, sides["sectors"], settings.conflicts)
+        with suppress(NoMatch) if vintage else nullcontext():  # no sector may be known yet
+            join_sectors(ledger, sides["sectors"], settings.conflicts)
     count_companies_once(ledger, settings.conflicts)
     name_sectors(ledger)
     if settings.financials == "drop":

@@ -27,7 +27,7 @@ def match_ids(ours: Iterable[str], theirs: Iterable[str]) -> dict[str, str]:
 def link_ids(ours: Iterable[str], theirs: Iterable[str]) -> dict[str, list[str]]:
     """All their ids for each of ours: a company may be listed there once for each class."""
     exact, plain, whole, classes = (defaultdict[str, list[str]](list) for _ in range(4))
-    for their, spellings in _spellings(theirs).items():
+    for their, spellings in (known := _spellings(theirs)).items():
         for written, ticker, root in spellings:
             exact[written].append(their)
             plain[ticker.replace(".", "")].append(their)
@@ -40,7 +40,9 @@ def link_ids(ours: Iterable[str], theirs: Iterable[str]) -> dict[str, list[str]]
             # BF.B is BFB to some vendors and BF to others, but never BF.A.
             kin = (classes if ticker == root else whole).get(root, [])
             found += exact.get(written) or plain.get(ticker.replace(".", "")) or kin
-        if found:
+        if our in known and found:
+            links[our] = [our]
+        elif found:
             links[our] = list(dict.fromkeys(found))
     return links
 

@@ -15,6 +15,10 @@ from riskprice.tables.table import normal
 NUMBERINGS = {"gvkey", "permno", "permco", "cik", "simfinid"}
 
 
+class NoMatch(InputError):
+    """A side file has nothing for any row."""
+
+
 @dataclass(frozen=True)
 class Links:
     """`ids` is the side file's column that matches best, and `pairs` has `firm, id` as codes."""
@@ -63,13 +67,13 @@ def _numbering(ledger: Ledger, field: str) -> str:
     return next((title for title in (*titles, field) if title in NUMBERINGS), "")
 
 
-def no_match(ledger: Ledger, side: Ledger) -> InputError:
+def no_match(ledger: Ledger, side: Ledger) -> NoMatch:
     def described(each: Ledger) -> str:
         years = each["year"][each.live & ~np.isnan(each["year"])]
         span = f" in {years.min():.0f}–{years.max():.0f}" if len(years) else ""
         return (few(map(repr, each.firm.distinct(each.live)), 2) or "no firm") + span
 
-    return InputError(
+    return NoMatch(
         f"{side.name}: no row matches {ledger.name}. It has {described(side)}, and the other has "
         f"{described(ledger)}; check that ids and years are of the same kind."
     )

@@ -32,7 +32,7 @@ def mark_members(
 
 
 def join_members(ledger: Ledger, side: Ledger) -> None:
-    """The file has spells, whose first and last day both count; or years; or only ids."""
+    """The file has spells, whose first and last day both count; or dated lists; or only ids."""
     links = link(ledger, side)
     theirs, ours = side.history(), ledger.history()
     start, end = side["start"][theirs], side["end"][theirs]
@@ -40,6 +40,10 @@ def join_members(ledger: Ledger, side: Ledger) -> None:
         place = side.place(theirs[backwards.argmax()])
         raise InputError(f"{side.name}, {place}: the spell ends before it starts.")
     spells = "start" in side or "end" in side
+    lists = np.unique(days := side["period_end"][theirs])
+    if not spells and not np.isnan(days).any() and len(lists) > len(set(side["year"][theirs])):
+        # Several lists a year: each holds until the next.
+        spells, start, end = True, days, np.append(lists[1:] - 1, np.nan)[lists.searchsorted(days)]
     listed = np.nan if spells else side["year"][theirs]
     table = pd.DataFrame({"row": ours, "firm": ledger.firm.codes[ours]}).merge(links.pairs)
     table = table.merge(
