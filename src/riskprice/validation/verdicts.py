@@ -45,16 +45,22 @@ def on_portfolios(portfolios: pd.DataFrame) -> list[str]:
     if len(trades) > 1:
         said.append(f"The thesis’s trade within sectors earned {_earned(trades.iloc[1])}.")
 
-    ours = table[table["signal"].isin(["mbar", "equity_premium"])]
-    significant = ours.loc[ours["mean_p"] < LEVEL, "mean"]
-    doubtful = ours["caution"].str.contains("placebo").sum()
+    return said + _tally(table[table["signal"].isin(["mbar", "equity_premium"])])
+
+
+def _tally(portfolios: pd.DataFrame) -> list[str]:
+    counts = []
+    for name in ("mean", "alpha"):
+        if name in portfolios and portfolios[name].count():
+            values = portfolios.loc[portfolios[f"{name}_p"] < LEVEL, name]
+            counts.append(
+                f"the {name} is significantly positive in {(values > 0).sum()} and negative in "
+                f"{(values < 0).sum()}"
+            )
+    doubtful = portfolios["caution"].str.contains("placebo").sum()
     return [
-        *said,
-        f"Of all {len(ours)} portfolios on m̄ and the equity premium, {(significant > 0).sum()} "
-        f"gained and {(significant < 0).sum()} lost significantly at {LEVEL:.0%}"
-        + f"; a significant placebo makes {doubtful} of the {len(ours)} uninformative"
-        * bool(doubtful)
-        + ".",
+        f"Of all {len(portfolios)} portfolios on m̄ and the equity premium, {'; '.join(counts)}.",
+        *[f"The placebo makes {doubtful} of the {len(portfolios)} uninformative."] * bool(doubtful),
     ]
 
 
