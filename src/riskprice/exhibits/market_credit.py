@@ -7,6 +7,7 @@ from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from riskprice.exhibits.content import YEAR, Plot, Sheet
 from riskprice.exhibits.drawing.canvas import MARKERS, PRICE_OF_RISK, Canvas
+from riskprice.panel.ledger import count
 from riskprice.results import Results
 from riskprice.validation.calibration import MATCHED, STATUSES
 from riskprice.validation.credit_summaries import (
@@ -154,8 +155,8 @@ def _quotes(rows: pd.DataFrame) -> str:
 
 
 def _thin(rows: pd.DataFrame) -> str:
-    count = rows["year"].nunique() - full_years(rows)["year"].nunique()
-    return f" (less {count} year(s) with under half the firms of the fullest)" * bool(count)
+    thin = rows["year"].nunique() - full_years(rows)["year"].nunique()
+    return f" (less {count(thin, 'year')} with under half the firms of the fullest)" * bool(thin)
 
 
 def _blank(canvas: Canvas, caption: str) -> Plot:

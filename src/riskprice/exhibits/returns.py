@@ -7,6 +7,7 @@ import pandas as pd
 
 from riskprice.exhibits.content import YEAR, Plot, Sheet
 from riskprice.exhibits.drawing.canvas import MARKERS, Canvas
+from riskprice.panel.ledger import count
 from riskprice.results import Results
 from riskprice.validation.portfolios import SIGNALS, WEIGHTS
 from riskprice.validation.regressions import TRAINING_YEARS
@@ -146,8 +147,8 @@ def _named(table: pd.DataFrame) -> pd.DataFrame:
 def _design(results: Results) -> str:
     evidence = results.settings["evidence"]
     return (
-        f"Portfolios are formed on real-time values, {evidence['filing_lag']} month(s) after the "
-        f"year’s last statement. Across firms they are long the highest of {evidence['quantiles']} "
-        "quantiles and short the lowest; within sectors, long the firms above their sector’s "
-        "median and short those below."
+        f"Portfolios are formed on real-time values, {count(evidence['filing_lag'], 'month')} "
+        f"after the year’s last statement. Across firms they are long the highest of "
+        f"{evidence['quantiles']} quantiles and short the lowest; within sectors, long the firms "
+        "above their sector’s median and short those below."
     )

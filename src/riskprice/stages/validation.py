@@ -42,8 +42,9 @@ def against_returns(results: Results) -> Tables:
 
     said = {"The index": verdicts.on_forecasts(forecasts)}
     if len(tables["portfolios"]):
-        coverage = verdicts.on_coverage(tables["return_coverage"])
-        said = {"Stock returns": verdicts.on_portfolios(tables["portfolios"]) + coverage} | said
+        said = {"Stock returns": verdicts.on_portfolios(tables["portfolios"])} | said
+        said["All designs"] = verdicts.on_all_designs(tables["portfolios"])
+        said["All designs"] += verdicts.on_coverage(tables["return_coverage"])
     else:
         months, years = returns.values.index, formed[rows["year"]]
         notes.append(
@@ -89,7 +90,7 @@ def _empty(columns: dict[str, list[str]]) -> Tables:
 def _prose(paragraphs: dict[str, list[str]], notes: list[str]) -> pd.DataFrame:
     """The report's paragraphs under their topics, then the notes, which are printed too."""
     warn(*notes)
-    rows = [(topic, " ".join(sentences)) for topic, sentences in paragraphs.items()]
+    rows = [(topic, " ".join(sentences)) for topic, sentences in paragraphs.items() if sentences]
     return pd.DataFrame(
         rows + [("", note) for note in notes], columns=["topic", "text"], dtype="str"
     )

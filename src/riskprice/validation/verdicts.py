@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from riskprice.panel.ledger import count
 from riskprice.validation.calibration import MATCHED
 from riskprice.validation.credit_summaries import calibration_by_year, full_years
 from riskprice.validation.portfolios import BASELINE, PLACEBO
@@ -38,17 +39,17 @@ def on_portfolios(portfolios: pd.DataFrame) -> list[str]:
     rivals = table[(table[DESIGN] == first[DESIGN]).all(axis=1) & (table["signal"] != "mbar")]
     if others := [f"{_earned(row)} for {RIVALS[row['signal']]}" for _, row in rivals.iterrows()]:
         said.append(f"It was {_listed(others)}.")
-    if pd.notna(first.get("alpha")):
-        said.append(f"The alpha of m̄ was {_earned(first, 'alpha')}.")
     if found := [text for caution, text in CAUTIONS.items() if caution in first["caution"]]:
         said.append(f"This test is uninformative: {_listed(found)}.")
     if len(trades) > 1:
         said.append(f"The thesis’s trade within sectors earned {_earned(trades.iloc[1])}.")
+    return said
 
-    return said + _tally(table[table["signal"].isin(["mbar", "equity_premium"])])
 
-
-def _tally(portfolios: pd.DataFrame) -> list[str]:
+def on_all_designs(portfolios: pd.DataFrame) -> list[str]:
+    portfolios = portfolios[portfolios["signal"].isin(["mbar", "equity_premium"])]
+    if (portfolios := portfolios.dropna(subset="mean")).empty:
+        return []
     counts = []
     for name in ("mean", "alpha"):
         if name in portfolios and portfolios[name].count():
@@ -87,7 +88,7 @@ def on_forecasts(forecasts: pd.DataFrame) -> list[str]:
         )
         said.append(
             f"Out of sample it forecast {'better' if r2 > 0 else 'worse'} than the historical "
-            f"mean: R² is {_signed(r2, '.2f')} over {index['forecasts']} year(s){beside}."
+            f"mean: R² is {_signed(r2, '.2f')} over {count(index['forecasts'], 'year')}{beside}."
         )
     if index["years"] < FEW_FORECAST_YEARS:
         said.append(f"With only {index['years']} years, this is uninformative either way.")
@@ -96,13 +97,14 @@ def on_forecasts(forecasts: pd.DataFrame) -> list[str]:
 
 def on_ranks(ranks: pd.DataFrame, target: str) -> list[str]:
     table = ranks[ranks["target"] == target].set_index("measure")
-    name = {"quote": "CDS quotes", "notch": "ratings"}[target]
+    name, risk = {
+        "quote": ("CDS quotes", "the quotes"),
+        "notch": ("ratings", "the risk that ratings show"),
+    }[target]
     if "spread" not in table.index:
         return [f"Too few firms have {name} in any year to compare ranks."]
     model, shown = table.loc["spread"], table["correlation"].map(lambda r: _signed(r, ".2f"))
-    agreement = _side(
-        model, "correlation", "agree with", "run against", "are not clearly related to"
-    )
+    agreement = _side(model, "correlation", "rise with", "fall with", "are not clearly related to")
     labels = {
         "spread_debiased": "with the debiased σ",
         "leverage": "for plain leverage",
@@ -111,7 +113,7 @@ def on_ranks(ranks: pd.DataFrame, target: str) -> list[str]:
     }
     others = _listed([f"{shown[key]} {text}" for key, text in labels.items() if key in shown])
     said = [
-        f"The model’s spreads {agreement} {name} in how they rank {model['firms']:,} firms: the "
+        f"The model’s spreads {agreement} {risk} across {model['firms']:,} firms: the rank "
         f"correlation within years is {shown['spread']}." + f" It is {others}." * bool(others)
     ]
     if "leverage" in table.index:
@@ -146,7 +148,7 @@ def on_calibration(calibration: pd.DataFrame) -> list[str]:
         years = calibration_by_year(full_years(rows)).set_index("year")
         if len(years) > 2:
             said.append(
-                f"Between {years.index[0]} and {years.index[-1]} its weighted mean is highest in "
+                f"Between {years.index[0]} and {years.index[-1]} the calibrated mean is highest in "
                 f"{years['mbar_calibrated'].idxmax()}, and that from history in "
                 f"{years['mbar'].idxmax()}."
             )
@@ -158,8 +160,8 @@ def _side(row: pd.Series, name: str, above: str, below: str, neither: str) -> st
     return above if row[f"{name}_low"] > 0 else below if row[f"{name}_high"] < 0 else neither
 
 
-def _earned(row: pd.Series, name: str = "mean") -> str:
-    return f"{_signed(row[name], '.1%')} (t = {_signed(row[f'{name}_t'], '.1f')})"
+def _earned(row: pd.Series) -> str:
+    return f"{_signed(row['mean'], '.1%')} (t = {_signed(row['mean_t'], '.1f')})"
 
 
 def _signed(value: float, form: str) -> str:
