@@ -3,7 +3,7 @@
 
 from riskprice.pipeline.session import Session
 
-session = Session(workflow, config)
+session = Session(workflow)
 
 
 include: "workflow/rules/stages.smk"

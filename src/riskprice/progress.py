@@ -7,7 +7,7 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
-FIRST = 5.0  # seconds of silence; each wait after it is twice as long, so that lines stay few
+FIRST = 10.0  # seconds of silence; each wait after it is twice as long, so that lines stay few
 
 
 def tracked(items: Sequence[Item], what: str) -> Iterator[Item]:

@@ -5,7 +5,7 @@ from math import prod
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 
 from riskprice.aggregation.series import well_covered
 from riskprice.exhibits.content import Plot, Sheet, percent
@@ -161,7 +161,9 @@ def _mark_choices(
         # One outline for each row, since thousands of separate marks are slow to draw.
         edges = np.flatnonzero(np.diff(curve[key] == value, prepend=False, append=False)) + 0.5
         heights = np.tile([0.35, -0.35, -0.35, 0.35], len(edges) // 2) + row
-        axes.fill(np.repeat(edges, 2), heights, color=canvas.colour(keys.index(key) % 2), lw=0)
+        outline = np.column_stack([np.repeat(edges, 2), heights])
+        colour = canvas.colour(keys.index(key) % 2)
+        axes.add_collection(PolyCollection([outline], color=colour, lw=0))
     labels = [f"{key}: {value[-20:]}".replace("_", " ") for key, value in choices]
     axes.set_yticks(range(len(choices)), labels, size=0.9 * canvas.small)
     axes.set(ylim=(len(choices) - 0.3, -0.7), xlabel="Specifications, by mean m̄")

@@ -5,9 +5,9 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +32,7 @@ WARM_WORKERS = 4  # started ahead of need; more follow if cores and jobs call fo
 
 
 class Session:
-    def __init__(self, workflow: Any, overrides: Mapping[str, Any]) -> None:
+    def __init__(self, workflow: Any) -> None:
         """Check the settings now, while an error can still be one plain message."""
         self._workflow, self._workers = workflow, Workers()
         self._jobs: dict[Folder, dict[Job, None]] = {}
@@ -49,9 +49,10 @@ class Session:
                 handler.addFilter(self._console.admits)
         logging.getLogger("snakemake.logging").addFilter(self._notice_idle)
         with plain_errors():
-            for file in workflow.overwrite_configfiles:
-                read_yaml(Path(file))  # Snakemake lets a key be given twice
-            self.plan = Plan(load_config(merge(read_yaml(default_config_file()), overrides)))
+            # Snakemake's own reading lets a key be given twice, and fails on an empty file.
+            files = [default_config_file(), *map(Path, workflow.overwrite_configfiles)]
+            layers = [*map(read_yaml, files), dict(workflow.config_settings.config)]
+            self.plan = Plan(load_config(reduce(merge, layers)))
         # Snakemake leaves the interpreter's path unquoted when it starts a job of its own.
         if " " in sys.executable and not workflow.use_threads:
             sys.executable = f'"{sys.executable}"'

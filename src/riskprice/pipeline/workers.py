@@ -4,6 +4,7 @@ A worker reads orders and writes messages as lines of JSON. `concurrent.futures`
 Snakemake again in each worker, and would leave them running after a `kill -9`.
 """
 
+import gc
 import json
 import logging
 import os
@@ -104,6 +105,9 @@ def _serve() -> None:
     logging.getLogger("riskprice").setLevel(logging.INFO)
     import riskprice.exhibits.drawing.topics  # noqa: F401
 
+    # Drawing makes many small objects, and looking through them for cycles takes a tenth of it.
+    gc.freeze()
+    gc.set_threshold(100_000, 10, 10)
     while True:
         tell(*attempt(json.loads(orders.get()), tell))
 

@@ -1,8 +1,11 @@
 """Strict settings, with messages that point to the nearest valid key or value."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import Any, Self, get_args
 
@@ -29,9 +32,9 @@ def listed(value: Any) -> Any:
 
 def plain(value: Any) -> Any:
     """NumPy scalars as Python's own, within sections too. float32's 0.03 stays 0.03."""
-    if isinstance(value, Mapping):
+    if isinstance(value, dict):
         return {key: plain(each) for key, each in value.items()}
-    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
+    if type(value).__module__ == "numpy" and value.ndim == 0:
         return float(str(value)) if isinstance(value.item(), float) else value.item()
     return value
 
@@ -55,11 +58,11 @@ class Settings(BaseModel):
     def _check_keys(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             return given
-        values = {}
-        for key, value in plain(given).items():
-            if key not in cls.model_fields:
-                raise ValueError(f"unknown setting '{key}'. {suggest(key, cls.model_fields)}")
-            allowed = get_args(cls.model_fields[key].annotation)
+        values, fields = {}, cls.model_fields
+        for key, value in plain(dict(given)).items():
+            if key not in fields:
+                raise ValueError(f"unknown setting '{key}'. {suggest(key, fields)}")
+            allowed = get_args(fields[key].annotation)
             if isinstance(value, bool) and (int in allowed or float in allowed):
                 raise ValueError(f"{key}: expected a number, not {value}")
             values[key] = None if type(None) in allowed and value in ("null", "None") else value
@@ -97,11 +100,14 @@ def read_yaml(path: Path) -> dict[str, Any]:
     """A YAML file of settings, in UTF-8 or UTF-16. A key may not be given twice."""
     import yaml
 
-    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    loader = _loader()
     try:
         data = path.read_bytes()
         # JSON's detector knows the marks and zero bytes of UTF-16 and UTF-32.
         text = data.decode(json.detect_encoding(data))
+        if path.suffix == ".json":
+            with suppress(ValueError):  # YAML cannot read the escapes of every character
+                text = json.dumps(json.loads(text), ensure_ascii=False)
         _refuse_repeats(path, yaml.compose(text, loader), set())
         content = yaml.load(text, loader)
     except OSError as error:
@@ -114,6 +120,19 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if not isinstance(content, dict | None):
         raise InputError(f"{path}: expected settings in the form 'key: value'.")
     return content or {}
+
+
+@cache
+def _loader() -> Any:
+    """One that keeps the text of an id such as 0000021665, which YAML takes for an octal number."""
+    import yaml
+
+    def whole_number(loader: Any, node: Any) -> int | str:
+        return node.value if re.match(r"0\d", node.value) else loader.construct_yaml_int(node)
+
+    loader: Any = type("Loader", (getattr(yaml, "CSafeLoader", yaml.SafeLoader),), {})
+    loader.add_constructor("tag:yaml.org,2002:int", whole_number)
+    return loader
 
 
 def _refuse_repeats(path: Path, node: Any, seen: set[int]) -> None:

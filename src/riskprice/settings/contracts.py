@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from riskprice.settings.base import Settings
-from riskprice.settings.specification import _fraction, _number
+from riskprice.settings.specification import as_fraction, as_number
 
 RATES = ("rate", "growth", "payout", "cost_of_capital", "market_return", "spread")
 SHARES = ("loss", "recovery", "default_probability", "correlation")
@@ -24,9 +24,9 @@ def read_number(name: str, given: Any) -> float:
     """
     text = given.strip().lower() if isinstance(given, str) else ""
     if name in RATES and text.endswith(("bp", "bps")):
-        number = _number(text.removesuffix("s").removesuffix("bp").strip() + "e-4")
+        number = as_number(text.removesuffix("s").removesuffix("bp").strip() + "e-4")
     else:
-        number = _number(given) if name in RATE_LIKE or "%" not in text else None
+        number = as_number(given) if name in RATE_LIKE or "%" not in text else None
     if isinstance(number, bool) or not isinstance(number, int | float):
         raise ValueError(f"expected a number, not {given!r}")
 
@@ -43,7 +43,7 @@ def read_number(name: str, given: Any) -> float:
         raise ValueError(
             f"{number:g} is {number:.0%}; it must be below {WILDEST_VOLATILITY}. {hint}"
         )
-    return _fraction(number) if name in RATES else float(number)
+    return as_fraction(number) if name in RATES else float(number)
 
 
 def doubts(inputs: dict[str, Any]) -> list[str]:

@@ -12,7 +12,7 @@ BUNDLED_YIELDS = ("ten_year", "thirty_year")
 GROWTH_RULES = ("estimated", "rate")
 
 
-def _number(value: Any) -> Any:
+def as_number(value: Any) -> Any:
     """A number for text such as '0.04' or '4%'; anything else unchanged."""
     if isinstance(value, str):
         text = value.strip()
@@ -23,8 +23,8 @@ def _number(value: Any) -> Any:
     return value
 
 
-def _fraction(value: Any) -> float:
-    number = _number(value)
+def as_fraction(value: Any) -> float:
+    number = as_number(value)
     if isinstance(number, bool) or not isinstance(number, int | float) or number != number:
         raise ValueError(f"expected a number, not {value!r}")
     if abs(number) >= 1:
@@ -34,14 +34,14 @@ def _fraction(value: Any) -> float:
 
 
 def _share(value: Any) -> float:
-    return 1.0 if _number(value) == 1 and value is not True else _fraction(value)
+    return 1.0 if as_number(value) == 1 and value is not True else as_fraction(value)
 
 
 def _growth(value: Any) -> float | str:
     if hasattr(value, "__fspath__"):
         value = str(value)
-    if not isinstance(_number(value), str):
-        return _fraction(value)
+    if not isinstance(as_number(value), str):
+        return as_fraction(value)
     if value not in GROWTH_RULES and not re.search(r"\.[a-zA-Z]", value):
         raise ValueError(f"{value!r} is not a number or a file. {suggest(value, GROWTH_RULES)}")
     return value
@@ -50,13 +50,13 @@ def _growth(value: Any) -> float | str:
 def _rate(value: Any) -> float | str:
     if hasattr(value, "__fspath__"):
         value = str(value)
-    if isinstance(_number(value), str):
+    if isinstance(as_number(value), str):
         if value not in BUNDLED_YIELDS and "." not in value:
             raise ValueError(
                 f"{value!r} is not a number or a yield file. {suggest(value, BUNDLED_YIELDS)}"
             )
         return value
-    rate = _fraction(value)
+    rate = as_fraction(value)
     if rate <= 0:
         raise ValueError(
             f"{rate:g} is not positive, so fixed charges have no finite value in any year"
@@ -64,7 +64,7 @@ def _rate(value: Any) -> float | str:
     return rate
 
 
-Fraction = Annotated[float, BeforeValidator(_fraction)]
+Fraction = Annotated[float, BeforeValidator(as_fraction)]
 
 
 class Filters(Settings):
