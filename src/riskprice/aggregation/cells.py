@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from riskprice.aggregation import chain
+from riskprice.estimation.histories import own_years
 from riskprice.models.firm import Array
 
 
@@ -11,26 +12,30 @@ class Cells:
     """The bootstrap aggregates the same rows a thousand times, so the sorting is done once.
 
     `rows` must be in order of firm and year. Values have one for each row along their last axis,
-    and results one for each row of `keys`.
+    and results one for each row of `keys`. In real time the rows are those of one vintage after
+    another: each is aggregated on its own, and gives the result for its last year.
     """
 
-    def __init__(self, rows: pd.DataFrame, by: str | None = None, real_time: bool = False) -> None:
-        grouped = rows.groupby([by, "year"] if by else ["year"])
-        self.keys = grouped.size().rename("firms").reset_index()
+    def __init__(self, rows: pd.DataFrame, by: str | None = None) -> None:
+        series = [column for column in (by, "as_of") if column in rows]
+        grouped = rows.groupby([*series, "year"])
+        keys = grouped.size().rename("firms").reset_index()
+        self._own = own_years(keys).index.to_numpy()
+        self.keys = own_years(keys).reset_index(drop=True)
         self.firm, self.firms = pd.factorize(rows["firm"])
         self._cell, self._cap = grouped.ngroup().to_numpy(), rows["market_cap"].to_numpy()
-        self._count = self.keys["firms"].to_numpy()
-        self.market_cap = self._sum(self._cap, self._cell)
+        self._count = keys["firms"].to_numpy()
+        self.market_cap = self._sum(self._cap, self._cell)[self._own]
 
         stays = (np.diff(self.firm) == 0) & (np.diff(rows["year"].to_numpy()) == 1)
-        if by:
-            stays &= np.diff(pd.factorize(rows[by])[0]) == 0
+        for column in series:
+            stays &= np.diff(pd.factorize(rows[column])[0]) == 0
         self._stays = np.flatnonzero(stays) + 1
-        common = np.bincount(self._cell[self._stays], minlength=len(self.keys))
-        self.linked = common > 0  # whether a cell shares any firm with that of the year before
-        self._direction = np.zeros(len(self.keys), np.intp)
-        for cells in self.keys.groupby(by).indices.values() if by else [slice(None)]:
-            self._direction[cells] = chain.directions(self._count[cells], common[cells], real_time)
+        common = np.bincount(self._cell[self._stays], minlength=len(keys))
+        self.linked = common[self._own] > 0  # whether any firm is shared with the year before
+        self._direction = np.zeros(len(keys), np.intp)
+        for cells in keys.groupby(series).indices.values() if series else [slice(None)]:
+            self._direction[cells] = chain.directions(self._count[cells], common[cells])
 
     def index(self, values: Array, method: str, unit: float = 1.0) -> Array:
         """The market-cap weighted index. `unit` is the size in `values` of an m̄ of one."""
@@ -42,11 +47,11 @@ class Cells:
         by_ratio = chain.ratio_is_stable(now, before) & (method == "chained")
         pair = np.arange(len(now)) + (self._direction == chain.BACKWARD)
         own = (self._direction == chain.ANCHOR) | (method in ("plain", "matched"))
-        return np.select([own, by_ratio[pair]], ["mean", "ratio"], "difference")
+        return np.select([own, by_ratio[pair]], ["mean", "ratio"], "difference")[self._own]
 
     def by_firm(self, values: Array) -> list[tuple[Array, Array]]:
         """Each firm's part in the numerators and denominators of the index, as firm × cell."""
-        shape = len(self.firms), len(self.keys)
+        shape = len(self.firms), len(self._count)
         parts = []
         for part, cap, cell, rows in self._parts(values):
             top, bottom = np.zeros(shape), np.zeros(shape)
@@ -65,7 +70,7 @@ class Cells:
         mean = self._sum(values, self._cell) / self._count
         squares = self._sum((values - mean[..., self._cell]) ** 2, self._cell)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return mean, np.sqrt(squares / (self._count - 1))
+            return mean[..., self._own], np.sqrt(squares / (self._count - 1))[..., self._own]
 
     def dispersion(self, values: Array) -> Array:
         """The coefficient of variation."""
@@ -74,13 +79,13 @@ class Cells:
             return deviation / mean
 
     def _index(self, means: list[Array], method: str, unit: float) -> Array:
-        mean, now, before = means
-        if method == "plain":
-            return mean
+        level, now, before = means
         if method == "matched":
-            return np.where((self._direction == chain.ANCHOR) | np.isnan(now), mean, now)
-        by_ratio = chain.ratio_is_stable(now, before, unit) & (method == "chained")
-        return chain.link(mean, now, before, self._direction, by_ratio)
+            level = np.where((self._direction == chain.ANCHOR) | np.isnan(now), level, now)
+        elif method != "plain":
+            by_ratio = chain.ratio_is_stable(now, before, unit) & (method == "chained")
+            level = chain.link(level, now, before, self._direction, by_ratio)
+        return level[..., self._own]
 
     def _parts(self, values: Array) -> list[tuple[Array, Array, np.ndarray, np.ndarray | slice]]:
         """Values, caps, cells and rows: of all firms, and of those that stay, now and before."""
@@ -97,4 +102,4 @@ class Cells:
     def _sum(self, values: Array, cell: np.ndarray) -> Array:
         if values.ndim > 1:
             return np.array([self._sum(row, cell) for row in values])
-        return np.bincount(cell, values, len(self.keys)).astype(float, copy=False)
+        return np.bincount(cell, values, len(self._count)).astype(float, copy=False)

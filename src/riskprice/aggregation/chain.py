@@ -23,21 +23,13 @@ def is_thin(firms: Counts) -> NDArray[np.bool_]:
     return firms < min(usual_count(firms) / 2, PLENTY)
 
 
-def directions(firms: Counts, common: Counts, real_time: bool) -> Counts:
+def directions(firms: Counts, common: Counts) -> Counts:
     """For one series' years: an anchor at its own mean, or linked to the year before or after.
 
     `common` counts the firms shared with the year before. The anchor is the first well-covered
-    year, and a later one that shares only a few firms is another. In real time it is not known that
-    a year will prove thin, so the chain is anchored anew whenever the sample has doubled.
+    year, and a later one that shares only a few firms is another.
     """
     found = np.where(common > 0, FORWARD, ANCHOR)
-    if real_time:
-        anchored = 0
-        for year, count in enumerate(firms):
-            outgrown = anchored < min(count / 2, PLENTY)
-            if outgrown or common[year] < min(count, 2 * PLENTY) / 4:
-                found[year], anchored = ANCHOR, count
-        return found
     covered = ~is_thin(firms)
     for run in np.split(np.arange(len(firms)), np.flatnonzero(common == 0))[1:]:
         first = run[covered[run].argmax()]

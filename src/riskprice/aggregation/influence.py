@@ -20,7 +20,7 @@ def leave_one_out(firm_years: pd.DataFrame, spec: Specification) -> pd.DataFrame
     `NEAR_ZERO`, or every firm would move it by a large share.
     """
     rows = counted_rows(firm_years)
-    cells, mbar = Cells(rows, real_time=spec.real_time), rows["mbar"].to_numpy()
+    cells, mbar = Cells(rows), rows["mbar"].to_numpy()
     sums = [(_others(top), _others(bottom)) for top, bottom in cells.by_firm(mbar)]
     index, without = cells.index(mbar, spec.index), cells.index_of_sums(sums, spec.index)
     effect = (index - without) / np.maximum(np.abs(without), NEAR_ZERO)

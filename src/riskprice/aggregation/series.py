@@ -5,6 +5,7 @@ import pandas as pd
 from riskprice.aggregation.cells import Cells
 from riskprice.aggregation.chain import is_thin, usual_count
 from riskprice.errors import InputError
+from riskprice.estimation.histories import own_years
 
 
 def solved_rows(firm_years: pd.DataFrame) -> pd.DataFrame:
@@ -20,11 +21,11 @@ def counted_rows(firm_years: pd.DataFrame) -> pd.DataFrame:
     return member_rows(solved_rows(firm_years))
 
 
-def market_series(firm_years: pd.DataFrame, method: str, real_time: bool = False) -> pd.DataFrame:
+def market_series(firm_years: pd.DataFrame, method: str) -> pd.DataFrame:
     """The market index and dispersion by year, with the count of rows left out as unsolved."""
     if (rows := counted_rows(firm_years)).empty:
         raise InputError("members: none of the kept firms is a member in any of its years.")
-    cells, mbar = Cells(rows, real_time=real_time), rows["mbar"].to_numpy()
+    cells, mbar = Cells(rows), rows["mbar"].to_numpy()
     market = cells.keys.assign(
         mbar=cells.index(mbar, method),
         cv=cells.dispersion(mbar),
@@ -34,7 +35,7 @@ def market_series(firm_years: pd.DataFrame, method: str, real_time: bool = False
         link=cells.links(mbar, method),
     )
     # A year in which nothing solves stays in the table, so that its rows are still counted.
-    present = member_rows(firm_years).groupby("year").size()
+    present = own_years(member_rows(firm_years)).groupby("year").size()
     market = market.set_index("year").reindex(present.index)
     solved = market["firms"].fillna(0).astype(int)
     return market.assign(
@@ -42,10 +43,10 @@ def market_series(firm_years: pd.DataFrame, method: str, real_time: bool = False
     ).reset_index()
 
 
-def sector_series(firm_years: pd.DataFrame, method: str, real_time: bool = False) -> pd.DataFrame:
+def sector_series(firm_years: pd.DataFrame, method: str) -> pd.DataFrame:
     """Each sector's share of market cap, index and dispersion, by year."""
     rows = counted_rows(firm_years)
-    cells, mbar = Cells(rows, "sector", real_time), rows["mbar"].to_numpy()
+    cells, mbar = Cells(rows, "sector"), rows["mbar"].to_numpy()
     cap = pd.Series(cells.market_cap)
     sectors = cells.keys[["year", "sector", "firms"]].assign(
         weight=cap / cap.groupby(cells.keys["year"]).transform("sum"),

@@ -30,11 +30,11 @@ STAGES = (
         "rare_losses",
         "stages.credit",
         "The index under other events, and the hazard that would explain its largest rise.",
-        reads=("firm_years",),
+        reads=("solved",),
         publishes=("index_by_event",),
         keeps=("hazard_of_rise",),
         per_spec=False,
-        choices=("index", "real_time"),
+        choices=("index",),
     ),
     Stage(
         "event_exhibits",

@@ -63,6 +63,7 @@ STAGES = (
         "The price of risk in each year of each kept firm.",
         reads=("panel", "vintages", "verdicts"),
         publishes=("firm_years",),
+        keeps=("solved",),  # in real time, every year of every vintage
         choices=(*SOLVER_SETTINGS, "real_time", "engine"),
         files=files.of_spec,
     ),
@@ -70,9 +71,9 @@ STAGES = (
         "aggregate",
         "stages.estimation",
         "The index, sector weights and coefficients of variation.",
-        reads=("firm_years",),
+        reads=("solved",),
         publishes=("market", "sectors", "influence"),
-        choices=("index", "real_time"),
+        choices=("index",),
     ),
     Stage(
         "sensitivity",

@@ -27,7 +27,7 @@ def weigh_rare_losses(
     if none does that. The second table is empty if the index never rises.
     """
     rows = counted_rows(firm_years)
-    cells = Cells(rows, real_time=spec.real_time)
+    cells = Cells(rows)
     years = cells.keys["year"].to_numpy()
     covered = np.isin(years, well_covered(cells.keys).index)
 

@@ -31,11 +31,11 @@ def history_keys(table: pd.DataFrame) -> list[str]:
 
 
 def stack_vintages(vintages: Iterable[tuple[int, pd.DataFrame]]) -> pd.DataFrame:
-    """Each year's panel, cut to the firms that have a row in that year, one below the other."""
-    return pd.concat(
-        [
-            panel[panel["firm"].isin(panel["firm"][panel["year"] == year])].assign(as_of=year)
-            for year, panel in vintages
-        ],
-        ignore_index=True,
-    )
+    return pd.concat([panel.assign(as_of=year) for year, panel in vintages], ignore_index=True)
+
+
+def own_years(table: pd.DataFrame) -> pd.DataFrame:
+    """In real time, each vintage's rows for its own year. With hindsight, all rows."""
+    if "as_of" not in table:
+        return table
+    return table[table["year"] == table["as_of"]].drop(columns="as_of")

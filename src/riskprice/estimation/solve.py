@@ -5,7 +5,7 @@ import pandas as pd
 
 from riskprice.errors import InputError
 from riskprice.estimation import assumptions, reference
-from riskprice.estimation.histories import history_keys
+from riskprice.estimation.histories import history_keys, own_years
 from riskprice.estimation.verdicts import kept_firms
 from riskprice.models import event_firm
 from riskprice.models.firm import Array
@@ -26,7 +26,7 @@ STATUSES = {
 def solve_firm_years(panel: pd.DataFrame, firms: pd.DataFrame, spec: Specification) -> pd.DataFrame:
     """Solve E(m̄) = market cap for the firms whose verdict is ``kept``, by firm and year.
 
-    Given vintages and the verdicts on them, it solves each vintage's own year.
+    Given vintages and the verdicts on them, it solves all years of each vintage.
     """
     table = firm_year_inputs(panel, firms, spec)
     table["growth"] = assumptions.growth(spec, table)
@@ -67,8 +67,6 @@ def firm_year_inputs(panel: pd.DataFrame, firms: pd.DataFrame, spec: Specificati
         start = rows.index - rows.groupby("as_of").cumcount() if "as_of" in rows else 0
         position = start + rows.groupby(keys, sort=False).cumcount()
         rows["coupon_rate"] = rows["coupon_rate"].to_numpy()[position]
-    if "as_of" in rows:
-        rows = rows[rows["year"] == rows["as_of"]]
     table = rows[["firm", "year", "sector", "market_cap", "state_variable", "sigma", "mu"]].assign(
         fixed_charges=rows["fixed_costs"] + rows["coupon_rate"] * rows["liabilities"],
         claim=rows["market_cap"] / (1 - spec.tax) - rows["cash"],
@@ -76,9 +74,14 @@ def firm_year_inputs(panel: pd.DataFrame, firms: pd.DataFrame, spec: Specificati
         charge_growth=spec.charge_growth,
         event_hazard=spec.event_hazard,
         event_loss=spec.event_loss,
-        **rows.filter(["member"]),
+        **rows.filter(["member", "as_of"]),
     )
-    return table.sort_values(["firm", "year"], ignore_index=True)
+    return table.sort_values([*keys, "year"], ignore_index=True)
+
+
+def as_first_known(solved: pd.DataFrame) -> pd.DataFrame:
+    """One row for each firm-year, from the result of `solve_firm_years`."""
+    return own_years(solved).sort_values(["firm", "year"], ignore_index=True)
 
 
 def unsolved_notes(firm_years: pd.DataFrame) -> list[str]:

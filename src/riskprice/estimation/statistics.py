@@ -46,6 +46,8 @@ def measure_firms(panel: pd.DataFrame, engine: str = "fast") -> pd.DataFrame:
 
     latest = panel.iloc[starts + lengths - 1]
     firms = latest[[*keys, "name", "sector", "industry"]].assign(years=lengths, **columns)
+    if "as_of" in firms:
+        firms["last_year"] = latest["year"]
     figures = panel[[*keys[:-1], "year", *AMOUNTS]]
     row_hashes = pd.util.hash_pandas_object(figures, index=False).to_numpy()
     firms["duplicate_of"] = np.add.reduceat(row_hashes, starts)

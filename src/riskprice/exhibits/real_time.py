@@ -5,8 +5,8 @@ from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.results import Results
 
 MEANING = (
-    "In real time each year’s cleaning, σ and verdicts use only the rows up to that year, so the "
-    "early values of σ rest on few growth rates."
+    "In real time each year’s value is what the whole method gives on the rows up to that year, "
+    "so the early values of σ rest on few growth rates."
 )
 
 

@@ -77,7 +77,7 @@ def _column(values: pd.Series) -> str:
 
 
 def _verdict(firm: Any, spec: Specification) -> str:
-    when = f"As last judged, in {firm.as_of}: " if spec.real_time else ""
+    when = "With all years known: " * spec.real_time
     if firm.verdict == KEPT:
         return f"{when}Kept, with σ = {percent(firm.sigma)} and estimated μ = {percent(firm.mu)}."
     failed = BY_VERDICT[firm.verdict]

@@ -71,7 +71,8 @@ def _dispersion(results: Results) -> Numbers:
     market, rows = well_covered(results["market"]), counted_rows(results["firm_years"])
     if (cv := market["cv"].dropna()).empty:
         return {}
-    both = baselines.price_and_premium(rows, results.spec).set_index("year").loc[market.index]
+    both = baselines.price_and_premium(results["solved"], results.spec)
+    both = both[both["year"].isin(market.index)]
     return {
         "lowest_cv": number(cv.min(), ".2f"),
         "lowest_cv_year": str(cv.idxmin()),

@@ -45,5 +45,6 @@ def agreement(shared: pd.DataFrame) -> pd.DataFrame:
 
 def differing_verdicts(real_time: pd.DataFrame, hindsight: pd.DataFrame) -> pd.Series:
     """By year, the share of the firms then present that one of the two keeps and the other not."""
+    real_time = real_time[real_time["last_year"] == real_time["as_of"]]
     later = real_time["firm"].isin(hindsight["firm"][hindsight["verdict"] == KEPT])
     return ((real_time["verdict"] == KEPT) != later).groupby(real_time["as_of"]).mean()

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from riskprice.estimation.solve import as_first_known
 from riskprice.models.firm import Array
 from riskprice.robustness.resampling import Sample
 
@@ -69,8 +70,8 @@ def bands(
     # m̄ nearly always falls in σ, but not for a firm that is almost all option, so look inside too.
     sigmas = np.geomspace(*interval(sample.sigma, replicates["sigma"], level, of_truth), 5)
     mbar = sample.mbar(np.vstack([sigmas, sample.sigma]))
-    firms = sample.rows[["firm", "year", "mbar"]]
-    firms = firms.assign(mbar_low=mbar.min(axis=0), mbar_high=mbar.max(axis=0))
+    firms = sample.rows.filter(["firm", "year", "mbar", "as_of"])
+    firms = as_first_known(firms.assign(mbar_low=mbar.min(axis=0), mbar_high=mbar.max(axis=0)))
     return tables | {"change_bands": changes, "firm_bands": firms}
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from riskprice.aggregation.cells import Cells
 from riskprice.aggregation.series import counted_rows, well_covered, yearly_change
+from riskprice.estimation.histories import own_years
 from riskprice.robustness.diagnostics import correlation
 from riskprice.settings.specification import Specification
 
@@ -42,13 +43,13 @@ def price_and_premium(firm_years: pd.DataFrame, spec: Specification) -> pd.DataF
     The shareholders' premium is the plain weighted mean.
     """
     rows = counted_rows(firm_years)
-    cells = Cells(rows, real_time=spec.real_time)
+    cells = Cells(rows)
     table = cells.keys.copy()
     for name, unit in (("mbar", 1.0), ("premium", rows["sigma"].median())):
         values = rows[name].to_numpy()
         table[name] = cells.index(values, spec.index, unit)
         table[f"cv_{name}"] = cells.dispersion(values)
     table["correlation_with_inverse_sigma"] = [
-        correlation(year["mbar"], 1 / year["sigma"]) for _, year in rows.groupby("year")
+        correlation(year["mbar"], 1 / year["sigma"]) for _, year in own_years(rows).groupby("year")
     ]
     return table.assign(equity_premium=cells.index(rows["equity_premium"].to_numpy(), "plain"))

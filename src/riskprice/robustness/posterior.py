@@ -72,8 +72,8 @@ def kurtosis(samples: Array) -> Array:
 def _tail_curve(length: int, alpha: float) -> Array:
     """Over the histories that pass: mean kurtosis, z's bias and variance, and kurtosis's spread.
 
-    Each is simulated for normal shocks and ever fatter ones, and runs on a little way to thinner ones,
-    since under normal shocks the measured kurtosis is too low as often as too high.
+    Each is simulated for normal shocks and ever fatter ones, and runs on a little way to thinner
+    ones, since under normal shocks the measured kurtosis is too low as often as too high.
     """
     rng, points = np.random.default_rng(length), []
     normal = rng.standard_normal((HISTORIES, length))

@@ -24,30 +24,22 @@ class Sample:
     """The kept firms of one run, ready to be valued at any σ.
 
     `sigma` has a value for each history, and `growth` their firm × year matrices: one matrix, or in
-    real time one for each of the `vintages`.
+    real time one for each vintage.
     """
 
-    def __init__(
-        self, firm_years: pd.DataFrame, spec: Specification, vintages: pd.DataFrame | None = None
-    ) -> None:
-        self.spec, own, histories = spec, firm_years.assign(as_of=0), firm_years.assign(as_of=0)
-        if spec.real_time:
-            assert vintages is not None
-            own = firm_years.assign(as_of=firm_years["year"])
-            histories = vintages.merge(own[history_keys(own)])
+    def __init__(self, solved: pd.DataFrame, spec: Specification) -> None:
+        self.spec = spec
         self.growth, self._sizes = [], []
-        for _, rows in histories.groupby("as_of"):
+        for _, rows in solved.groupby("as_of") if spec.real_time else [(0, solved)]:
             logs = np.log(rows.pivot(index="firm", columns="year", values="state_variable"))
             self.growth.append(logs.diff(axis=1).dropna(axis=1, how="all").to_numpy())
             weight = rows["market_cap"] / rows.groupby("year")["market_cap"].transform("sum")
             self._sizes.append(np.log(weight.groupby(rows["firm"]).mean().to_numpy()))
-        grouped = own.groupby(history_keys(own))
-        self.sigma, self.rows = grouped["sigma"].first().to_numpy(), solved_rows(firm_years)
+        grouped = solved.groupby(history_keys(solved))
+        self.sigma, self.rows = grouped["sigma"].first().to_numpy(), solved_rows(solved)
         self.firm = grouped.ngroup()[self.rows.index].to_numpy()
         self.counted = self.rows["member"].to_numpy() if "member" in self.rows else slice(None)
-        self.market, self.sectors = (
-            Cells(self.rows[self.counted], by, spec.real_time) for by in (None, "sector")
-        )
+        self.market, self.sectors = (Cells(self.rows[self.counted], by) for by in (None, "sector"))
 
     def mbar(self, sigma: Array) -> Array:
         """m̄ of every solved firm-year, from a σ for each history along the last axis."""

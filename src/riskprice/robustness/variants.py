@@ -65,14 +65,15 @@ class Variants:
         if not chosen.any():
             return {name: np.zeros(0, kind) for name, kind in SERIES.items()}
         if (mark := kept.tobytes()) not in self._cells:
-            self._cells[mark] = Cells(self._rows[chosen], real_time=spec.real_time)
+            self._cells[mark] = Cells(self._rows[chosen])
         growth = np.asarray(assumptions.growth(spec, self._rows))
         cells, mbar = self._cells[mark], ((self._spread + growth) / self._sigma)[chosen]
         found = cells.index(mbar, spec.index), cells.dispersion(mbar), cells.moments(mbar)[1]
         return dict(zip(SERIES, (*cells.keys.to_numpy().T, *found), strict=True))
 
     def kept(self, spec: Specification) -> int:
-        return self._basis(spec)[1]["firm"][self._verdicts(spec)].nunique()
+        firms = self._basis(spec)[1].assign(kept=self._verdicts(spec))
+        return int(firms.drop_duplicates("firm", keep="last")["kept"].sum())
 
     def _basis(self, spec: Specification) -> tuple[pd.DataFrame, pd.DataFrame]:
         if spec.real_time not in self._measured:
@@ -92,13 +93,13 @@ class Variants:
         panel, statistics = self._basis(spec)
         wide = spec.model_copy(update={} if _tied_to_sample(spec) else UNFILTERED)
         if lacking := self.years_not_covered(spec):
-            panel = panel[~panel["as_of" if spec.real_time else "year"].isin(lacking)]
+            panel = panel[~panel["year"].isin(lacking)]
         rows = member_rows(firm_year_inputs(panel, judge_firms(statistics, wide), wide))
         spread = payout_at(rows, rows["sigma"].to_numpy()) - rows["rate"].to_numpy()
         self._rows, self._spread = rows[~np.isnan(spread)], spread[~np.isnan(spread)]
         self._sigma = self._rows["sigma"].to_numpy()
         keys = history_keys(statistics)
-        ours = pd.MultiIndex.from_frame(self._rows.rename(columns={"year": "as_of"})[keys])
+        ours = pd.MultiIndex.from_frame(self._rows[keys])
         self._firm = pd.MultiIndex.from_frame(statistics[keys]).get_indexer(ours)
         self._key, self._cells = key, {}
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from riskprice.aggregation.series import market_series
 from riskprice.errors import InputError
-from riskprice.estimation.solve import solve_firm_years
+from riskprice.estimation.solve import as_first_known, solve_firm_years
 from riskprice.estimation.statistics import measure_firms
 from riskprice.estimation.verdicts import judge_firms
 from riskprice.panel.cleaning import clean_source
@@ -70,5 +70,5 @@ def other_dataset(results: Results) -> Tables:
 
 def _study(panel: pd.DataFrame, spec: Specification) -> tuple[pd.DataFrame, ...]:
     firms = judge_firms(measure_firms(panel), spec)
-    firm_years = solve_firm_years(panel, firms, spec.changed({"engine": "fast"}))
-    return firms, firm_years, market_series(firm_years, spec.index, spec.real_time)
+    solved = solve_firm_years(panel, firms, spec.changed({"engine": "fast"}))
+    return firms, as_first_known(solved), market_series(solved, spec.index)

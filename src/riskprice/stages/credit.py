@@ -32,7 +32,7 @@ def credit(results: Results) -> Tables:
 
 
 def rare_losses(results: Results) -> Tables:
-    by_event, rise = weigh_rare_losses(results["firm_years"], results.spec)
+    by_event, rise = weigh_rare_losses(results["solved"], results.spec)
     return {"index_by_event": by_event, "hazard_of_rise": rise}
 
 

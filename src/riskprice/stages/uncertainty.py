@@ -11,7 +11,7 @@ from riskprice.robustness.resampling import Sample, replicate
 def bootstrap(results: Results) -> Tables:
     draws, (chunk, chunks) = results.settings["draws"], results.chunk
     numbers = range(chunk, draws["replicates"], chunks)
-    replicates = replicate(_sample(results), draws["seed"], numbers)
+    replicates = replicate(Sample(results["solved"], results.spec), draws["seed"], numbers)
     # A row for each replicate, with a whole series in each cell.
     return {"replicates": pd.DataFrame({name: list(rows) for name, rows in replicates.items()})}
 
@@ -19,9 +19,6 @@ def bootstrap(results: Results) -> Tables:
 def bands(results: Results) -> Tables:
     replicates = {name: np.stack(rows) for name, rows in results["replicates"].items()}
     settings = results.settings["bootstrap"]
-    return limits.bands(_sample(results), replicates, settings["level"], settings["seed"])
-
-
-def _sample(results: Results) -> Sample:
-    vintages = results["vintages"] if results.spec.real_time else None
-    return Sample(results["firm_years"], results.spec, vintages)
+    return limits.bands(
+        Sample(results["solved"], results.spec), replicates, settings["level"], settings["seed"]
+    )
