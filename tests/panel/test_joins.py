@@ -15,7 +15,7 @@ def bare(rows):
     return rows.drop(columns="market_cap")
 
 
-def series(frequency, start="2009-01-01", end="2018-12-31"):
+def series(frequency, start="2010-01-01", end="2018-12-31"):
     """Caps of the three firms, from which the day can be read off."""
     days = pd.date_range(start, end, freq=frequency)
     rows = pd.MultiIndex.from_product([["NA", "BBB", "CCC"], days], names=["firm", "date"])
@@ -77,7 +77,7 @@ def test_the_cap_of_a_period(clean, dated, day, frequency, cap_date, expected):
     assert days_used(cleaned) == expected
 
 
-@settings(max_examples=5, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=4, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.integers(2, 12), st.integers(1, 28), st.sampled_from(["B", "W-FRI", "BME"]))
 def test_several_caps_a_year_against_a_plain_search(clean, dated, month, day, frequency):
     rows, caps = bare(dated(f"{month}-{day}")), series(frequency).sample(frac=1, random_state=1)

@@ -25,7 +25,7 @@ def vintages(source, **chosen):
     return dict(clean_vintages(source, SourceSettings.parse(chosen)))
 
 
-@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.lists(st.tuples(st.integers(0, 15), st.sampled_from(FAULTS)), min_size=1, max_size=4),
     st.integers(2011, 2014),

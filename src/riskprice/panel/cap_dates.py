@@ -10,8 +10,8 @@ from riskprice.panel.periods import OVERRUN, SHORTEST_YEAR, calendar_year, fisca
 SAME_DATE = 20  # a 52-week year's end, against the month's end that a vendor rounds it to
 HOLIDAYS = 10  # the longest that a daily series may be silent
 MONTH = 35
-FAR = 45
-YEAR_APART = 345
+FAR = 45  # from the period's end; such a cap gets a remark
+YEAR_APART = 345  # such a cap is another period's, whatever its year
 
 
 def pick_caps(
@@ -70,16 +70,11 @@ def _by_date(wanted: pd.DataFrame, quotes: pd.DataFrame, cap_date: str) -> pd.Da
     def same_year(found: pd.DataFrame, distance: pd.Series) -> pd.Series:
         return yearly & (found["their_year"] == wanted["year"]) & ~(dated & (distance > YEAR_APART))
 
+    # The first that fits. A year to 29 December takes that quarter's cap, and not September's.
+    quarterly = frequent & (wanted["spacing"] > MONTH)
     choices = [
         (fresh & (age <= MONTH), before),
-        # A year that ends on 29 December takes that quarter's cap, and not September's.
-        (
-            frequent
-            & (wait <= OVERRUN)
-            & (wanted["target"] == wanted["end"])
-            & ~(wanted["spacing"] <= MONTH),
-            after,
-        ),
+        (quarterly & (wanted["target"] == wanted["end"]) & (wait <= OVERRUN), after),
         (fresh, before),
         (yearly & dated & (age <= SAME_DATE), before),
         (yearly & dated & (wait <= SAME_DATE), after),
