@@ -7,10 +7,11 @@ ifneq ($(wildcard ../shared/data),)
 export RISKPRICE_DATA ?= ../shared/data
 endif
 
-.PHONY: reproduce test lint benchmark band-coverage
+.PHONY: reproduce test lint benchmark band-coverage test-slurm
 
+# `make reproduce VERBOSE=1` shows Snakemake's full log.
 reproduce: .venv/ready
-	$(BIN)/snakemake --cores all
+	$(BIN)/snakemake --cores all $(if $(VERBOSE),--printshellcmds)
 
 test: lint
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
@@ -27,7 +28,12 @@ benchmark: .venv/ready
 	$(BIN)/python benchmarks/speed.py
 
 band-coverage: .venv/ready
+	$(BIN)/python benchmarks/true_coverage.py
 	$(BIN)/python benchmarks/band_coverage.py
+
+test-slurm: .venv/ready
+	$(BIN)/python -m pip install --quiet snakemake-executor-plugin-slurm
+	sh tests/slurm.sh
 
 .venv/ready: pyproject.toml envs/requirements.txt
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,4 @@
-"""How often a 90% band covers what it estimates, by simulation: `make band-coverage`.
+"""How often a bootstrap band covers its estimator's median, by simulation: `make band-coverage`.
 
 The firms and their prices stay fixed. Each trial gives them new histories of growth from a known
 σ, and makes bands from that history alone. The target is the estimator's median over many more.
@@ -34,7 +34,7 @@ def coverage(
     """The share of bands that cover their target, over trials, years, sectors and firms."""
     rng = np.random.default_rng(seed)
     sample = Sample(firm_years, Specification.parse({"volatility": estimator}))
-    true_sigma, absent = sample.sigma, np.isnan(sample.growth)
+    true_sigma, absent = sample.sigma, np.isnan(sample.growth[0])
 
     def history() -> Array:
         shocks = growth_shocks(rng, *absent.shape)
@@ -48,8 +48,8 @@ def coverage(
 
     covered = []
     for trial in tracked(range(trials), "Trials"):
-        sample.growth = history()
-        sample.sigma = volatilities(sample.growth, estimator)
+        sample.growth = [history()]
+        sample.sigma = volatilities(sample.growth[0], estimator)
         tables = bands(sample, replicate(sample, seed + trial, range(replicates)), LEVEL)
         shares = {}
         for name, target in targets.items():

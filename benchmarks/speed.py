@@ -1,7 +1,7 @@
 """Time riskprice beside the usual way of doing the same work: `make benchmark`.
 
-Name some of solver, filters, workflow and scale to run only those. Timings vary, so a missed
-target is printed as missed; answers that disagree end the run.
+Name some of solver, event, filters, reading, workflow and scale to run only those. Timings vary, so
+a missed target is printed as missed; answers that disagree end the run.
 """
 
 import math
@@ -13,6 +13,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from event_speed import event
+from reading_speed import reading
 from scipy.optimize import newton
 from scipy.optimize.elementwise import find_root
 from timing import DATASET, enlarged, run, show, side_by_side
@@ -135,7 +137,7 @@ if __name__ == "__main__":
         os.environ["RISKPRICE_DATA"] = str(Path(folder).resolve())
     elif DATASET == "thesis":
         os.environ["RISKPRICE_DATA"] = str(Path("data").resolve())
-    parts = {part.__name__: part for part in (solver, filters, workflow, scale)}
+    parts = {part.__name__: part for part in (solver, event, filters, reading, workflow, scale)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(parts)}.")
     print(f"Dataset {DATASET}; {os.cpu_count()} cores, {platform.machine()}.\n")

@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
-from riskprice.exhibits.catalogue import GROUPS
 
 import riskprice
+from riskprice.catalogue import STAGES
 from riskprice.settings.config import Config, Dataset
 from riskprice.settings.robustness import Bootstrap
 from riskprice.settings.specification import Specification
@@ -25,7 +25,9 @@ def test_every_setting_is_listed(group):
 
 
 def test_every_exhibit_is_listed_with_its_rule():
-    names = {name for group in GROUPS for name in (group.module, *group.exhibits)}
+    names = {
+        name for s in STAGES.values() if s.is_topic for name in (s.name, *s.figures, *s.sheets)
+    }
     assert names <= quoted("replication.md")
 
 

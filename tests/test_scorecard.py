@@ -1,5 +1,6 @@
 import pytest
 
+import riskprice
 from riskprice.replication.recompute import Recomputed
 from riskprice.replication.scorecard import grade, scorecard
 from riskprice.settings.specification import BUILT_IN, Specification
@@ -26,6 +27,7 @@ def test_the_misses_stay_visible_and_the_grades_are_computed(clean, real_data):
     card = scorecard(panel, published)
     assert card.query("grade == 'not reproduced'")["ours"].tolist() == [
         "8 equal; up to 0.0257 off",
+        "0.139; 0.474",
         "no: 0.446 against 0.586",
     ]
     recomputed = {
@@ -40,3 +42,9 @@ def test_the_misses_stay_visible_and_the_grades_are_computed(clean, real_data):
     assert (card["reason"] != "").all()
     other = scorecard(panel, published.changed({"growth": 0.05}))
     assert (other["grade"] == "not reproduced").sum() > 4
+
+
+def test_the_authors_own_yields_give_our_values(real_data):
+    yields = {"rate": real_data("thesis/na_treasury.csv"), "rate_unit": "fraction"}
+    index = riskprice.estimate("thesis", "as_published", **yields).market.set_index("year")["mbar"]
+    assert index[[1999, 2002, 2008, 2017]].round(3).tolist() == [0.139, 0.474, 0.586, 0.446]

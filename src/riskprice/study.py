@@ -17,7 +17,7 @@ from riskprice.messages import collected
 from riskprice.panel.schema import Caveats
 from riskprice.results import Results, Tables
 from riskprice.settings.base import suggest
-from riskprice.settings.config import load_config, split_settings
+from riskprice.settings.config import DATASET_EXTRAS, load_config, split_settings
 from riskprice.settings.setup import Setup
 from riskprice.settings.source import SourceSettings
 from riskprice.settings.specification import BUILT_IN
@@ -164,7 +164,7 @@ def estimate(panel: Any, spec: str = "corrected", **settings: Any) -> Estimate:
         ``"debiased"``.
     **settings
         Changes to the specification or to how the source is read, such as ``growth=0.05``. A side
-        file may be a frame too.
+        file may be a frame too. `returns`, `quotes`, `compare_with` and the like add exhibits.
 
     Raises
     ------
@@ -177,10 +177,11 @@ def estimate(panel: Any, spec: str = "corrected", **settings: Any) -> Estimate:
     parts = source if isinstance(source, list | tuple) else [source]
     if not all(isinstance(p, str | pd.DataFrame) or hasattr(p, "__fspath__") for p in parts):
         raise InputError(f"panel must be a path or a DataFrame, not {type(panel).__name__}.")
-    for_source, for_spec, _ = split_settings({k: as_pandas(v) for k, v in settings.items()})
+    settings = {key: as_pandas(value) for key, value in settings.items()}
+    for_source, for_spec, others = split_settings(settings, DATASET_EXTRAS)
     # The dataset's entry only names the estimate: its source is the one given here.
     name = source if isinstance(source, str) and source == "thesis" else "simulated"
-    config = load_config({"spec": spec, "chunks": 1, **for_spec})
+    config = load_config({"spec": spec, "chunks": 1, **for_spec, **others})
 
     with collected() as notes:
         memory = _Memory(Setup(config, name), source, SourceSettings.parse(for_source))

@@ -1,8 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+import riskprice
+from riskprice.aggregation.influence import influence_note, leave_one_out
 from riskprice.aggregation.series import index_notes, market_series, sector_series
+from riskprice.settings.specification import Specification
 
 
 def firm_years(*rows):
@@ -24,7 +29,12 @@ ROWS = firm_years(
 
 @pytest.mark.parametrize(
     ("method", "expected"),
-    [("plain", [0.5, 0.8, 0.4]), ("matched", [0.5, 0.6, 0.4]), ("chained", [0.5, 0.6, 0.3])],
+    [
+        ("plain", [0.5, 0.8, 0.4]),
+        ("matched", [0.5, 0.6, 0.4]),
+        ("chained", [0.5, 0.6, 0.3]),
+        ("additive", [0.5, 0.6, 0.2]),
+    ],
 )
 def test_each_index_by_hand(method, expected):
     assert market_series(ROWS, method)["mbar"].tolist() == pytest.approx(expected)
@@ -68,3 +78,73 @@ def test_the_chain_passes_through_zero():
     path = [0.2, 0.0, -0.1, 0.3]
     rows = firm_years(*[("A", 2000 + n, "x", 1, mbar) for n, mbar in enumerate(path)])
     assert market_series(rows, "chained")["mbar"].tolist() == pytest.approx(path)
+
+
+def steady(years, path=(0.4, 0.5, 0.45, 0.6), firms="BCDEFGHI"):
+    return [(f, year, "x", 1, mbar) for f in firms for year, mbar in zip(years, path, strict=False)]
+
+
+@pytest.mark.parametrize("method", ["chained", "additive", "matched"])
+@pytest.mark.parametrize("early", [1, 12])
+def test_one_early_firm_does_not_set_the_level(method, early):
+    first = [("A", year, "x", 1e-9, 0.15) for year in range(2000 - early, 2004)]
+    market = market_series(firm_years(*first, *steady(range(2000, 2004))), method)
+    assert market["mbar"].tail(4).tolist() == pytest.approx([0.4, 0.5, 0.45, 0.6])
+    if method != "matched":  # linked backwards, by that firm's changes
+        assert market["mbar"].head(early).tolist() == pytest.approx([0.4] * early)
+    assert "left out of its peak, low and mean" in index_notes(market, method)[0]
+
+
+def test_one_firm_that_bridges_two_samples_does_not_set_the_level():
+    bridge = [("A", year, "x", 1e-9, 0.15 + 0.1 * (year > 2001)) for year in range(2000, 2004)]
+    rows = firm_years(*bridge, *steady([2000, 2001]), *steady([2002, 2003], firms="JKLMNOPQ"))
+    market = market_series(rows, "chained")
+    assert market["mbar"].tolist() == pytest.approx([0.4, 0.5, 0.4, 0.5])
+    assert "anchored anew" in index_notes(market)[0]
+
+
+def test_a_mean_near_zero_is_linked_by_its_difference():
+    rows = steady(range(2000, 2003), (0.2, 0.01, 0.4), "AB") + steady(
+        [2001, 2002], (-0.017, 0.373), "C"
+    )
+    market = market_series(firm_years(*rows), "chained")
+    assert market["mbar"].tolist() == pytest.approx([0.2, 0.01, 0.4])  # a ratio would give 3.9
+    assert "2001–2002 by the difference" in index_notes(market)[0]
+
+
+def test_the_thesiss_chain_stays_near_its_mean_when_it_passes_zero(real_data):
+    path, settings = real_data("thesis/cashflow_data.csv"), {"growth": 0.0285, "rate": "ten_year"}
+    chained, plain = (riskprice.estimate(path, index=i, **settings) for i in ("chained", "plain"))
+    np.testing.assert_allclose(chained.market["mbar"], plain.market["mbar"], atol=0.02)
+    assert any("by the difference" in note for note in chained.notes)
+
+
+@given(st.integers(0, 10_000), st.sampled_from(["chained", "additive", "matched", "plain"]))
+def test_leaving_one_out_equals_aggregating_the_others(seed, method):
+    rng = np.random.default_rng(seed)
+    spans = [range(2000 + (firm == 0), 2004 - (firm == 1)) for firm in range(6)]
+    rows = firm_years(
+        *[
+            (f"F{firm}", year, "x", rng.lognormal(0, 2), rng.uniform(0.2, 0.8))
+            for firm, years in enumerate(spans)
+            for year in years
+        ]
+    )
+    worst = leave_one_out(rows, Specification(index=method)).iloc[0]
+    others = market_series(rows[rows["firm"] != worst["firm"]], method).set_index("year")
+    assert worst["mbar_without"] == pytest.approx(others.at[worst["year"], "mbar"])
+
+
+def test_a_firm_that_alone_moves_the_index_is_named():
+    rows = steady(range(2000, 2004))
+    assert not influence_note(leave_one_out(firm_years(*rows), Specification()))
+    giant = [("Z", year, "x", 1e20, 0.1) for year in range(2000, 2004)]
+    note = influence_note(leave_one_out(firm_years(*rows, *giant), Specification()))
+    assert "Z in 2003 (0.100 with it, 0.600 without)" in note
+
+
+def test_only_members_count():
+    rows = ROWS.assign(member=ROWS["firm"] != "B")
+    pd.testing.assert_frame_equal(
+        market_series(rows, "chained"), market_series(ROWS[rows["member"]], "chained")
+    )

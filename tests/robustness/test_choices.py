@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 import riskprice
-from riskprice.robustness import curve, diagnostics
+from riskprice.robustness import baselines, curve, diagnostics
 from riskprice.robustness.comparison import correlate, read_comparisons
+from riskprice.robustness.conclusions import grade_conclusions, overturning
 from riskprice.robustness.corrections import summarise_corrections, trace_corrections
 from riskprice.robustness.variants import Variants, run_scenarios
 from riskprice.settings.config import load_config
@@ -16,12 +17,12 @@ SERIES = ["year", "firms", "mbar", "cv"]
 
 @pytest.fixture
 def variants(panel):
-    return Variants(panel, riskprice.estimate(panel).firms)
+    return Variants(panel)
 
 
 @pytest.fixture
 def real_variants(thesis, clean):
-    return Variants(clean("thesis").panel, thesis["corrected"].firms)
+    return Variants(clean("thesis").panel)
 
 
 def test_the_default_grid_has_at_least_200_combinations():
@@ -32,8 +33,9 @@ def test_shared_work_gives_what_separate_runs_do(panel, variants):
     grid = {
         "normality": ["growth", "levels"],
         "coupon": ["own", "first_firm"],
-        "volatility": ["huber_scale", "sample_std"],
+        "volatility": ["huber_scale", "shrunk"],
         "rate": ["0.03", "ten_year"],
+        "growth": ["estimated"],
     }
     paths = pd.concat(curve.run_grid(variants, Specification(), grid, n, 3) for n in range(3))
     for number, choices in curve.combinations(grid).iterrows():
@@ -44,27 +46,60 @@ def test_shared_work_gives_what_separate_runs_do(panel, variants):
 def test_conclusions_are_graded_by_hand():
     paths = pd.DataFrame(
         {
-            "number": [0, 0, 0, 1, 1, 1],
-            "year": [1, 2, 3] * 2,
-            "mbar": [0.1, 0.3, 0.2, 0.1, 0.2, 0.3],
-            "cv": [0.5, 0.6, 0.7] * 2,
+            "number": np.repeat(range(4), 3),
+            "year": [1, 2, 3] * 4,
+            "firms": 5,
+            "mbar": [0.1, 0.3, 0.2] * 2 + [0.1, 0.2, 0.3] * 2,
+            "cv": [0.5, 0.4, 0.7] + [0.5, 0.6, 0.7] * 3,
+            "sd": [0.1, 0.2, 0.1] * 4,
         }
     )
-    grid = {"index": ["chained", "plain"]}
+    grid = {"index": ["chained", "plain"], "tax": ["0.2", "0.3"]}
     claims = [
         Conclusion(claim="a", test="rise", since=1, year=3),
         Conclusion(claim="b", test="peak", year=2),
         Conclusion(claim="c", test="less_dispersion", year=2),
-        Conclusion(claim="d", test="peak", year=9),
+        Conclusion(claim="d", test="less_deviation", year=2),
+        Conclusion(claim="e", test="low"),
+        Conclusion(claim="f", test="low", year=1),
+        Conclusion(claim="g", test="peak", year=9),
     ]
-    graded = curve.grade_conclusions(curve.summarise(paths, grid, claims), grid, claims)
-    assert graded["grade"].tolist() == ["robust", "mostly holds", "fragile", "cannot be checked"]
-    assert graded["weakest_choice"][1] == "index = plain (0%)"
+    table = curve.summarise(paths, curve.combinations(grid), claims)
+    graded = grade_conclusions(table, grid, claims)
+    assert graded["grade"].tolist() == [
+        *("robust", "mostly holds", "fragile", "never holds", "never holds", "robust"),
+        "cannot be checked",
+    ]
+    assert graded.loc[1, ["weakest_choice", "depends_on"]].tolist() == [
+        "index = plain (0%)",
+        "index (100%)",
+    ]
+    turn = overturning(table, grid, Specification(), 2)
+    assert (turn.changes, turn.peak_year) == ({"index": "plain"}, 3)
+    assert overturning(table.query("number < 2"), grid, Specification(), 2) is None
+
+
+def test_combinations_that_make_no_sense_are_left_out(variants):
+    grid = {"growth": ["0.04", "rate"], "rate": ["0.03", "ten_year"], "charge_growth": ["0", "2%"]}
+    specs = curve.specifications(variants, Specification(), grid).values()
+    assert {(spec.growth, spec.rate, spec.charge_growth) for spec in specs} == {
+        (0.04, 0.03, 0),
+        (0.04, 0.03, 0.02),
+        (0.04, "ten_year", 0),  # the yield was below 2% in 2012
+        ("rate", "ten_year", 0),
+    }
+
+
+def test_the_thesiss_index_is_mostly_its_cash_flow_yield(thesis):
+    found = thesis["corrected"]
+    fit = baselines.explained(found.market, found.firm_years).set_index("baseline")
+    assert fit.loc["δ ÷ market cap", ["levels", "changes"]].round(2).tolist() == [0.86, 0.93]
+    assert fit.at["μ/σ", "mean"] == pytest.approx(0.450, abs=5e-4)
 
 
 def test_a_scenario_says_which_years_it_lacks(panel):
     panel["year"] += 10
-    variants = Variants(panel, riskprice.estimate(panel).firms)
+    variants = Variants(panel)
     table = run_scenarios(variants, Specification(), {"s": {"rate": "ten_year"}})
     assert table.groupby("scenario")["year"].max().to_dict() == {"base": 2027, "s": 2025}
     assert "leaves out 2026, 2027" in table["note"].iloc[-1]
@@ -80,17 +115,19 @@ def test_corrections_run_from_published_to_corrected(real_variants, reference):
 
 def test_false_rejections_and_the_bias_of_sigma(thesis, clean):
     firms = thesis["corrected"].firms
-    simulated = diagnostics.simulate_model_firms(clean("thesis").panel, firms, seed=0)
+    simulated = diagnostics.simulate_model_firms(
+        clean("thesis").panel, firms.query("verdict == 'kept'"), seed=0
+    )
     rates = diagnostics.rejection_rates(simulated, firms, Specification()).set_index("choice")
     assert rates.at["growth", "simulated_share"] == pytest.approx(0.05, abs=0.01)
     assert rates.at["levels", "simulated_share"] == pytest.approx(0.56, abs=0.04)
     bias = diagnostics.volatility_bias(simulated)["simulated_bias"]
-    assert bias.tolist() == pytest.approx([-0.20, -0.02, -0.02], abs=0.015)
+    assert bias.tolist() == pytest.approx([-0.20, -0.02, -0.02, 0.01], abs=0.015)
 
 
 def test_the_premium_is_less_dispersed(thesis):
     rows = thesis["as_published"].firm_years
-    table = diagnostics.price_and_premium(rows, "matched").set_index("year")
+    table = baselines.price_and_premium(rows, Specification(index="matched")).set_index("year")
     premium = (rows["mbar"] * rows["sigma"]).groupby(rows["year"])
     np.testing.assert_allclose(table["cv_premium"], premium.std() / premium.mean())
     assert round(diagnostics.correlation(rows["mbar"], 1 / rows["sigma"]), 2) == 0.92

@@ -113,3 +113,10 @@ def browse(lacking):
         page.on("request", lambda r: r.url.startswith(("file:", "data:")) or trouble.append(r.url))
         yield lambda path: page.goto(path.as_uri()) and page
     assert not trouble
+
+
+@pytest.fixture(scope="session")
+def released_files():
+    """Each file that version 1 wrote under `corrected`, with its header if it is a CSV file."""
+    lines = (ROOT / "tests/fixtures/v1/results.tsv").read_text(encoding="utf-8").splitlines()
+    return dict(line.partition("\t")[::2] for line in lines)

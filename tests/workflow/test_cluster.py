@@ -13,7 +13,14 @@ def test_a_cluster_gives_the_local_numbers(checkout):
     def run(folder, chunks, *options):
         targets = [f"{folder}/p/{table}" for table in TABLES]
         settings = "panel=p.csv", f"results={folder}", f"chunks={chunks}"
-        checkout.snakemake(*targets, *options, "--config", *settings, "bootstrap={replicates: 50}")
+        checkout.snakemake(
+            *targets,
+            *options,
+            "--config",
+            *settings,
+            "bootstrap={replicates: 50}",
+            "grid={volatility: [shrunk]}",
+        )
         return [(checkout.path / target).read_bytes() for target in targets]
 
     cluster = ["--executor", "cluster-generic", "--jobs", "2", "--default-resources", "mem_mb=500"]

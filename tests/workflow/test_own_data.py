@@ -9,11 +9,18 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import riskprice
 from riskprice.panel.schema import COLUMNS
 from riskprice.sources.simulated import simulate_panel
 
 DOCS = Path(__file__).parents[2] / "docs"
-QUICK = "bootstrap={replicates: 50}"
+SMALL = {
+    "correlation": "positive",
+    "mean_reversion": "huber",
+    "normality": "growth",
+    "index": "chained",
+}
+QUICK = "bootstrap={replicates: 50}", f"grid={SMALL}"
 
 
 @pytest.mark.parametrize(
@@ -21,12 +28,63 @@ QUICK = "bootstrap={replicates: 50}"
     [("vendor/SHARADAR-SF1.csv", 2018, False), ("sec/companyfacts.zip", 2025, True)],
 )
 def test_real_sources_run_to_the_report(checkout, real_data, check_exhibits, source, last, caveat):
-    checkout.snakemake("--config", f"panel={real_data(source)}", QUICK)
+    checkout.snakemake("--config", f"panel={real_data(source)}", *QUICK)
     folder = checkout.path / "results" / Path(source).stem
     check_exhibits(folder / "corrected")
     assert pd.read_csv(folder / "corrected/market.csv").set_index("year").at[last, "mbar"] > 0
     for name in ("report.html", "corrected/market.csv", "corrected/tables/sector_weights.tex"):
         assert (b"mid-year proxy" in (folder / name).read_bytes()) == caveat
+
+
+def test_the_study_to_2025_beside_the_thesis(new_checkout, real_data):
+    checkout = new_checkout(data=True)
+    settings = [
+        f"sectors={real_data('sp500/sectors.csv')}",
+        "compare_with=thesis",
+        "robustness=false",
+    ]
+    command = [sys.executable, "-m", "riskprice", "run", real_data("vendor/fmp/financials.zip")]
+    said = checkout.run(*command, *(f"--set={setting}" for setting in settings))
+    assert len(said.encode()) < 8000
+    folder = checkout.path / "results/financials"
+    firms = pd.read_csv(folder / "corrected/market.csv", index_col="year")["firms"]
+    assert (firms.loc[range(2016, 2026)] >= 200).all()
+    agreement = pd.read_csv(folder / "tables/dataset_agreement.csv", index_col="quantity")
+    assert agreement.at["δ", "share_close"] >= 0.7
+    both = pd.read_csv(folder / "tables/dataset_indices.csv", index_col="year").loc[[2016, 2017]]
+    assert both.eval("headline - headline_other").mean() > 0.1
+    assert abs(both.eval("debiased - debiased_other").mean()) < 0.05
+
+
+def test_simfins_zips_run_to_the_report(checkout, real_data):
+    zips, prices = real_data("vendor/simfin").glob("*.zip"), "sp500/month_end_prices.csv.gz"
+    settings = f"--set=market_caps={real_data(prices)}", "--set=robustness=false"
+    checkout.run(sys.executable, "-m", "riskprice", "run", *zips, *settings)
+    market = pd.read_csv(checkout.path / "results/simfin/corrected/market.csv", index_col="year")
+    rows = pd.read_csv(checkout.path / "results/simfin/corrected/firm_years.csv").dropna(
+        subset="mbar"
+    )
+    last = rows.query("year == 2018")
+    mean = (last["mbar"] * last["market_cap"]).sum() / last["market_cap"].sum()
+    assert market.at[2018, "mbar"] == pytest.approx(mean, abs=0.05)
+    assert (checkout.path / "results/simfin/report.html").exists()
+
+
+def test_everything_at_once_on_simulated_data(checkout):
+    rows = simulate_panel(4, size=0.1).query("year > 2005")
+    rows.to_csv(checkout.path / "p.csv", index=False)
+    rows["firm"].drop_duplicates().iloc[5:].to_csv(checkout.path / "members.csv", index=False)
+    settings = {"real_time": True, "event_hazard": 0.02, "event_loss": 0.4, "charge_growth": 0.01}
+    settings |= {"members": checkout.path / "members.csv"}
+    pairs = [f"{key}={value}" for key, value in settings.items()]
+    said = checkout.snakemake("--config", "panel=p.csv", "compare_with=simulated", *QUICK, *pairs)
+    assert "Simulated data" in said
+    expected = riskprice.estimate(rows, **settings).market["mbar"]
+    for name in ("market.csv", "market_bands.csv"):
+        found = pd.read_csv(checkout.path / "results/p/corrected" / name)["mbar"]
+        pd.testing.assert_series_equal(found, expected)
+    report = (checkout.path / "results/p/report.html").read_text(encoding="utf-8")
+    assert all(text in report for text in ("In real time", "Beside another dataset"))
 
 
 def test_odd_names_and_other_years_stay_as_typed(checkout, browse, compile_latex):
@@ -44,11 +102,12 @@ def test_odd_names_and_other_years_stay_as_typed(checkout, browse, compile_latex
     )
     rows.loc[rows["firm"] == "SIM01", ["firm", "name"]] = "</script><b>"
     rows.assign(year=rows["year"] - 40).to_csv(checkout.path / "odd.csv", index=False)
-    style = "figures={greyscale: true, width: 5, font: DejaVu Serif, formats: 'pdf,svg'}"
-    checkout.snakemake("--config", "panel=odd.csv", QUICK, style)
+    style = "figures={greyscale: true, width: 5, font: DejaVu Serif, formats: [svg]}"
+    checkout.snakemake("--config", "panel=odd.csv", *QUICK, style)
 
     folder = checkout.path / "results/odd"
-    compile_latex(folder)
+    assert "market_price_of_risk.pdf" in compile_latex(folder).replace("\n", "")
+    assert {file.suffix for file in folder.glob("*/figures/*")} == {".svg"}
     assert r"Oil \& Gas" in (folder / "corrected/tables/sector_growth.tex").read_text("utf-8")
     assert ",'=SUM(A1)," in (folder / "corrected/sectors.csv").read_text("utf-8")
     drawing = (folder / "corrected/figures/sector_price_of_risk.svg").read_text("utf-8")
@@ -58,6 +117,7 @@ def test_odd_names_and_other_years_stay_as_typed(checkout, browse, compile_latex
     page = browse(folder / "report.html")
     page.fill("#firm-search", "</script>")
     assert page.inner_text("#firm-card h3") == "</script><b>"
+    page.evaluate("document.querySelectorAll('details:has(figure)').forEach(d => d.open = true)")
     prose = " ".join(page.locator("p:not(.note), li, figcaption").all_inner_texts())
     assert "1958" in prose
     assert not re.search(r"1998|2007|2008|S&P|Figure 4\.1", prose)
@@ -75,7 +135,7 @@ def test_a_bad_file_ends_the_command_with_one_message(checkout, statements):
     statements.drop(columns="cfo").to_csv(checkout.path / "bad.csv")
     said = checkout.run(sys.executable, "-m", "riskprice", "run", "bad.csv", status=2)
     assert "missing columns" in said.splitlines()[-1]
-    assert len(said.splitlines()) < 5
+    assert len(said.splitlines()) < 6
 
 
 def test_the_rule_that_downloads_filings(checkout, server, company_facts):

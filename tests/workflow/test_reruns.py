@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
@@ -15,7 +15,7 @@ from riskprice.storage import atomic
 pytestmark = pytest.mark.xdist_group("reruns")
 RUN = ("thesis_exhibits", "--config", "panel=my firms.csv")
 RESULTS = "results/my firms/corrected"
-EXHIBITS = {"study_figures", "study_tables", "thesis_exhibits"}
+EXHIBITS = {"sample_exhibits", "index_exhibits", "thesis_exhibits"}
 SOLVING = {"solve", "aggregate", "sensitivity", *EXHIBITS}
 
 
@@ -41,7 +41,7 @@ def edited(path, change, shift):
     ("changes", "rules"),
     [
         ([], set()),
-        (["figures={greyscale: true}"], {"study_figures", "thesis_exhibits"}),
+        (["figures={greyscale: true}"], EXHIBITS),
         (["index=plain"], SOLVING - {"solve"}),
         (["growth=0.05"], SOLVING),
         (["alpha=0.01"], SOLVING | {"screen"}),
@@ -54,14 +54,24 @@ def test_a_setting_reruns_just_what_reads_it(done, changes, rules):
 @pytest.mark.parametrize(
     ("file", "shift", "rules"),
     [
-        ("src/riskprice/exhibits/canvas.py", 0, {"study_figures", "thesis_exhibits"}),
+        ("src/riskprice/exhibits/drawing/canvas.py", 0, EXHIBITS),
         ("src/riskprice/models/implied.py", 0, SOLVING),
-        ("my firms.csv", -86_400, SOLVING | {"obtain", "clean", "screen"}),
+        ("my firms.csv", -86_400, SOLVING | {"clean", "screen"}),
     ],
 )
 def test_a_module_or_a_data_file_reruns_what_depends_on_it(done, file, shift, rules):
     with edited(done.path / file, lambda content: content + b"\n", shift):
         assert done.pending(*RUN) == rules
+
+
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        for _ in range(100):
+            if process.status() == psutil.STATUS_ZOMBIE:
+                return True
+            time.sleep(0.05)
+        return False
+    return True
 
 
 def test_a_killed_run_recovers_and_gives_identical_files(done):
@@ -70,13 +80,16 @@ def test_a_killed_run_recovers_and_gives_identical_files(done):
     with psutil.Popen(command, cwd=done.path, env=done.env, stderr=subprocess.DEVNULL) as run:
         while run.poll() is None and not list(folder.glob("figures/*.png")):
             time.sleep(0.01)
-        for process in (run, *run.children(recursive=True)):
-            process.kill()
+        run.suspend()
+        assert "locked by another run" in done.snakemake(*RUN, "results=again", status=2)
+        workers = run.children(recursive=True)
+        run.kill()
+    assert all(has_ended(worker) for worker in workers)
     assert len(list(folder.glob("figures/*.png"))) < 10
-    done.snakemake("--unlock", "--config", *RUN[2:], "results=again")
     done.snakemake(*RUN, "results=again")
     second = done.contents(folder)
     assert {name for name in first if first[name] != second[name]} == set()
+    assert set(first) == set(second)
 
 
 def test_one_figure_can_be_named(done):
@@ -84,7 +97,7 @@ def test_one_figure_can_be_named(done):
     before = figure.read_bytes()
     figure.unlink()
     said = done.snakemake(f"{RESULTS}/figures/firm_count.pdf", *RUN[1:])
-    assert "1 of 1 steps" in said
+    assert "[1/1] sample_exhibits" in said
     assert figure.read_bytes() == before
 
 
@@ -101,6 +114,7 @@ def test_an_interrupted_write_keeps_the_old_file(tmp_path):
     [
         ("dataset=thesis", "To get it, save"),
         ("figures={grayscale: false}", "Did you mean 'greyscale'"),
+        ("results=Snakefile/results", "results cannot be written there"),
         ("panel=nowhere.csv", "nowhere.csv: no such file"),
     ],
 )
@@ -108,6 +122,7 @@ def test_a_mistake_stops_the_run_with_a_plain_message(done, setting, message):
     said = done.snakemake("--config", setting, status=2)
     assert message in said
     assert "Traceback" not in said
+    assert len(said.splitlines()) < 5
     assert not (done.path / "results/simulated").exists()
 
 

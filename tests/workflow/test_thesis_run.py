@@ -35,7 +35,28 @@ def test_each_run_ends_with_the_headline_and_a_second_does_nothing(done):
     assert "Nothing to be done" in again
     for said in (done.said, again):
         assert "peaks at 0.532 in 2008 (90% band" in said
+        assert "The debiased index averages 0.316 and peaks at 0.401 in 2008" in said
         assert "report.html" in said.splitlines()[-1]
+        assert len(said.encode()) < 8000
+
+
+def test_every_file_and_column_of_version_1_is_still_written(done, released_files):
+    for name, header in released_files.items():
+        if not {"work", "logs"} & set(name.split("/")):
+            assert (done.results / name).is_file(), name
+        if header:
+            assert set(header.split(",")) <= set(pd.read_csv(done.results / name)), name
+
+
+def test_the_peak_depends_on_growth_and_no_specification_collapses(done):
+    graded = pd.read_csv(done.results / "tables/conclusions.csv", index_col="claim")
+    peak = graded.loc["A peak in 2008"]
+    assert (peak["grade"], peak["weakest_choice"]) == ("mostly holds", "growth = rate (0%)")
+    assert graded.at["A low at the end", "grade"] == "fragile"
+    curve = pd.read_csv(done.results / "specification_curve.csv")
+    others = ["correlation", "mean_reversion", "normality", "volatility", "growth", "rate"]
+    means = curve.groupby([*others, "charge_growth"])["mean_mbar"]
+    assert (means.max() - means.min()).max() < 0.04  # between the three kinds of index
 
 
 def test_the_papers_examples_are_shown_by_default(done):
@@ -59,6 +80,13 @@ def test_latex_compiles_and_fits_the_page(done, compile_latex):
 def test_the_report(done, browse):
     page = browse(done.results / "report.html")
     assert "0.532 in 2008" in page.inner_text("#finding")
+    assert "debiased index averages 0.316" in page.inner_text("#finding")
+    assert "it is in 2006" in page.inner_text("#finding")
+    assert "rank correlation" in page.inner_text("#validation")
+    assert (done.results / "calibration.csv").exists()
+    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+    assert all(firm in page.inner_text("#sample") for firm in ("CAH.N", "MKC.N", "UPS.N"))
+    assert "Further exhibits" not in page.inner_text("main")
     assert "Figure 4.1." in page.inner_text("#results")
     assert "not reproduced" in page.inner_text("#replication")
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 500)")
@@ -70,6 +98,9 @@ def test_the_report(done, browse):
     assert "Kept, with σ = 18.6%" in page.inner_text("#firm-card")
     assert page.locator("#firm-card svg path").count() == 2
     assert page.locator("#firm-card tbody tr").count() == 20
+
+    page.fill("#firm-search", "AAPL")
+    assert "credit figures are doubtful" in page.inner_text("#firm-card")
 
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

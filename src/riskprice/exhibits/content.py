@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -55,7 +56,11 @@ def number(value: Any, form: str) -> str:
     """A value as printed: with a true minus sign, and a dash if there is none."""
     if pd.isna(value):
         return "–" if form else ""
-    return format(value + 0.0, form).replace("-", "−") if form else str(value)
+    return (
+        format(value + 0.0, re.sub(r"^[+ ]?", r"\g<0>z", form)).replace("-", "−")
+        if form
+        else str(value)
+    )
 
 
 def percent(value: float) -> str:

@@ -17,12 +17,11 @@ from riskprice.pipeline.record import Record
 from riskprice.settings.setup import Setup
 from riskprice.storage import sha256
 
-_hash_once = cache(sha256)
-
 
 class Folder:
     def __init__(self, path: Path, setup: Setup) -> None:
         self.path, self.setup, self.record = path, setup, Record(path)
+        self._hash = cache(sha256)
         self._current: dict[Job, bool] = {}
         self._recipes: dict[Job, dict[str, Any]] = {}
 
@@ -35,7 +34,7 @@ class Folder:
             recipe = {
                 "settings": job.given(),
                 "chunk": [int(job.chunk), setup.config.chunks] if job.chunk else [0, 1],
-                "files": [{"file": f.name, "sha256": _hash_once(f)} for f in data],
+                "files": [{"file": f.name, "sha256": self._hash(f)} for f in data],
                 "code": fingerprint(*modules),
             }
             self._recipes[job] = json.loads(json.dumps(recipe))
@@ -103,7 +102,7 @@ class Folder:
     def note_new_source(self) -> None:
         """Say so if the results here are of other data, and record whose they will be."""
         paths = files.of_source(self.setup, self.setup.spec())
-        now = {self._relative(path): _hash_once(path) for path in paths}
+        now = {self._relative(path): self._hash(path) for path in paths}
         before = self.record.read("source").get("files", {})
         if gone := [name for name, content in before.items() if content not in now.values()]:
             new = [name for name, content in now.items() if content not in before.values()]

@@ -22,6 +22,8 @@ BUILT_IN_DATASETS: dict[str, dict[str, Any]] = {
     "thesis": {"specs": ["as_published", "corrected"]},
     "simulated": {},
 }
+# What a dataset is tested against. Given at the top level, each replaces the dataset's own whole.
+DATASET_EXTRAS = (*Evidence.model_fields, "compare_with")
 RESERVED_FOLDERS = ("figures", "tables", "logs", "work")
 
 
@@ -125,9 +127,8 @@ def load_config(given: Mapping[str, Any]) -> Config:
     ``--config growth=0.05`` means what ``--set growth=0.05`` does.
     """
     given = {**read_yaml(PROJECT / "config.yaml"), **given}
-    whole = [*Evidence.model_fields, "compare_with"]  # these replace a dataset's own, unmerged
-    for_sources, for_specs, top = split_settings(given, [*Config.model_fields, *whole])
-    replaced = {key: top.pop(key) for key in whole if key in top}
+    for_sources, for_specs, top = split_settings(given, [*Config.model_fields, *DATASET_EXTRAS])
+    replaced = {key: top.pop(key) for key in DATASET_EXTRAS if key in top}
     # An empty section, or a key whose entries are all commented out, reads as null.
     top = {key: value for key, value in top.items() if value not in (None, "null", "None")}
     SourceSettings.parse(for_sources), Specification.parse(for_specs)

@@ -1,0 +1,96 @@
+"""An Estimate in a notebook."""
+
+from io import BytesIO
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import riskprice
+from riskprice import InputError
+from riskprice.settings.base import read_yaml
+from riskprice.settings.config import load_config
+from riskprice.settings.specification import Specification
+
+RELEASED = Path(__file__).parent / "fixtures/v1"
+
+
+def test_a_figure_shows_the_estimates_numbers_in_the_style_asked_for(panel):
+    found = riskprice.estimate(panel, growth=0.03)
+    figure = found.figure("market_price_of_risk", width=5, greyscale=True)
+    (line,) = figure.axes[0].lines
+    np.testing.assert_array_equal(line.get_ydata(), found.market["mbar"])
+    assert (figure.get_figwidth(), line.get_color()) == (5, "0.0")
+    figure.savefig(BytesIO(), format="pdf")
+    with pytest.raises(InputError, match="Did you mean 'greyscale'"):
+        found.figure("firm_count", grayscale=True)
+
+
+def test_tables_come_with_what_they_need_and_unknown_names_list_the_known(panel):
+    found = riskprice.estimate(panel)
+    weights = found.table("sector_weights").set_index("year")
+    np.testing.assert_allclose(weights.sum(axis=1), 1)
+    np.testing.assert_allclose(found.table("index_with_band")["mbar"], found.market["mbar"])
+    with pytest.raises(InputError, match=r"no figure 'index'.*firm_count.*market_price_of_risk"):
+        found.figure("index")
+    with pytest.raises(InputError, match=r"no table 'replication_scorecard'.*sector_weights"):
+        found.table("replication_scorecard")
+
+
+def test_the_summary_is_short_and_says_what_is_simulated():
+    found = riskprice.estimate("simulated")
+    shown, debiased = found._repr_html_(), riskprice.estimate("simulated", "debiased").market
+    assert len(shown) < 2000
+    for text in ("Simulated", f"{found.market['mbar'].max():.3f}", f"{debiased['mbar'].max():.3f}"):
+        assert text in shown
+    assert "Simulated" in found.figure("firm_count").get_suptitle()
+
+
+@pytest.mark.parametrize(
+    "convert", [pl.from_pandas, pa.Table.from_pandas, lambda frame: pl.from_pandas(frame).lazy()]
+)
+def test_what_notebooks_hold(panel, convert):
+    expected = riskprice.estimate(panel, growth=0.03, min_years=6).market
+    found = riskprice.estimate(
+        convert(panel.drop(columns="market_cap")),
+        market_caps=convert(panel[["firm", "year", "market_cap"]]),
+        growth=np.float32(0.03),
+        min_years=np.int64(6),
+        real_time=np.False_,
+        scale={"cash": np.float64(1)},
+    )
+    pd.testing.assert_frame_equal(found.market, expected)
+
+
+def test_two_datasets_are_compared_in_one_unit_under_other_ids(panel, tmp_path):
+    amounts = ["state_variable", "cash", "fixed_costs", "liabilities", "market_cap"]
+    other = panel.assign(firm=panel["firm"] + ".N", **(panel[amounts] * 1e6))
+    other.loc[other["year"] < 2003, "market_cap"] *= 1.1
+    other.query("year < 2016").to_csv(tmp_path / "other.csv", index=False)
+    table = riskprice.estimate(panel, compare_with=tmp_path / "other.csv").table(
+        "dataset_agreement"
+    )
+    shared = panel.query("year < 2016")
+    assert table["firm_years"][0] == len(shared)
+    assert table["share_close"][:2].tolist() == [1, (shared["year"] >= 2003).mean()]
+
+
+def test_the_effect_of_suspects_is_that_of_dropping_them(panel):
+    panel.loc[10, "market_cap"] *= 1000
+    found, without = (riskprice.estimate(panel, suspects=choice) for choice in ("keep", "drop"))
+    assert found.table("suspect_values").loc[0, ["firm", "year"]].tolist() == ["SIM01", 2008]
+    effect = found._memory.table("suspect_effect")
+    np.testing.assert_allclose(effect["mbar_without"], without.market["mbar"])
+
+
+def test_version_1s_panel_and_config_open_whole():
+    expected = pd.read_csv(RELEASED / "market.csv")
+    found = riskprice.estimate(RELEASED / "panel.csv")
+    pd.testing.assert_frame_equal(found.market[expected.columns], expected, rtol=1e-12)
+    assert (found.cleaning_log["action"] == "kept").all()
+    config = load_config(read_yaml(RELEASED / "config.yaml"))
+    assert config.specs["corrected"] == Specification()
+    assert (len(config.grid), len(config.conclusions), len(config.scenarios)) == (7, 3, 5)
