@@ -1,6 +1,8 @@
 """However a table was saved, it gives the same panel, or a message that says what is unclear."""
 
 import gzip
+import math
+import struct
 import zipfile
 
 import pandas as pd
@@ -13,6 +15,7 @@ from riskprice.storage import csv_text
 from riskprice.tables import archives, grid
 from riskprice.tables.cells import labels
 from riskprice.tables.numbers import parse_numbers
+from riskprice.tables.table import Table
 
 AMOUNTS = ["cfo", "cfi", "sga", "interest", "liabilities", "cash", "market_cap"]
 
@@ -93,7 +96,7 @@ def test_coupon_with_a_percent_sign(clean, panel):
 @given(st.lists(st.integers(-(10**14), 10**14), min_size=1), st.sampled_from([european, repr]))
 def test_any_amount_survives_being_written(cents, spell):
     values = [cent / 100 for cent in cents] + [0.5]
-    table = grid.Table("t", "line", ["x"], pd.DataFrame({"x": list(map(spell, values))}))
+    table = Table("t", "line", ["x"], pd.DataFrame({"x": list(map(spell, values))}))
     assert parse_numbers(table, ["x"], "auto")["x"].tolist() == values
 
 
@@ -163,3 +166,110 @@ def test_a_cut_off_file_is_refused(clean, statements, tmp_path, suffix):
     path.write_bytes(path.read_bytes()[:-100])
     with pytest.raises(InputError, match=r"damaged|not a readable"):
         clean(path)
+
+
+@pytest.mark.parametrize("form", ["text", "datetimes", "stata"])
+def test_a_year_stored_as_a_date(read, statements, tmp_path, form):
+    days = pd.to_datetime(statements["year"].astype(str))
+    source = statements.assign(year=days.astype(str) if form == "text" else days)
+    if form == "stata":
+        source.to_stata(source := tmp_path / "s.dta", convert_dates={"year": "ty"}, version=118)
+    rows = read(source).rows
+    assert rows["year"].tolist() == statements["year"].tolist()
+    assert rows["period_end"].isna().all()
+
+
+def test_a_stata_files_unused_columns_do_no_harm(read, figures, statements, tmp_path):
+    rows = statements.assign(region=[1, 2] * 12, stamp=pd.Timestamp("2020-01-01"))
+    labels = {"region": {1: "same", 2: "same"}}
+    rows.to_stata(path := tmp_path / "s.dta", version=118, value_labels=labels)
+    found = read(path)
+    assert figures(found) == figures(statements)
+    assert not found.notes
+
+
+@pytest.mark.parametrize(
+    "cell", ["$$ER: E100,NO DATA", "n.s.", "#N/A N/A", "@NA", "k.A.", "-999.0"]
+)
+def test_error_cells_and_the_setting_missing(read, statements, cell):
+    rows = statements.assign(cfo=[cell, *statements["cfo"][1:]])
+    assert read(rows, missing="K.A.,-999").rows["cfo"].isna().tolist() == [True] + [False] * 23
+
+
+def transport_file(table, formats):
+    """A SAS transport file, from the layout in SAS's technical paper TS-140."""
+
+    def padded(content):
+        return content + b" " * (-len(content) % 80)
+
+    def header(kind, digits="0" * 30):
+        return padded(f"HEADER RECORD*******{kind:8}HEADER RECORD!!!!!!!{digits}".encode())
+
+    def cell(value):
+        if isinstance(value, str):
+            return value.encode().ljust(8)
+        power = math.ceil(math.frexp(value)[1] / 4)  # IBM's floats count in sixteens
+        digits = int(abs(value) / 16**power * 2**56).to_bytes(7)
+        return bytes([(64 + power + 128 * (value < 0)) * bool(value)]) + digits
+
+    stamp = "01JAN20:00:00:00"
+    names = b"".join(
+        struct.pack(
+            ">hhhh8s40s8shhh2s8shhl52s",
+            *(1 + (table[title].dtype == "str"), 0, 8, number + 1, title.encode().ljust(8)),
+            *(
+                b" " * 40,
+                formats.get(title, b"").ljust(8),
+                0,
+                0,
+                0,
+                b"",
+                b" " * 8,
+                0,
+                0,
+                8 * number,
+                b"",
+            ),
+        )
+        for number, title in enumerate(table)
+    )
+    parts = [
+        header("LIBRARY"),
+        f"{'SAS     SAS     SASLIB  9.4':64}{stamp}{stamp}".encode(),
+        header("MEMBER", "000000000000000001600000000140"),
+        header("DSCRPTR"),
+        f"{'SAS     FUNDA   SASDATA 9.4':64}{stamp}{stamp}".encode(),
+        header("NAMESTR", f"{table.shape[1]:010}{'0' * 20}"),
+        names,
+        header("OBS"),
+        b"".join(cell(value) for row in table.itertuples(index=False) for value in row),
+    ]
+    return b"".join(map(padded, parts))
+
+
+def test_sas(read, figures, statements, tmp_path):
+    statements["interest"] = 0.0
+    ends = pd.to_datetime(statements["year"].astype(str) + "-06-30")
+    rows = statements[["firm", *AMOUNTS]].assign(datadate=(ends - pd.Timestamp("1960")).dt.days)
+    rows.columns = ["tic", "oancf", "ivncf", "xsga", "xint", "lt", "che", "mkvalt", "datadate"]
+    (path := tmp_path / "s.xpt").write_bytes(transport_file(rows, {"datadate": b"YYMMDDN"}))
+    found = read(path)
+    assert figures(found) == figures(statements)
+    assert (found.rows["interest"] == 0).all()
+    path.write_bytes(b"\0" * 12 + b"\xc2\xea\x81\x60" + b"\0" * 400)
+    with pytest.raises(InputError, match="not a readable SAS file"):
+        read(path)
+
+
+@pytest.mark.parametrize("form", [*list(TEXT_FORMS)[:11], "totals", "repeated header"])
+def test_the_quick_reader_of_large_files_changes_nothing(
+    read, statements, tmp_path, monkeypatch, form
+):
+    more = {
+        "totals": lambda t: text(t) + "Total,,,,1,1,1,1,1,1,1\n",
+        "repeated header": lambda t: text(t.head(8)) + text(t.tail(16)),
+    }
+    (path := tmp_path / "s.csv").write_bytes((TEXT_FORMS | more)[form](statements).encode())
+    slow = read(path)
+    monkeypatch.setattr("riskprice.tables.text.LARGE", 0)
+    pd.testing.assert_frame_equal(read(path).rows, slow.rows, check_exact=True)

@@ -72,3 +72,74 @@ def test_side_files_are_joined_and_unmatched_rows_reported(clean, statements, tm
     unmatched = [note.split()[0] for note in cleaned.notes if "unmatched" in note]
     assert any("2 row(s) not used, from line 4" in note for note in cleaned.notes)
     assert unmatched == ["1", "2", "8"]
+
+
+def test_research_is_taken_out_of_compustats_sga_or_the_user_is_told(read, compustat):
+    assert any("no xrd column" in note for note in read(compustat).notes)
+    found = read(compustat.assign(xrd=[100, None, 10**6, *[0] * 21]))
+    assert (compustat["xsga"] - found.rows["sga"]).tolist() == pytest.approx([100, *[0] * 23])
+    assert not any("xrd" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(
+    ("formula", "right"),
+    [
+        ("a - b", 7),
+        ("a-b", 7),
+        ("-b", -3),
+        ("a − b * b + 0.5 * a", 6),
+        ("Short-Term - b", -7),
+        ("abs(Short-Term) * b", 12),
+        ("Cash - Total + a", 110),
+        ("0", 0),
+    ],
+)
+def test_formulas(read, statements, formula, right):
+    rows = statements.assign(**{"a": 10, "b": 3, "Short-Term": -4, "Cash - Total": 100})
+    assert set(read(rows, columns={"sga": formula}).rows["sga"]) == {right}
+
+
+def test_a_rival_is_named_and_never_fills_a_gap(read, statements):
+    rows = statements.assign(**{"Total Liabilities": [None, *[7] * 23]})
+    found = read(rows)
+    assert found.rows["liabilities"].fillna(0).tolist() == [0, *[7] * 23]
+    assert "from 'Total Liabilities', not from 'liabilities'" in found.notes[0]
+    assert not read(rows, columns={"liabilities": "liabilities"}).notes
+
+
+def test_row_numbers_are_not_firms(read, statements):
+    rows = statements.rename(columns={"firm": "company"})
+    found = read(rows.assign(id=range(24)))
+    assert found.rows["firm"].tolist() == statements["firm"].tolist()
+    assert found.columns[0] == ("firm", "company", "id")
+    assert set(read(rows.assign(id=statements.index // 8)).rows["firm"]) == {"0", "1", "2"}
+
+
+@pytest.mark.parametrize("title", ["reportedCurrency", "Currency Code", "curcd", "CCY"])
+def test_currency_columns(read, side, statements, title):
+    rows = statements.assign(**{title: "GBp"})
+    assert set(read(rows).rows["currency"]) == {"GBp"}
+    assert set(side(rows, "market_caps").rows["currency"]) == {"GBp"}
+
+
+def test_a_scale_that_would_do_nothing_is_refused(read, panel):
+    with pytest.raises(InputError, match=r"scale\.sga would have no effect"):
+        read(panel, scale={"sga": -1})
+
+
+def test_only_compustats_year_is_fiscal(read, statements, compustat):
+    march = (compustat["fyear"] + 1).astype(str) + "-03-31"
+    assert read(compustat.assign(datadate=march)).year_basis == "fiscal"
+    assert read(compustat.assign(datadate=march, fyear=compustat["fyear"] + 1)).year_basis == ""
+    assert read(statements).year_basis == ""
+
+
+def test_spells_of_membership_and_plain_lists(side, tmp_path):
+    (path := tmp_path / "m.csv").write_text(
+        "ticker,from,thru\nA,2001-02-03,\nB,2001-02-03,9999-12-31\nC,,2004-05-06"
+    )
+    rows = side(path, "members").rows
+    assert rows["start"].isna().tolist() == [False, False, True]
+    assert rows["end"].dt.year.fillna(0).tolist() == [0, 0, 2004]
+    path.write_text("Symbol\nA\nB\n")
+    assert side(path, "members").live["firm"].tolist() == ["A", "B"]

@@ -55,3 +55,44 @@ def test_a_year_without_a_usable_yield_is_named(panel, tmp_path, last, message):
     (path := tmp_path / "y.csv").write_text(f"year,rate\n{rows}2017,{last}\n")
     with pytest.raises(riskprice.InputError, match=f"{message} (for|in) 2017"):
         riskprice.estimate(panel, rate=path)
+
+
+TENORS = "TENOR,Tenor,DECIMALS,TIME_PERIOD,OBS_VALUE\n" + "".join(
+    f"{code},{words},2,{month},{value}\n"
+    for code, words, value in (("3M", "3 months", 1.5), ("10Y", "10 years", 3.5))
+    for month in ("2020-11", "2020-12", "2021-01")
+)
+
+
+@pytest.mark.parametrize(("column", "right"), [(None, 0.035), ("3M", 0.015), ("10 years", 0.035)])
+def test_several_tenors_in_one_column(tmp_path, column, right):
+    (path := tmp_path / "y.csv").write_text(TENORS)
+    assert read(path, rate_column=column).to_dict() == pytest.approx({2020: right})
+
+
+@pytest.mark.parametrize("column", [None, "30Y", "OBS_VALUE"])
+def test_a_tenor_is_asked_for_if_ten_years_is_not_among_them(tmp_path, column):
+    (path := tmp_path / "y.csv").write_text(TENORS.replace("10", "5"))
+    with pytest.raises(riskprice.InputError, match="3M, 5Y.*rate_column"):
+        read(path, rate_column=column)
+
+
+def test_norways_file(real_data):
+    rows = pd.read_csv(path := real_data("rates/IR_norway.csv"))
+    december = rows[rows["TIME_PERIOD"].str.endswith("-12")]
+    assert read(path).tolist() == pytest.approx((december["OBS_VALUE"] / 100).tolist())
+    with pytest.raises(riskprice.InputError, match="3M"):
+        read(path, rate_column="10Y")
+
+
+@pytest.mark.parametrize("header", ["Stichtag;Rendite", ";Rendite"])
+def test_any_column_of_dates(tmp_path, header):
+    (path := tmp_path / "y.csv").write_text(f"{header}\n29.12.2020;2,5\n30.12.2020;2,6\n")
+    assert read(path).to_dict() == pytest.approx({2020: 0.026})
+
+
+@pytest.mark.parametrize(("last", "years"), [("2021-12-06", [2020]), ("2021-12-30", [2020, 2021])])
+def test_a_daily_series_that_stops_early_has_no_year_end(tmp_path, last, years):
+    days = pd.bdate_range("2020-12-01", last)
+    pd.DataFrame({"date": days, "DGS10": 1.5}).to_csv(path := tmp_path / "y.csv", index=False)
+    assert read(path).index.tolist() == years

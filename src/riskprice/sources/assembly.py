@@ -11,16 +11,12 @@ from riskprice.settings.source import SourceSettings
 from riskprice.sources import amounts as figures
 from riskprice.sources.fields import RAW, read_fields
 from riskprice.sources.layouts import AMOUNTS, Layout, candidate_layouts, search_for
+from riskprice.sources.partners import MARKET, join_statements
 from riskprice.sources.recognition import is_dated, offered, recognise
 from riskprice.sources.records import SECTOR_LABELS, Choice, Records
 from riskprice.sources.years import yearly_rows
-from riskprice.tables.joining import join
 from riskprice.tables.reading import Tables, Tabular, read_tables
 from riskprice.tables.table import Table, normal, some
-
-MARKET = {"market_cap", "price", "shares"}
-# A row that finds no table with these is kept, as it is where their cells are empty.
-OPTIONAL = {"interest", "coupon_rate", "cash", "shares"}
 
 
 def read_records(
@@ -52,18 +48,22 @@ def read_records(
             table.cells = table.cells.drop(columns=layout.titles(AMOUNTS), errors="ignore")
     kinds = figures.sort_into_kinds(useful, amounts)
     passed = figures.pass_over_rivals(kinds, layout, amounts)
+    has = [set().union(*(figures.fields_of(table, amounts) for table in kind)) for kind in kinds]
+    ranked = sorted(range(len(kinds)), key=lambda i: (has[i] <= MARKET, not has[i], -len(has[i])))
     parts: list[pd.DataFrame] = []
     chosen: list[Choice] = []
     notes: list[str] = []
-    for kind in kinds:
-        rows, labels = stacked_fields(kind, useful, layout, amounts, settings)
-        rows, said = yearly_rows(rows.assign(order=np.arange(len(rows))), layout, amounts, settings)
-        parts.append(rows.drop(columns=["source", "period"], errors="ignore"))
-        chosen, notes = chosen + labels, notes + said
-    rows = parts[0]
+    for i in ranked:
+        rows, labels = stacked_fields(kinds[i], useful, layout, amounts, settings)
+        rows["order"] = np.arange(len(rows)) + (parts[-1]["order"].max() + 1 if parts else 0)
+        if notes or not has[i] <= MARKET:  # prices are quarters only if the statements were
+            rows, said = yearly_rows(rows, layout, amounts, settings)
+            notes += said
+        parts.append(rows.drop(columns=["source", "period"]))
+        chosen += labels
     if len(parts) > 1:
-        has = [set().union(*(figures.fields_of(table, amounts) for table in k)) for k in kinds]
-        rows = _joined(tables.name, parts, has, settings, notes)
+        parts = [join_statements(tables.name, parts, [has[i] for i in ranked], settings, notes)]
+    rows = parts[0]
     rows = rows.sort_values("order", kind="stable", ignore_index=True).drop(columns="order")
     return to_records(tables, useful, rows, layout, amounts, chosen, passed, notes)
 
@@ -91,59 +91,6 @@ def stacked_fields(
     read = [read_fields(table, layout, columns, settings, ids) for table in kind]
     rows = pd.concat([rows for rows, _ in read], ignore_index=True)
     return rows, [choice for _, chosen in read for choice in chosen]
-
-
-def _joined(
-    name: str,
-    parts: list[pd.DataFrame],
-    has: list[set[str]],
-    settings: SourceSettings,
-    notes: list[str],
-) -> pd.DataFrame:
-    ranked = sorted(range(len(parts)), key=lambda i: (has[i] <= MARKET, not has[i], -len(has[i])))
-    parts, has = [parts[i] for i in ranked], [has[i] for i in ranked]
-    live, aside, start = [], [], 0
-    for rows, fields in zip(parts, has, strict=True):
-        rows, start = rows.assign(order=rows["order"] + start), start + rows["order"].max() + 1
-        keyed = (rows["dropped"] == "") & (rows["entity"] != "")
-        keyed &= rows["year"].notna() | (not fields and rows["year"].isna().all())
-        if fields and fields <= MARKET:
-            _refuse_series(name, rows[keyed])
-        live.append(rows[keyed])
-        aside.append(rows[~keyed])
-    rows, found, differ = join(name, live, [i for i, fields in enumerate(has) if fields <= MARKET])
-
-    optional = OPTIONAL | (MARKET if settings.market_caps else set())
-    rows["remark"] = ""
-    for field in reversed([field for field in AMOUNTS if any(field in fields for fields in has)]):
-        lacks = ~found[[i for i, fields in enumerate(has) if field in fields]].any(axis=1)
-        if field not in optional:
-            rows.loc[lacks, "dropped"] = f"no partner in the table with {field}"
-        elif field not in MARKET:
-            rows.loc[lacks, "remark"] = f"no partner in the table with {field}"
-    if (rows["dropped"] != "").all():
-        firsts = (f"{r['entity']} ({r['place']})" for rows in live for _, r in rows[:1].iterrows())
-        raise InputError(
-            f"{name}: its tables hold different fields, but no firm and period is in all of them. "
-            f"They begin with {some(firsts, 4, '; ')}. Give them the same ids and periods."
-        )
-    if "currency" in differ:
-        rows.loc[differ["currency"], "dropped"] = "its tables are in different currencies"
-    for column in (c for c in differ if c.startswith(RAW) and differ[c].any()):
-        notes.append(
-            f"{name}: two tables have the column {column.removeprefix(RAW)}, and differ in "
-            f"{differ[column].sum():,} row(s). The first is used: "
-            f"{rows['place'][differ[column].idxmax()]}."
-        )
-    return pd.concat([rows, *aside], ignore_index=True)
-
-
-def _refuse_series(name: str, rows: pd.DataFrame) -> None:
-    if rows.drop_duplicates(["entity", "year", "end"]).duplicated(["entity", "year"]).mean() > 0.4:
-        raise InputError(
-            f"{name}, {rows['place'].iloc[0]}: this table has several prices or market caps a "
-            "year. Name its file with the setting market_caps, which picks the right one."
-        )
 
 
 def to_records(

@@ -11,7 +11,7 @@ from riskprice.settings.source import SourceSettings
 from riskprice.sources.layouts import Layout
 from riskprice.sources.naming import firms_from_names
 from riskprice.sources.records import IDS, LABELS, OPTIONAL_LABELS, Choice
-from riskprice.tables.cells import by_value, identifiers, labels
+from riskprice.tables.cells import by_value, identifiers, labels, matches
 from riskprice.tables.dates import ending_years, is_period, parse_periods
 from riskprice.tables.grid import refuse_namesakes
 from riskprice.tables.numbers import parse_numbers
@@ -27,7 +27,7 @@ PERIODS = {
     r"(?:\d{4}\W?)?fy|[ay]|annual|year(?:ly)?|12 ?m|[am]ry": np.nan,
 }
 NOT_YEARS = {TRAILING: "trailing twelve months, not a year", PART: "part of a year"}
-NAMED_TRAILING = r"(?:[-_ ](?:ttm|TTM)|/ttm)(?:[-_ .][^/]*)?$"  # TTM.csv is a firm
+NAMED_TRAILING = r".*(?:[-_ ]ttm|/(?-i:ttm))(?:[-_ .][^/]*)?"  # TTM.csv is a firm
 OPEN_TITLES = ("date", "dates", "period", "quarter", "month")  # they do not say "end"
 
 
@@ -44,10 +44,8 @@ def read_fields(
     used: dict[str, str] = {}
     for field in (*IDS[1:], *LABELS, *OPTIONAL_LABELS):
         for column in layout.present(field, cells)[:1]:
-            rows[field], used[field] = (
-                (identifiers if field in IDS else labels)(cells[column]),
-                column,
-            )
+            rows[field] = (identifiers if field in IDS else labels)(cells[column])
+            used[field] = column
     _read_periods(table, layout, settings, rows, used)
 
     own = layout.present("firm", cells)
@@ -56,9 +54,9 @@ def read_fields(
         used["firm"] = firm
         rows["entity"] = identifiers(cells[firm])
         if layout.id_digits:
+            digits = layout.id_digits
             rows["entity"] = by_value(
-                rows["entity"],
-                lambda text: text.mask(text.str.isdigit(), text.str.zfill(layout.id_digits)),
+                rows["entity"], lambda t: t.zfill(digits * t.isdigit()), "str"
             )
     else:
         rows["entity"] = firms_from_names(table, rows)
@@ -97,8 +95,7 @@ def _read_periods(
         if (kinds := _period_kinds(cells[column], numbered="q" in column)) is not None:
             rows["period"] = rows["period"].fillna(kinds) if "period" in used else kinds
             used.setdefault("period", column)
-    named = by_value(rows["source"], lambda names: names.str.contains(NAMED_TRAILING))
-    rows.loc[named, "period"] = TRAILING
+    rows.loc[matches(rows["source"], NAMED_TRAILING), "period"] = TRAILING
 
     rows["year"], rows["end"] = np.nan, pd.Series(dtype="datetime64[s]")
     for field in ("year", "period_end"):
@@ -106,9 +103,7 @@ def _read_periods(
         if field not in settings.columns:  # a 'period' may hold dates, or kinds, or a count
             columns = [c for c in columns if c not in OPEN_TITLES[2:] or _has_dates(cells[c])]
         for column in columns[:1]:
-            trailing = by_value(
-                cells[column], lambda t: t.str.contains(r"(?i)\b(?:ttm|ltm)|trailing")
-            )
+            trailing = matches(cells[column], r".*(\b[tl]tm|trailing).*")
             rows.loc[trailing, "period"] = TRAILING
             if trailing.any():
                 cells[column] = cells[column].mask(trailing)
@@ -132,7 +127,7 @@ def _has_dates(column: pd.Series) -> bool:
 def _period_kinds(column: pd.Series, numbered: bool) -> pd.Series | None:
     """Each row's quarter or other kind of period, NaN for a year; None if it holds none."""
     kinds: dict[str, float] = {}
-    text = by_value(column, lambda cells: cells.str.lower())
+    text = by_value(column, str.lower, "str")
     for cell in text.unique():
         for pattern, kind in PERIODS.items():
             if match := re.fullmatch(pattern, f"q{cell}" if numbered and cell.isdigit() else cell):
@@ -146,9 +141,7 @@ def _set_aside(table: Table, layout: Layout) -> pd.Series:
     for column, values in layout.keep.items():
         if column not in table.cells:
             continue
-        text = by_value(
-            table.cells[column], lambda t: t.str.upper().str.replace(r"[.,]0*$", "", regex=True)
-        )
+        text = by_value(table.cells[column], lambda t: re.sub(r"[.,]0*$", "", t.upper()), "str")
         chosen = next((value for value in values if (text == value.upper()).any()), None)
         if chosen is None:
             raise InputError(

@@ -1,8 +1,9 @@
 """Amounts as sums of products of columns, such as 'xsga - xrd' or 'abs(prc) * shrout'."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cache, cached_property
 from math import prod
 
 import pandas as pd
@@ -26,7 +27,7 @@ class Formula:
     text: str
     terms: tuple[Term, ...]
 
-    @property
+    @cached_property
     def columns(self) -> list[str]:
         return [column for term in self.terms for column, _ in term.factors]
 
@@ -43,14 +44,15 @@ class Formula:
         return total
 
 
-def readings(text: str) -> Iterator[Formula]:
+@cache
+def readings(text: str) -> tuple[Formula, ...]:
     """Each way to read a formula, from that with the longest titles to that with the shortest."""
-    if not re.match(MINUS[0], text) and not CONSTANT.fullmatch(text):
-        yield Formula(text, (Term(1.0, ((normal(text), False),)),))
+    signed = re.match(MINUS[0], text) or CONSTANT.fullmatch(text)
+    found = [] if signed else [(Term(1.0, ((normal(text), False),)),)]
     for minus in MINUS:
         pieces = [piece for part in text.split("+") for piece in enumerate(re.split(minus, part))]
-        terms = tuple(_term(piece, -1.0 if i else 1.0) for i, piece in pieces if piece.strip())
-        yield Formula(text, terms)
+        found.append(tuple(_term(piece, -1 if i else 1) for i, piece in pieces if piece.strip()))
+    return tuple(Formula(text, terms) for terms in dict.fromkeys(found))
 
 
 def parse(text: str, present: Collection[str]) -> Formula | None:

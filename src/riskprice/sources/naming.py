@@ -17,8 +17,11 @@ CONTENTS = (
     r"|profit[\W_]?(?:and)?[\W_]?loss|annual|yearly|quarterly|ttm|reports?|key[\W_]?metrics"
     r"|market[\W_]?caps?|prices|history|daily|monthly|data|export|results|records|(?:19|20)\d\d)"
 )
-AT_THE_END = re.compile(rf"(^|[\W_]+)({CONTENTS}[\W_]*)+$|[_ ](bs|is|cf|pl)$", re.IGNORECASE)
-AT_THE_START = re.compile(rf"^({CONTENTS}[\W_]*)+[\W_]", re.IGNORECASE)
+NO_TICKER = r"(?!(?-i:TTM|DATA)(?![A-Z]))"
+AT_THE_END = re.compile(
+    rf"(^{NO_TICKER}|[\W_]+)({CONTENTS}[\W_]*)+$|[_ ](bs|is|cf|pl)$", re.IGNORECASE
+)
+AT_THE_START = re.compile(rf"^{NO_TICKER}({CONTENTS}[\W_]*)+[\W_]", re.IGNORECASE)
 
 
 def firms_from_names(table: Table, rows: pd.DataFrame) -> pd.Series:

@@ -14,14 +14,14 @@ from riskprice.sources.layouts import Layout, built_in, own_columns, search_for
 from riskprice.sources.reading import Source, located
 from riskprice.sources.recognition import HOW_TO_MAP, describe, is_dated
 from riskprice.sources.records import SECTOR_LABELS, Records
-from riskprice.tables.cells import by_value
+from riskprice.tables.cells import matches
 from riskprice.tables.dates import parse_dates
 from riskprice.tables.reading import read_tables
 from riskprice.tables.table import Search, Table, normal
 
 Kind = Literal["market_caps", "sectors", "members"]
 HOLDS = {"market_caps": ("market_cap", "price"), "sectors": SECTOR_LABELS, "members": ("firm",)}
-STILL_OPEN = r"(?i).*\b(9999|2999).*|99991231|present|current|now|today|open"
+STILL_OPEN = r".*\b(9999|2999).*|99991231|present|current|now|today|open"
 
 
 def read_side(source: Source, kind: Kind, settings: SourceSettings) -> Records:
@@ -106,7 +106,7 @@ def _spell(table: Table, layout: Layout, field: str, settings: SourceSettings) -
     """The first or last day of each row's spell in the index, NaT where that is open."""
     days = pd.Series(dtype="datetime64[s]")
     for column in layout.present(field, table.cells)[:1]:
-        still = by_value(table.cells[column], lambda text: text.str.fullmatch(STILL_OPEN))
+        still = matches(table.cells[column], STILL_OPEN)
         table.cells[column] = table.cells[column].mask(still)
         days = parse_dates(table, column, settings.date_order)
     return days.reindex(table.where().index)

@@ -1,6 +1,8 @@
 """Cells as text, and the ways of writing that a value is missing."""
 
+import re
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -16,48 +18,54 @@ NOT_AVAILABLE = (
 )
 MISSING = NOT_AVAILABLE + r"|na|n\. ?[acdmsr]\.?|n/[dms]|nan|nat|null|none|nmf?|\\n|\.[a-z]"
 
-INVISIBLE = "[\u200b\u200e\u200f\ufeff]"
+INVISIBLE, SPACES = "\u200b\u200e\u200f\ufeff", "\u00a0\u202f\u2009"
+TIDY = str.maketrans(SPACES, " " * len(SPACES), INVISIBLE)
+GUARDED = re.compile(rf"""="(.*)"$|'((?:{FORMULA_START}).*)""", re.DOTALL)
 
 
 def as_text(column: pd.Series) -> pd.Series:
     """Cells as trimmed text, with '' for an empty one and no '.0' on a whole number."""
     if not isinstance(column.dtype, pd.StringDtype):
-        codes, values = _factorize(column)
-        texts = [
-            "" if gone else str(int(v) if isinstance(v, float) and v.is_integer() else v)
-            for v, gone in zip(values, pd.isna(values), strict=True)
-        ]
-        column = pd.Series(pd.array(texts, dtype="str")[codes], index=column.index)
-    text = column.astype("str").fillna("").str.replace(INVISIBLE, "", regex=True)
-    return text.str.replace("[\u00a0\u202f\u2009]", " ", regex=True).str.strip()
+        return by_value(column, str, "str")
+    text = column.astype("str").fillna("").str.replace(f"[{INVISIBLE}]", "", regex=True)
+    return text.str.replace(f"[{SPACES}]", " ", regex=True).str.strip()
+
+
+def by_value(column: pd.Series, change: Callable[[str], Any], dtype: Any) -> pd.Series:
+    """`change` applied to each cell's text, but called only once for each value."""
+    try:
+        codes, values = pd.factorize(column)
+    except TypeError:  # a cell holds a list or an object
+        codes, values = pd.factorize(column.map(str, na_action="ignore"))
+    changed = [change(_text(value)) for value in (*values.tolist(), "")]
+    return pd.Series(pd.Series(changed, dtype=dtype).array.take(codes), index=column.index)
+
+
+def _text(cell: object) -> str:
+    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return (text if text.isascii() else text.translate(TIDY)).strip()
+
+
+def matches(column: pd.Series, pattern: str) -> pd.Series:
+    """Which cells match as a whole, in any case. For columns of few values."""
+    whole = re.compile(pattern, re.IGNORECASE).fullmatch
+    return by_value(column, lambda text: whole(text) is not None, bool)
 
 
 def is_missing(text: pd.Series, spellings: str = MISSING) -> pd.Series:
     return text.str.fullmatch(f"(?i:{spellings})")  # a `flags` argument would leave Arrow's engine
 
 
-def by_value(column: pd.Series, change: Callable[[pd.Series], pd.Series]) -> pd.Series:
-    """`change` applied to the column's text, once for each value that it holds."""
-    codes, values = _factorize(column)
-    return change(as_text(pd.Series(values))).take(codes).set_axis(column.index)
-
-
-def _factorize(column: pd.Series) -> tuple[Any, pd.Index]:
-    try:
-        return pd.factorize(column, use_na_sentinel=False)
-    except TypeError:  # a cell holds a list or an object
-        return pd.factorize(column.map(str, na_action="ignore"), use_na_sentinel=False)
-
-
 def labels(column: pd.Series, missing: str = MISSING) -> pd.Series:
     """Names from data, '' where missing, less the marks that keep a spreadsheet off them."""
+    absent = re.compile(missing, re.IGNORECASE).fullmatch
 
-    def tidy(text: pd.Series) -> pd.Series:
-        text = text.str.replace(r'^="(.*)"$', r"\1", regex=True)
-        text = text.str.replace(f"^'({FORMULA_START})", r"\1", regex=True)
-        return text.mask(is_missing(text, missing), "")
+    def tidy(text: str) -> str:
+        if guarded := GUARDED.match(text):
+            text = guarded[1] or guarded[2] or ""
+        return "" if absent(text) else text
 
-    return by_value(column, tidy)
+    return by_value(column, tidy, "str")
 
 
 def identifiers(column: pd.Series) -> pd.Series:
@@ -66,10 +74,11 @@ def identifiers(column: pd.Series) -> pd.Series:
 
 def without(column: pd.Series, spellings: Collection[str]) -> pd.Series:
     """The column with these further ways of writing a missing value left empty."""
-    words = [word.casefold() for word in spellings]
-    numbers = pd.to_numeric(pd.Series(words), errors="coerce").dropna()
 
-    def listed(text: pd.Series) -> pd.Series:
-        return text.str.casefold().isin(words) | pd.to_numeric(text, errors="coerce").isin(numbers)
+    def plain(text: str) -> str | float:
+        with suppress(ValueError):
+            return float(text)
+        return text.casefold()
 
-    return column.mask(by_value(column, listed))
+    listed = set(map(plain, spellings))
+    return column.mask(by_value(column, lambda text: plain(text) in listed, bool))

@@ -14,7 +14,7 @@ from functools import lru_cache
 import pandas as pd
 
 from riskprice.errors import InputError
-from riskprice.tables.cells import by_value, is_missing
+from riskprice.tables.cells import by_value, labels, matches
 from riskprice.tables.table import Table
 
 ORDERS = ("mdy", "dmy", "ymd")
@@ -23,7 +23,7 @@ MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM9
 EXCEL_EPOCH = dt.date(1899, 12, 30)
 TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
-BARE_YEAR = r"(?i)'?([fc]y ?)?(\d\d|[12][,. ]?\d{3})([.,]0*)?[ay]?"
+BARE_YEAR = r"'?([fc]y ?)?(\d\d|[12][,. ]?\d{3})([.,]0*)?[ay]?"
 QUARTER = re.compile(r"(\d{4})\W?[fc]?q([1-4])|(?:[fc]?q([1-4])|([1-4])q)\W*(?:fy ?)?(\d\d|\d{4})")
 
 
@@ -43,7 +43,7 @@ def parse_dates(
 
     Two readings of the column conflict only if `matters` tells some cell's dates apart.
     """
-    text = by_value(table.cells[column], lambda text: text.mask(is_missing(text), ""))
+    text = labels(table.cells[column])
     firsts = text[text != ""].drop_duplicates()
     readings = {cell: _readings(cell) for cell in firsts}
     orders = list(ORDERS) if order == "auto" else [order]
@@ -63,9 +63,8 @@ def parse_dates(
                 f"date_order={each} ({day})" for each, day in zip(orders, days, strict=True)
             )
             raise Ambiguous(f"{table.at(row, column)}: {cell!r} is ambiguous. Set {options}.")
-    chosen = pd.Series({cell: found[orders[0]] for cell, found in readings.items()}, dtype=object)
-    dates = pd.to_datetime(chosen).astype("datetime64[s]")
-    return by_value(text, lambda cells: dates.reindex(cells))
+    chosen = {cell: found[orders[0]] for cell, found in readings.items()}
+    return by_value(text, chosen.get, "datetime64[s]")
 
 
 def parse_periods(table: Table, column: str, order: str, ends: bool) -> tuple[pd.Series, pd.Series]:
@@ -81,7 +80,7 @@ def parse_periods(table: Table, column: str, order: str, ends: bool) -> tuple[pd
         days = parse_dates(table, column, order, period_year)
         table.notes.append(f"{doubt} Until then only the year is used.")
         return ending_years(days), nothing
-    bare = by_value(table.cells[column], lambda text: text.str.fullmatch(BARE_YEAR))
+    bare = matches(table.cells[column], BARE_YEAR)
     dated = pd.DatetimeIndex(days[~bare].dropna().unique())
     if not ends and (dated.day == 1).all():
         if set(dated.month) == {1}:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -20,6 +21,7 @@ MAX_DOCUMENT = 2**30  # bytes; parsed, it takes several times as much memory
 MAX_NESTING = 200  # the parser's own limit
 
 Record = dict[str, Any]
+Titles = tuple[str, ...]
 
 
 def is_json(start: bytes) -> bool:
@@ -45,7 +47,9 @@ class Documents:
 
     def __init__(self, source: str, search: Search) -> None:
         self.source, self.search = source, search
-        self.piles: dict[tuple[str, ...], _Pile] = {}
+        self.piles: dict[Titles, _Pile] = {}
+        self.plans: dict[tuple[Titles, Titles], tuple[list[str], Titles]] = {}
+        self.labels = search.wanted - search.items if search.roles else search.wanted
         self.count = 0
 
     def add(self, file: File, dialect: Dialect) -> list[Table]:
@@ -58,22 +62,34 @@ class Documents:
         for keys, records, shared in lists:
             name = ", ".join([file.name, *keys[-2:]])
             origin = "/".join([file.origin, *keys])
-            titles = list({**shared, **records[0]})
-            titles += sorted(set().union(*records).difference(titles))
-            if not wide.is_long(titles, self.search) or self.search.whole:
+            own = tuple(dict.fromkeys(chain.from_iterable(records)))
+            titles, taken = self._plan(own, tuple(shared))
+            if not taken:
                 if before == self.count or self._may_be_wide(titles):
-                    frame = pd.DataFrame([shared | record for record in records])
+                    frame = pd.DataFrame([shared | record for record in records], columns=titles)
                     others.append(from_frame(name, origin, frame, self.search))
                 continue
-            taken = tuple(title for title in titles if normal(title) in self.search.wanted)
             pile = self.piles.setdefault(taken, _Pile(titles))
-            pile.rows += [[r.get(t, shared.get(t)) for t in taken] for r in records]
+            defaults = list(map(shared.get, taken))
+            pile.rows += [list(map(record.get, taken, defaults)) for record in records]
             part = re.sub(rf"^{re.escape(self.source)}(, |[/\\]|$)", "", name)
             pile.places += [f"{part}, record {n + 1}".lstrip(", ") for n in range(len(records))]
             pile.origins += [origin] * len(records)
             self.count += len(records)
         # A document's other lists are no fault if some were of use.
         return [t for t in others if self.count == before or self.search.items & set(t.cells)]
+
+    def _plan(self, own: Titles, beside: Titles) -> tuple[list[str], Titles]:
+        """The titles of a list's records, and the ones to take if they make a long table."""
+        if (own, beside) not in self.plans:
+            # A date beside dated records is that of the download.
+            dates = set(self.search.roles.period if self.search.roles else ())
+            spare = dates if dates.intersection(map(normal, own)) else set()
+            titles = [*(t for t in beside if t not in own and normal(t) not in spare), *own]
+            long = wide.is_long(titles, self.search) and not self.search.whole
+            taken = tuple(title for title in titles if long and normal(title) in self.search.wanted)
+            self.plans[own, beside] = titles, taken
+        return self.plans[own, beside]
 
     def _may_be_wide(self, titles: list[str]) -> bool:
         return any(normal(title) in wide.VALUES or title[-1:].isdigit() for title in titles)
@@ -91,27 +107,28 @@ class Documents:
     def _lists(
         self, node: Any, keys: tuple[str, ...], shared: Record
     ) -> Iterator[tuple[tuple[str, ...], list[Record], Record]]:
-        """Each list of records, the keys above it, and the wanted values that stand beside it."""
+        """Each list of records, the keys above it, and the labels that stand beside it."""
         if isinstance(node, dict):
             shared = shared | {
                 key: value
                 for key, value in node.items()
-                if normal(key) in self.search.wanted and not isinstance(value, list | dict)
+                if normal(key) in self.labels and not isinstance(value, list | dict)
             }
             for key, value in node.items():
-                yield from self._lists(value, (*keys, key), shared)
+                if isinstance(value, list | dict):
+                    yield from self._lists(value, (*keys, key), shared)
         elif isinstance(node, list):
             records = [each for each in node if isinstance(each, dict)]
-            if records and {list, dict} & set(map(type, records[0].values())):
-                records = [_flat(record) for record in records]
-            own = bool(records) and wide.is_long(list(records[0]), self.search)
-            below = [
-                found
-                for each in (node if not own else ())
-                if isinstance(each, list | dict)
-                for found in self._lists(each, keys, shared)
-            ] if not records or list in map(type, records[0].values()) else []  # fmt: skip
-            yield from below or ([(keys, records, shared)] if records else [])
+            kinds = set(map(type, records[0].values())) if records else {list}
+            flat = [_flat(record) for record in records] if dict in kinds else records
+            # Records that hold lists, and no figures of their own, only say whose those are.
+            holders = not records or (
+                bool(kinds & {list, dict})
+                and list in map(type, flat[0].values())
+                and not self._plan(tuple(flat[0]), ())[1]
+            )
+            below = [f for each in node if holders for f in self._lists(each, keys, shared)]
+            yield from below or ([(keys, flat, shared)] if flat else [])
 
 
 def _flat(record: Record) -> Record:

@@ -66,21 +66,26 @@ def read_parquet(file: File, search: Search) -> Table:
 
 
 def read_stata(file: File, search: Search) -> Table:
-    def load(columns: list[str], labelled: bool) -> pd.DataFrame:
-        with pd.read_stata(file.path, iterator=True, convert_categoricals=labelled) as reader:
-            return reader.read(columns=columns)
+    notes = []
+
+    def load(columns: list[str], labelled: bool = True) -> pd.DataFrame:
+        try:
+            with pd.read_stata(file.path, iterator=True, convert_categoricals=labelled) as reader:
+                return reader.read(columns=columns)
+        except ValueError:  # pandas refuses value labels that repeat
+            if len(columns) > 1:
+                return pd.concat([load([column]) for column in columns], axis=1)
+            if not labelled:
+                raise
+            notes.append(f"{file.name}: the labels of {columns[0]} repeat, so its codes are read.")
+            return load(columns, labelled=False)
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about encodings and labels
             with pd.read_stata(file.path, iterator=True) as reader:
                 titles = list(reader.variable_labels())
-            notes = []
-            try:
-                frame = load(_needed(titles, search), labelled=True)
-            except ValueError:
-                frame = load(_needed(titles, search), labelled=False)
-                notes = [f"{file.name}: some value labels are not unique, so codes are read."]
+            frame = load(_needed(titles, search))
     except Exception as error:  # the reader has no error type of its own
         raise InputError(f"{file.name}: not a readable Stata file: {error}") from None
     table = _from_part(file, frame, titles, search)

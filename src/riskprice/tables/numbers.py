@@ -66,9 +66,14 @@ def parse_numbers(
 
 def _plain(table: Table, columns: list[str], decimal: str) -> pd.DataFrame | None:
     """The numbers, if all are written as a program would. Most are, and this is far quicker."""
-    numbers, settled, pointed = {}, decimal == "point" or table.delimiter == ",", False
+    numbers: dict[str, pd.Series] = {}
+    settled, pointed = decimal == "point" or table.delimiter == ",", False
     for column in columns:
         cells = table.cells[column]
+        if is_numeric_dtype(cells) and not is_bool_dtype(cells):
+            if np.isinf(numbers.setdefault(column, cells.astype(float))).any():
+                return None
+            continue
         values = _cast(cells) if isinstance(cells.dtype, pd.StringDtype) else None
         if values is None:
             values, cells = _split(cells)

@@ -45,7 +45,7 @@ def find_table(name: str, unit: str, origin: str, rows: Iterable[Row], search: S
     rows = iter(rows)
     top = list(islice(rows, grid.HEADER_SEARCH))
     _, start = grid.find_header(top, search.wanted)
-    if search.roles and (start is None or not is_long(top[start][1], search)):
+    if search.roles and (start is None or _may_be_wide(top[start : start + 2], search)):
         for find in (_periods_across, _values_down, _entities_across):
             if found := find(top, start, search, search.roles):
                 start, header, across, shape = found
@@ -58,6 +58,15 @@ def find_table(name: str, unit: str, origin: str, rows: Iterable[Row], search: S
     table = grid.extract(name, unit, chain(top, rows), search)
     table.origin = origin
     return table
+
+
+def _may_be_wide(rows: list[Row], search: Search) -> bool:
+    """Whether a header is not that of a long table, or has a second row of names or dates."""
+    upper, lower = rows[0][1], [cell for cell in rows[-1][1][1:] if grid.filled(cell)]
+    if not is_long(upper, search):
+        return True
+    merged = len(set(upper[1:])) < 0.7 * len(upper[1:]) or len(lower) > sum(map(grid.filled, upper))
+    return merged and (all(map(is_period, lower)) or not any(map(grid.is_figure, lower)))
 
 
 Found = tuple[int, list[str], Across, str]  # the header's position and titles, and the shape
@@ -147,7 +156,7 @@ def _lengthen(
     if ITEM not in side and ITEM not in top:
         top[ITEM] = _named_item(table, search) or roles.value or ""
     named = (side if ITEM in side else top)[ITEM]
-    known = by_value(named, lambda text: text.map(normal)).isin(search.wanted).to_numpy()
+    known = by_value(named, lambda text: normal(text) in search.wanted, bool).to_numpy()
     if not known.any():
         names = [name for name in as_text(named).unique() if name]
         for facets in (top, side):
@@ -167,7 +176,8 @@ def _lengthen(
     long[VALUE] = pd.Series(figures.to_numpy()[down, along], dtype=object)
     if long.empty:
         raise InputError(f"{table.name}: there are no figures below the header.")
-    table.header = [*as_text(named[known]).unique(), *(t for t in table.header if t != "?")]
+    titled = [title for i, title in enumerate(table.header) if i not in across and title != "?"]
+    table.header = [*as_text(named).unique(), *titled]
     wide = _items_across(table, long)
     titles = {ENTITY: roles.entity[0], PERIOD: roles.period[0]}
     table.cells = wide.drop(columns=[titles[c] for c in titles if c in wide], errors="ignore")
@@ -188,7 +198,8 @@ def _side(
         side[ITEM] = text.pop(best)
     spare = []
     for i, column in text.items():
-        if titles[i] in search.wanted:
+        corner = table.shape == "dates across" and not i and titles[i] in roles.period
+        if titles[i] in search.wanted and not corner:
             side[titles[i]] = column
         elif i > min(across) and table.shape == "dates across" and any(map(grid.is_figure, column)):
             table.notes.append(f"{table.name}: '{table.header[i]}' is no date, so it is not read.")
@@ -247,7 +258,7 @@ def _named_item(table: Table, search: Search) -> str | None:
 
 def _items_across(table: Table, long: pd.DataFrame) -> pd.DataFrame:
     keys = list(long.columns.drop([ROW, ITEM, VALUE]))
-    long[ITEM] = by_value(long[ITEM], lambda text: text.map(normal))
+    long[ITEM] = by_value(long[ITEM], normal, "str")
     if long[ITEM].nunique() == 1:  # repeated rows are the caller's to settle
         wide = long[keys].assign(**{long[ITEM][0]: long[VALUE]})
         table.places = f"{table.unit} " + long[ROW].astype("str")
