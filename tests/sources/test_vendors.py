@@ -1,5 +1,6 @@
 """Vendors' exports: the invented cases, and real files against plain pandas."""
 
+import zipfile
 from pathlib import Path
 
 import pandas as pd
@@ -84,15 +85,18 @@ def test_a_vendors_names_and_signs(read, figures, tmp_path, vendor):
     assert figures(read(path)) == {("A", 2020): [9, -4, 3, 1, 20, 2, 80]}
 
 
+def test_fmps_years_are_those_in_which_periods_end(read, tmp_path):
+    header, row = INVENTED["fmp"]
+    early = row.replace("2020-09-26", "2021-01-30")
+    mislabelled = early.replace(";2020;", ";2019;").replace(";9;", ";8;")
+    (path := tmp_path / "x.csv").write_text(f"{header};acceptedDate\n{early};\n{mislabelled};")
+    assert read(path).live[["year", "cfo"]].values.tolist() == [[2021, 9]]
+
+
 def test_research_reported_once_a_year_comes_out_of_the_quarters(read):
     rows = pd.read_csv(CASES / "compustat-quarterly/in.csv").head(4)
     found = read(rows.assign(xrdq=[None, None, None, 100])).live
     assert found["sga"].tolist() == [rows["xsgaq"].sum() - 100]
-
-
-@pytest.fixture(scope="module")
-def fmp(read, real_data):
-    return read(real_data("vendor/fmp/financials.zip"))
 
 
 def test_fmp_agrees_with_the_thesis(clean, real_data):
@@ -126,15 +130,16 @@ def test_simfin_agrees_with_plain_pandas(clean, real_data):
     assert panel["market_cap"]["AAPL", 2016] == pytest.approx(cap)
 
 
-def test_apple_is_the_same_from_every_vendor(read, real_data, fmp):
+def test_apple_is_the_same_from_every_vendor(read, real_data, tmp_path):
     def apple(records, unit=1e6):
-        rows = records.live.query("firm == 'AAPL'").set_index("year")
+        rows = records.live.set_index("year")
         return rows[["cfo", "sga", "interest"]].dropna(subset="cfo").fillna(0) / unit
 
-    first, restated = (
-        apple(read(real_data("sec/companyfacts.zip"), filing=filing), unit=1)
-        for filing in ("first", "latest")
-    )
+    with zipfile.ZipFile(real_data("sec/companyfacts.zip")) as archive:
+        facts = archive.extract("CIK0000320193.json", tmp_path)
+    first, restated = (apple(read(facts, filing=filing), unit=1) for filing in ("first", "latest"))
+    with zipfile.ZipFile(real_data("vendor/fmp/financials.zip")) as archive:
+        fmp = read(archive.extract("financials/AAPL.json", tmp_path))
     vendors = {"fmp": apple(fmp)} | {
         name: apple(read(real_data(f"vendor/{name}"), market_caps=PRICES))
         for name in ("alphavantage", "yfinance")

@@ -14,7 +14,7 @@ from riskprice.sources.layouts import AMOUNTS, Layout, candidate_layouts, search
 from riskprice.sources.partners import MARKET, join_statements
 from riskprice.sources.recognition import is_dated, offered, recognise
 from riskprice.sources.records import SECTOR_LABELS, Choice, Records
-from riskprice.sources.years import yearly_rows
+from riskprice.sources.years import by_ending_year, yearly_rows
 from riskprice.tables.reading import Tables, Tabular, read_tables
 from riskprice.tables.table import Table, normal, some
 
@@ -32,9 +32,7 @@ def read_records(
         fields += ["shares"] * layout.has("shares", present)
     elif not layout.has("market_cap", present):
         fields += ["price", "shares"]
-    check_scales(
-        tables.name, settings, {*fields, *(MARKET - {"shares"} if settings.market_caps else ())}
-    )
+    check_scales(tables.name, settings, {*fields, *(MARKET if settings.market_caps else ())})
     amounts = figures.usable_amounts(layout, fields, present)
 
     useful = [
@@ -63,7 +61,9 @@ def read_records(
         chosen += labels
     if len(parts) > 1:
         parts = [join_statements(tables.name, parts, [has[i] for i in ranked], settings, notes)]
-    rows = parts[0]
+    own_years = layout.own_years and "year" not in settings.columns
+    rows = by_ending_year(parts[0]) if own_years else parts[0]
+    chosen = [choice for choice in chosen if not (own_years and choice[0] == "year")]
     rows = rows.sort_values("order", kind="stable", ignore_index=True).drop(columns="order")
     return to_records(tables, useful, rows, layout, amounts, chosen, passed, notes)
 

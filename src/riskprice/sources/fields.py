@@ -70,6 +70,8 @@ def read_fields(
         rows = pd.concat([rows, remarks.assign(labelled=False)]).sort_index()
     rows["place"] = table.where()
     chosen = [(f, table.title(c), table.title(passed) * (f == "firm")) for f, c in used.items()]
+    if table.shape == "dates across" and used.get("period_end") == "date":
+        chosen = [(f, "(the dates across)" if f == "period_end" else c, r) for f, c, r in chosen]
     return rows, chosen
 
 

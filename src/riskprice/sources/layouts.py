@@ -37,6 +37,7 @@ class Layout(Settings):
     year_to_date: Names = ()
     cautions: dict[str, str] = Field(default_factory=dict)
     fiscal_year: Names = ()
+    own_years: bool = False
     id_digits: int = 0
 
     @property

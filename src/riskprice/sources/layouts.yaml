@@ -10,6 +10,7 @@
 #   year_to_date  Columns of a quarterly file that are running totals, and so are not summed.
 #   cautions      What the user is told when this alternative is the best that the file has.
 #   fiscal_year   Year columns in which a period that ends in January-May counts to the year before.
+#   own_years     Each firm labels years its own way, so the year is that in which the period ends.
 #   id_digits     Restores the leading zeros of numeric ids.
 
 # Every layout below takes these names too, after its own.
@@ -175,6 +176,7 @@ sources:
       liabilities: totalLiabilities
       cash: [cashAndShortTermInvestments, cashAndCashEquivalents]
       shares: [numberOfShares, weightedAverageShsOut]
+    own_years: true # January 2017 ends 2016 for some of its firms, and 2017 for others
     known_by: [weightedAverageShsOut, acceptedDate]
 
   simfin:

@@ -21,6 +21,8 @@ from riskprice.tables.table import Search, Table, normal
 
 Kind = Literal["market_caps", "sectors", "members"]
 HOLDS = {"market_caps": ("market_cap", "price"), "sectors": SECTOR_LABELS, "members": ("firm",)}
+TWO_FILES = "Name its price with columns.price, and the statements' shares with columns.shares."
+UNNAMED = "marketcap"  # what a wide table holds, if it does not say
 STILL_OPEN = r".*\b(9999|2999).*|99991231|present|current|now|today|open"
 
 
@@ -45,9 +47,10 @@ def read_side(source: Source, kind: Kind, settings: SourceSettings) -> Records:
     used = [table for table in tables.found if not _lacks(table, kind, layout, fields)]
     if not used:
         missing = min((_lacks(table, kind, layout, fields) for table in seen), key=len)
+        advice = TWO_FILES if fields and "price" in own_columns(settings) else HOW_TO_MAP
         raise InputError(
             f"{tables.name}: missing columns: {', '.join(missing or HOLDS[kind][:1])}. "
-            f"{describe(seen)} {HOW_TO_MAP} {tables.trouble()}".strip()
+            f"{describe(seen)} {advice} {tables.trouble()}".strip()
         )
     passed = figures.pass_over_rivals([used], layout, amounts)
     rows, chosen = stacked_fields(used, used, layout, amounts, settings)
@@ -56,12 +59,21 @@ def read_side(source: Source, kind: Kind, settings: SourceSettings) -> Records:
             days = pd.concat([_spell(table, layout, field, settings) for table in used])
             rows[f"<{field}>"] = days.to_numpy()
     rows = rows.drop(columns=["source", "period"])
-    side = to_records(tables, used, rows, layout, amounts, chosen, passed, [])
+    notes = [
+        f"{table.name} does not say what its figures are; they are read as market caps. If they "
+        "are prices, set columns.market_cap='Price * Shares'."
+        for table in used
+        if table.shape and table.header[0] == UNNAMED
+    ]
+    side = to_records(tables, used, rows, layout, amounts, chosen, passed, notes)
     side.rows = side.rows.rename(columns={"<start>": "start", "<end>": "end"})
     if kind == "market_caps" and "market_cap" not in side.rows:
         side.rows["market_cap"] = float("nan")
-    for field in settings.scale.keys() & {"price"} - set(fields) if fields else ():
-        raise InputError(f"{side.name}: scale.{field} would have no effect; set scale.market_cap.")
+    if fields == ["market_cap"] and (idle := sorted(settings.scale.keys() & {"price", "shares"})):
+        raise InputError(
+            f"{side.name}: scale.{idle[0]} would have no effect, as the file gives whole market "
+            "caps. Set scale.market_cap."
+        )
     return side
 
 
@@ -75,7 +87,7 @@ def _adapted(layout: Layout, settings: SourceSettings) -> Layout:
 def _search(kind: Kind, layouts: list[Layout], settings: SourceSettings) -> Search:
     if kind == "market_caps":
         own = own_columns(settings)
-        value = normal(own["price"]) if "price" in own else "marketcap"
+        value = normal(own["price"]) if "price" in own else UNNAMED
         return search_for(layouts, ["market_cap", "price", "shares"], value)
     search = search_for(layouts, SECTOR_LABELS)
     return search if kind == "sectors" else replace(search, roles=None, fewest=1)

@@ -9,7 +9,7 @@ from riskprice.sources.fields import RAW, UNNUMBERED
 from riskprice.sources.formulas import Formula
 from riskprice.sources.layouts import Layout
 from riskprice.tables import quarters
-from riskprice.tables.dates import ending_months
+from riskprice.tables.dates import ending_months, ending_years
 from riskprice.tables.table import normal
 
 FLOWS: tuple[str, ...] = get_args(Flow)
@@ -56,6 +56,14 @@ def yearly_rows(
             "setting year_to_date." * unsure
         )
     return pd.concat([rows.drop(parts.index), summed], ignore_index=True), notes
+
+
+def by_ending_year(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows with the year in which each period ends, in place of the source's label."""
+    live = rows[rows["dropped"] == ""].dropna(subset="end")
+    latest = live.groupby(["entity", ending_months(live["end"])])["year"].transform("max")
+    rows.loc[live.index[live["year"] < latest], "dropped"] = "a later year has the same end"
+    return rows.assign(year=ending_years(rows["end"]).fillna(rows["year"]))
 
 
 def _quarterly(live: pd.DataFrame, layout: Layout) -> pd.Series:

@@ -1,0 +1,154 @@
+"""Moving the figures of a wide table to a row for each entity and period."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskprice.errors import InputError
+from riskprice.tables import grid
+from riskprice.tables.cells import as_text, by_value
+from riskprice.tables.table import Roles, Search, Table, normal, some
+
+ENTITY, PERIOD, ITEM, VALUE, ROW = "<entity>", "<period>", "<item>", "<value>", "<row>"
+ENTITY_AND_ITEM = (re.compile(r"(.+?) ?\((.+)\)(?:~.*)?"), re.compile(r"(.+?) - (.+)"))
+
+Across = dict[int, dict[str, Any]]  # for each column of figures, what its title says of them
+
+
+def lengthen(
+    table: Table, cells: pd.DataFrame, across: Across, search: Search, roles: Roles
+) -> Table:
+    """Fill `table` from `cells`. If it holds no wanted item, its header lists those that it has."""
+    side, top = _side(table, cells, across, search, roles), pd.DataFrame(list(across.values()))
+    side, top = _split(side, search), _split(top, search)
+    figures = cells[list(across)]
+    if ITEM not in side and ITEM not in top:
+        top[ITEM] = _named_item(table, search) or roles.value or ""
+    named = (side if ITEM in side else top)[ITEM]
+    known = by_value(named, lambda text: normal(text) in search.wanted, bool).to_numpy()
+    if not known.any():
+        names = [name for name in as_text(named).unique() if name]
+        for facets in (top, side):
+            for column in facets.columns.drop([PERIOD, ITEM], errors="ignore"):
+                names = names or list(as_text(facets[column]).unique())
+        table.header, table.remarks = names, []
+        return table
+    if ITEM in side:
+        side, figures = side[known], figures[known]
+    else:
+        top, figures = top[known], figures.loc[:, known]
+
+    down, along = np.nonzero((figures.notna() & (figures != "")).to_numpy())
+    parts = side.rename_axis(ROW).reset_index().iloc[down], top.iloc[along]
+    long = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
+    long = long.loc[:, ~long.columns.duplicated(keep="last")]
+    long[VALUE] = pd.Series(figures.to_numpy()[down, along], dtype=object)
+    if long.empty:
+        raise InputError(f"{table.name}: there are no figures below the header.")
+    titled = [title for i, title in enumerate(table.header) if i not in across and title != "?"]
+    table.header = [*as_text(named).unique(), *titled]
+    wide = _items_across(table, long)
+    titles = {ENTITY: roles.entity[0], PERIOD: roles.period[0]}
+    table.cells = wide.drop(columns=[titles[c] for c in titles if c in wide], errors="ignore")
+    table.cells, table.remarks = table.cells.rename(columns=titles).infer_objects(), []
+    return table
+
+
+def _side(
+    table: Table, cells: pd.DataFrame, across: Across, search: Search, roles: Roles
+) -> pd.DataFrame:
+    """The columns that describe a row's figures."""
+    titles = {i: normal(title) for i, title in enumerate(table.header) if i not in across}
+    text = {i: as_text(cells[i]) for i in titles}
+    hits = {i: _count_items(text[i], titles[i] in ("", *roles.entity), search) for i in titles}
+    side = pd.DataFrame(index=cells.index)
+    best = max(hits, key=lambda i: (hits[i], -text[i].nunique()), default=None)
+    if best is not None and hits[best]:
+        side[ITEM] = text.pop(best)
+    spare = []
+    for i, column in text.items():
+        corner = table.shape == "dates across" and not i and titles[i] in roles.period
+        if titles[i] in search.wanted and not corner:
+            side[titles[i]] = column
+        elif i > min(across) and table.shape == "dates across" and any(map(grid.is_figure, column)):
+            table.notes.append(f"{table.name}: '{table.header[i]}' is no date, so it is not read.")
+        elif (column != "").any() and not all(map(grid.is_figure, column)):
+            spare.append(column)
+    ids = [title for title in roles.entity if title in side]
+    if spare and not ids and ENTITY not in next(iter(across.values())):
+        # Beside items, such a column may as well be their descriptions or units.
+        if ITEM not in side or _crossed(spare[0], side[ITEM]):
+            side[ENTITY] = spare.pop(0)
+        ids = [ENTITY] if ENTITY in side else []
+    keys = [column for column in side if column == ENTITY or column in search.keys]
+    if spare and ids and ITEM not in side and side.duplicated(keys).mean() >= 0.5:
+        side[ITEM] = spare[0]  # with several rows each, these are items that nobody asked for
+    if ITEM in side and ids:  # merged cells give an entity's name and labels only once
+        block = (side[ids[0]] != "").cumsum()
+        labels = side.columns.drop(ITEM)
+        side[labels] = side[labels].mask(side[labels] == "").groupby(block).ffill().fillna("")
+    return side
+
+
+def _count_items(column: pd.Series, may_be_ids: bool, search: Search) -> int:
+    names = column.unique()
+    hits = [name for name in names if normal(name) in search.items]
+    if may_be_ids and 2 * len(hits) <= len(names):  # CASH and CHE are tickers too
+        hits = [name for name in hits if len(name) > 5 or not name.isupper()]
+    return len(hits)
+
+
+def _crossed(names: pd.Series, items: pd.Series) -> bool:
+    """Whether each name has its own set of the items, as entities would."""
+    pairs = pd.DataFrame({"name": names.mask(names == "").ffill(), "item": items}).drop_duplicates()
+    return bool(pairs["item"].duplicated().mean() > 0.25)
+
+
+def _split(facets: pd.DataFrame, search: Search) -> pd.DataFrame:
+    """Take apart names such as 'ALB(MV)' or 'ALBEMARLE - MARKET VALUE'."""
+    for column in facets.columns.drop([PERIOD], errors="ignore") if ITEM not in facets else ():
+        for pattern in ENTITY_AND_ITEM:
+            parts = as_text(facets[column]).astype(object).str.extract(f"^{pattern.pattern}$")
+            if parts[1].notna().mean() > 0.5 and parts[1].map(normal).isin(search.items).any():
+                return pd.DataFrame({ENTITY: parts[0], ITEM: parts[1]}).fillna("")
+    return facets
+
+
+def _named_item(table: Table, search: Search) -> str | None:
+    """The item that the sheet or file is named for, as in 'Cash' or 'export_cash.csv'."""
+    for name in str(table.origin).split("/")[:-3:-1]:
+        words = re.findall(r"[^\W_]+", re.sub(r"\.\w{2,8}$", "", name))
+        for length in range(len(words), 0, -1):
+            for part in (words[:length], words[-length:]):
+                if normal("".join(part)) in search.items:
+                    return " ".join(part)
+    return None
+
+
+def _items_across(table: Table, long: pd.DataFrame) -> pd.DataFrame:
+    keys = list(long.columns.drop([ROW, ITEM, VALUE]))
+    long[ITEM] = by_value(long[ITEM], normal, "str")
+    if long[ITEM].nunique() == 1:  # repeated rows are the caller's to settle
+        wide = long[keys].assign(**{long[ITEM][0]: long[VALUE]})
+        table.places = f"{table.unit} " + long[ROW].astype("str")
+    else:
+        long = long.drop_duplicates([*keys, ITEM, VALUE])
+        group = long.groupby(keys, sort=False, dropna=False).ngroup()
+        if (clash := pd.concat([group, long[ITEM]], axis=1).duplicated(keep=False)).any():
+            one = long[clash].iloc[0]
+            rows = long[ROW][clash & (group == group[one.name]) & (long[ITEM] == one[ITEM])]
+            raise InputError(
+                f"{table.name}, {table.unit}s {some(rows.unique(), between=' and ')}: two figures "
+                f"for '{table.title(one[ITEM])}' of {' '.join(map(str, one[keys]))}. Remove one, "
+                "or add a column that tells them apart."
+            )
+        first = long.groupby(group).head(1).set_axis(group.unique())
+        values = long.assign(group=group).pivot(index="group", columns=ITEM, values=VALUE)
+        wide = first[keys].join(values.drop(columns=keys, errors="ignore"))
+        table.places = f"from {table.unit} " + first[ROW].astype("str")
+    for column in (ENTITY, PERIOD) if table.shape != "one column of values" else ():
+        if column in wide and (column == PERIOD) == (table.shape == "dates across"):
+            table.places += ", under " + as_text(wide[column])
+    return wide
