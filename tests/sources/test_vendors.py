@@ -50,8 +50,9 @@ def test_cases(clean, monkeypatch, source, settings):
 INVENTED = {
     "simfin": (
         "Ticker;SimFinId;Fiscal Year;Fiscal Period;Net Cash from Operating Activities;"
-        "Net Cash from Investing Activities;Selling, General & Administrative;Interest Expense, Net;"
-        "Total Liabilities;Cash, Cash Equivalents & Short Term Investments;Market Cap",
+        "Net Cash from Investing Activities;Selling, General & Administrative;"
+        "Interest Expense, Net;Total Liabilities;Cash, Cash Equivalents & Short Term Investments;"
+        "Market Cap",
         "A;1;2020;Q4;9;-4;-3;-1;20;2;80",
     ),
     "fmp": (

@@ -73,7 +73,7 @@ def test_several_tenors_in_one_column(tmp_path, column, right):
 @pytest.mark.parametrize("column", [None, "30Y", "OBS_VALUE"])
 def test_a_tenor_is_asked_for_if_ten_years_is_not_among_them(tmp_path, column):
     (path := tmp_path / "y.csv").write_text(TENORS.replace("10", "5"))
-    with pytest.raises(riskprice.InputError, match="3M, 5Y.*rate_column"):
+    with pytest.raises(riskprice.InputError, match=r"3M, 5Y.*rate_column"):
         read(path, rate_column=column)
 
 

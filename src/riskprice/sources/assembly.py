@@ -10,7 +10,7 @@ from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 from riskprice.sources import amounts as figures
 from riskprice.sources.fields import RAW, read_fields
-from riskprice.sources.layouts import AMOUNTS, Layout, candidate_layouts, search_for
+from riskprice.sources.layouts import AMOUNTS, Layout, candidate_layouts, own_columns, search_for
 from riskprice.sources.partners import MARKET, join_statements
 from riskprice.sources.recognition import is_dated, offered, recognise
 from riskprice.sources.records import SECTOR_LABELS, Choice, Records
@@ -30,7 +30,9 @@ def read_records(
     fields = list(layout.amounts)
     if settings.market_caps:
         fields += ["shares"] * layout.has("shares", present)
-    elif not layout.has("market_cap", present):
+    elif not layout.has("market_cap", present) or (
+        "price" in own_columns(settings) and len(tables.found) > 1
+    ):
         fields += ["price", "shares"]
     check_scales(tables.name, settings, {*fields, *(MARKET if settings.market_caps else ())})
     amounts = figures.usable_amounts(layout, fields, present)
@@ -64,7 +66,9 @@ def read_records(
     own_years = layout.own_years and "year" not in settings.columns
     rows = by_ending_year(parts[0]) if own_years else parts[0]
     chosen = [choice for choice in chosen if not (own_years and choice[0] == "year")]
-    rows = rows.sort_values("order", kind="stable", ignore_index=True).drop(columns="order")
+    if not rows["order"].is_monotonic_increasing:
+        rows = rows.sort_values("order", kind="stable")
+    rows = rows.drop(columns="order").reset_index(drop=True)
     return to_records(tables, useful, rows, layout, amounts, chosen, passed, notes)
 
 

@@ -11,7 +11,7 @@ from riskprice.settings.source import SourceSettings
 from riskprice.sources.layouts import Layout
 from riskprice.sources.naming import firms_from_names
 from riskprice.sources.records import IDS, LABELS, OPTIONAL_LABELS, Choice
-from riskprice.tables.cells import by_value, identifiers, labels, matches
+from riskprice.tables.cells import by_value, identifiers, labels, matches, repeated
 from riskprice.tables.dates import ending_years, is_period, parse_periods
 from riskprice.tables.grid import refuse_namesakes
 from riskprice.tables.numbers import parse_numbers
@@ -40,7 +40,8 @@ def read_fields(
     `period`, `source`, `place` and `dropped`.
     """
     cells = table.cells
-    rows = pd.DataFrame({"dropped": _set_aside(table, layout), "source": table.origin})
+    origin = repeated(table.origin, cells.index) if isinstance(table.origin, str) else table.origin
+    rows = pd.DataFrame({"dropped": _set_aside(table, layout), "source": origin})
     used: dict[str, str] = {}
     for field in (*IDS[1:], *LABELS, *OPTIONAL_LABELS):
         for column in layout.present(field, cells)[:1]:
@@ -79,11 +80,11 @@ def _firm_column(table: Table, columns: list[str]) -> tuple[str, str]:
     """The first column that does not merely number the rows, and one that was passed over."""
     for column in columns[:-1]:
         cells = table.cells[column]
-        if len(cells) < 2 or not cells.is_unique:
+        if "id" not in column or len(cells) < 2 or not cells.is_unique:
             return column, columns[0] * (column != columns[0])
-        counts = pd.to_numeric(cells, errors="coerce").diff().iloc[1:].eq(1).all()
+        counts = pd.to_numeric(cells.astype(object), errors="coerce").diff().iloc[1:].eq(1).all()
         repeats = any(table.cells[other].duplicated().mean() > 0.4 for other in columns[1:])
-        if "id" not in column or not (counts or repeats):
+        if not (counts or repeats):
             return column, columns[0] * (column != columns[0])
     return (columns[-1], columns[0] * (len(columns) > 1)) if columns else ("", "")
 
@@ -97,7 +98,8 @@ def _read_periods(
         if (kinds := _period_kinds(cells[column], numbered="q" in column)) is not None:
             rows["period"] = rows["period"].fillna(kinds) if "period" in used else kinds
             used.setdefault("period", column)
-    rows.loc[matches(rows["source"], NAMED_TRAILING), "period"] = TRAILING
+    if not isinstance(table.origin, str) or re.fullmatch(NAMED_TRAILING, table.origin, re.I):
+        rows.loc[matches(rows["source"], NAMED_TRAILING), "period"] = TRAILING
 
     rows["year"], rows["end"] = np.nan, pd.Series(dtype="datetime64[s]")
     for field in ("year", "period_end"):
@@ -117,8 +119,8 @@ def _read_periods(
             used[field] = column
     rows["labelled"] = rows["year"].notna()
     rows["year"] = rows["year"].fillna(ending_years(rows["end"]))
-    for kind, reason in NOT_YEARS.items():
-        rows.loc[(rows["period"] == kind) & (rows["dropped"] == ""), "dropped"] = reason
+    for kind in NOT_YEARS.keys() & set(rows["period"].unique()):
+        rows.loc[(rows["period"] == kind) & (rows["dropped"] == ""), "dropped"] = NOT_YEARS[kind]
 
 
 def _has_dates(column: pd.Series) -> bool:
@@ -139,7 +141,7 @@ def _period_kinds(column: pd.Series, numbered: bool) -> pd.Series | None:
 
 def _set_aside(table: Table, layout: Layout) -> pd.Series:
     """Why each row is not of the kind that the layout reads; '' where it is."""
-    reason = pd.Series("", index=table.cells.index)
+    reason = repeated("", table.cells.index)
     for column, values in layout.keep.items():
         if column not in table.cells:
             continue

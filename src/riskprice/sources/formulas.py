@@ -48,7 +48,7 @@ class Formula:
 def readings(text: str) -> tuple[Formula, ...]:
     """Each way to read a formula, from that with the longest titles to that with the shortest."""
     signed = re.match(MINUS[0], text) or CONSTANT.fullmatch(text)
-    found = [] if signed else [(Term(1.0, ((normal(text), False),)),)]
+    found: list[tuple[Term, ...]] = [] if signed else [(Term(1.0, ((normal(text), False),)),)]
     for minus in MINUS:
         pieces = [piece for part in text.split("+") for piece in enumerate(re.split(minus, part))]
         found.append(tuple(_term(piece, -1 if i else 1) for i, piece in pieces if piece.strip()))
@@ -58,6 +58,11 @@ def readings(text: str) -> tuple[Formula, ...]:
 def parse(text: str, present: Collection[str]) -> Formula | None:
     """The first reading of a formula that the `present` columns allow."""
     return next((f for f in readings(text) if all(c in present for c in f.columns)), None)
+
+
+def is_compound(text: str) -> bool:
+    """Whether a factor is more than one column."""
+    return bool(CONSTANT.fullmatch(text) or re.search(r"\+|\s[-−]\s", text))
 
 
 def _term(text: str, weight: float) -> Term:

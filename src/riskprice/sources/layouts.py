@@ -95,7 +95,9 @@ def _columns(text: str) -> list[str]:
 def own_columns(settings: SourceSettings) -> dict[str, str]:
     """The user's columns. A market cap that is a product names a price and shares as well."""
     own = {str(field): title for field, title in settings.columns.items()}
-    if len(factors := own.get("market_cap", "").split("*")) == 2 and settings.market_caps:
+    if len(factors := own.get("market_cap", "").split("*")) == 2 and not any(
+        map(formulas.is_compound, factors)
+    ):
         price, shares = sorted(map(str.strip, factors), key=lambda title: bool(SHARES.match(title)))
         return {"price": price, "shares": shares, **own}
     return own

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from riskprice.tables.cells import repeated
+
 IDS = ("firm", "ticker", "cik")
 LABELS = (
     "name",
@@ -38,10 +40,11 @@ class Records:
 
     def __post_init__(self) -> None:
         self.rows = self.rows.reset_index(drop=True)
+        blank = repeated("", self.rows.index)
         optional = [column for column in OPTIONAL_LABELS if column in self.rows]
         for column in (*IDS, *LABELS, *optional, "dropped", "remark"):
-            given = self.rows.get(column, pd.Series("", index=self.rows.index))
-            self.rows[column] = given.astype("str").fillna("")
+            given = self.rows.get(column)
+            self.rows[column] = blank if given is None else given.astype("str").fillna("")
 
     @property
     def live(self) -> pd.DataFrame:

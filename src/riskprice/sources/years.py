@@ -19,6 +19,8 @@ def yearly_rows(
     rows: pd.DataFrame, layout: Layout, amounts: dict[str, list[Formula]], settings: SourceSettings
 ) -> tuple[pd.DataFrame, list[str]]:
     """The rows with quarters summed, and notes on how. A firm's annual statement comes first."""
+    if rows["period"].isna().all() and rows["end"].isna().all():
+        return rows, []
     live = rows[(rows["dropped"] == "") & (rows["entity"] != "") & rows["year"].notna()]
     quarterly = _quarterly(live, layout)
     if not quarterly.any():

@@ -137,6 +137,7 @@ class Unpacker:
             alone = len(found) == 1
             name = file.name if alone else f"{file.name}, {member.filename}"
             inner = File(name, f"{file.origin}/{member.filename}", target, file.named and alone)
+            target.unlink(missing_ok=True)  # writing over a file makes some systems flush it
             try:
                 with archive.open(member) as packed, target.open("wb") as copy:
                     while block := packed.read(2**20):
@@ -147,6 +148,7 @@ class Unpacker:
                 yield from self._open(inner, target.parent, layer + 1)
 
     def _copy(self, source: IO[bytes] | gzip.GzipFile, target: Path, packed: int | None) -> Path:
+        target.unlink(missing_ok=True)
         with target.open("wb") as copy:
             while block := source.read(2**20):
                 copy.write(block)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from riskprice.storage import FORMULA_START
 
@@ -46,6 +47,11 @@ def _text(cell: object) -> str:
     return (text if text.isascii() else text.translate(TIDY)).strip()
 
 
+def repeated(text: str, index: pd.Index) -> pd.Series:
+    """A column of one text. pandas would build it from a Python object for each row."""
+    return pd.Series(pa.repeat(pa.scalar(text, pa.large_string()), len(index)), index, dtype="str")
+
+
 def matches(column: pd.Series, pattern: str) -> pd.Series:
     """Which cells match as a whole, in any case. For columns of few values."""
     whole = re.compile(pattern, re.IGNORECASE).fullmatch
@@ -61,7 +67,7 @@ def labels(column: pd.Series, missing: str = MISSING) -> pd.Series:
     absent = re.compile(missing, re.IGNORECASE).fullmatch
 
     def tidy(text: str) -> str:
-        if guarded := GUARDED.match(text):
+        if text[:1] in "='" and (guarded := GUARDED.match(text)):
             text = guarded[1] or guarded[2] or ""
         return "" if absent(text) else text
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
@@ -65,7 +66,7 @@ class Documents:
             own = tuple(dict.fromkeys(chain.from_iterable(records)))
             titles, taken = self._plan(own, tuple(shared))
             if not taken:
-                if before == self.count or self._may_be_wide(titles):
+                if before == self.count or _may_be_wide(own):
                     frame = pd.DataFrame([shared | record for record in records], columns=titles)
                     others.append(from_frame(name, origin, frame, self.search))
                 continue
@@ -90,9 +91,6 @@ class Documents:
             taken = tuple(title for title in titles if long and normal(title) in self.search.wanted)
             self.plans[own, beside] = titles, taken
         return self.plans[own, beside]
-
-    def _may_be_wide(self, titles: list[str]) -> bool:
-        return any(normal(title) in wide.VALUES or title[-1:].isdigit() for title in titles)
 
     def tables(self) -> Iterator[Table]:
         for taken, pile in self.piles.items():
@@ -129,6 +127,11 @@ class Documents:
             )
             below = [f for each in node if holders for f in self._lists(each, keys, shared)]
             yield from below or ([(keys, flat, shared)] if flat else [])
+
+
+@lru_cache
+def _may_be_wide(titles: Titles) -> bool:
+    return any(normal(title) in wide.VALUES or title[-1:].isdigit() for title in titles)
 
 
 def _flat(record: Record) -> Record:

@@ -3,22 +3,19 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
+
+PUNCTUATION = re.compile(r"[\W_]+")
 
 Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 
 
 def normal(title: object) -> str:
     """A column's title without case, spacing or punctuation."""
-    return _normal(str(title))
-
-
-@lru_cache(maxsize=4096)
-def _normal(title: str) -> str:
-    return re.sub(r"[\W_]+", "", title.casefold())
+    return PUNCTUATION.sub("", str(title).casefold())
 
 
 @dataclass(frozen=True)

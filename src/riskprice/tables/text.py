@@ -1,18 +1,16 @@
 """Reading a table from delimited text."""
 
 import csv
-import re
 from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
-
-import pandas as pd
 
 from riskprice.errors import InputError
 from riskprice.settings.source import Dialect
 from riskprice.tables import grid, wide
 from riskprice.tables.archives import File
 from riskprice.tables.encodings import detect_encoding
+from riskprice.tables.regular import read_regular
 from riskprice.tables.table import Row, Search, Table
 
 DELIMITERS = ",;\t|"
@@ -30,7 +28,9 @@ def read_text(file: File, search: Search, dialect: Dialect) -> Table:
         delimiter = dialect.delimiter or _delimiter(top, search.wanted)
         table = None
         if path.stat().st_size > LARGE and not encoding.startswith(("utf-16", "utf-32")):
-            table = _read_regular(file, encoding, delimiter, search)
+            first = list(islice(_rows(name, _lines(name, path, encoding), delimiter), len(top)))
+            found = dialect.model_copy(update={"encoding": encoding, "delimiter": delimiter})
+            table = read_regular(file, first, search, found)
         rows = _rows(name, _lines(name, path, encoding), delimiter)
         table = table or wide.find_table(name, "line", file.origin, rows, search)
     except UnicodeError as error:
@@ -45,64 +45,6 @@ def read_text(file: File, search: Search, dialect: Dialect) -> Table:
             "code page with the setting encoding."
         )
     return table
-
-
-def _read_regular(file: File, encoding: str, delimiter: str, search: Search) -> Table | None:
-    """The table by Arrow's reader, if it is long and each line below the header is a data row."""
-    import pyarrow as pa
-    from pyarrow import csv as arrow
-
-    lines = _lines(file.name, file.path, encoding)
-    top = list(islice(_rows(file.name, lines, delimiter), grid.HEADER_SEARCH))
-    table, start = grid.start_table(file.name, "line", top, search)
-    positions = grid.wanted_positions(table.header, search)
-    number, titles = top[start]
-    if len(positions) < 2 or len(titles) != len(table.header) or not wide.is_long(titles, search):
-        return None
-    lead = next(position for position, title in enumerate(table.header) if title)
-    names = [str(position) for position in sorted({lead, *positions.values()})]
-    try:
-        frame = arrow.read_csv(
-            pa.OSFile(str(file.path)),
-            arrow.ReadOptions(
-                use_threads=False,
-                skip_rows=number,
-                column_names=list(map(str, range(len(titles)))),
-                encoding=encoding.removesuffix("-sig"),
-            ),
-            arrow.ParseOptions(delimiter=delimiter),
-            arrow.ConvertOptions(
-                include_columns=names, column_types=dict.fromkeys(names, pa.large_string())
-            ),
-        ).to_pandas()
-    except (pa.ArrowException, UnicodeError, ValueError):
-        return None
-    grid.check_rows(file.name, number + len(frame))
-    remark = rf"\W*(# .*|.*:|(?i:{grid.TOTAL.pattern})|{re.escape(titles[lead])})\s*"
-    if (
-        not len(frame)
-        or _plain_lines(file.path, delimiter) != number + len(frame)
-        or (frame.apply(lambda cells: cells.str.strip() != "").sum(axis=1) < 2).any()
-        or frame[str(lead)].drop_duplicates().str.fullmatch(remark).any()
-    ):
-        return None
-    cells = frame[[str(position) for position in positions.values()]]
-    table.cells = cells.set_axis(list(positions), axis=1)
-    table.cells.index = pd.RangeIndex(number + 1, number + 1 + len(frame))
-    table.origin = file.origin
-    return table
-
-
-def _plain_lines(path: Path, delimiter: str) -> int | None:
-    """The count of lines up to the last that holds anything; None if Arrow might misread one."""
-    count = trailing = 0
-    with path.open("rb") as file:
-        while block := file.read(2**20) + file.readline(MAX_LINE):
-            if b"\0" in block or b"\x1a" in block or f'{delimiter} "'.encode() in block:
-                return None
-            count += block.count(b"\n")
-            trailing = block[len(block.rstrip(b"\r\n")) :].count(b"\n")
-    return count - trailing + 1
 
 
 def _lines(name: str, path: Path, encoding: str) -> Iterator[str]:

@@ -14,11 +14,12 @@ import pandas as pd
 
 from riskprice.errors import InputError
 from riskprice.tables import grid
-from riskprice.tables.cells import as_text, is_missing
+from riskprice.tables.cells import MISSING
 from riskprice.tables.dates import is_period
 from riskprice.tables.melting import ENTITY, ITEM, PERIOD, Across, lengthen
 from riskprice.tables.table import Roles, Row, Search, Table, normal
 
+ABSENT = re.compile(MISSING, re.IGNORECASE)
 VALUES = ("value", "val", "amount", "obsvalue")  # titles that do not say of what
 ITEM_AND_YEAR = re.compile(r"(.*?\D)[\W_]*(?:fy ?)?((?:19|20)\d\d)\W*", re.IGNORECASE)
 
@@ -41,7 +42,7 @@ def find_table(name: str, unit: str, origin: str, rows: Iterable[Row], search: S
     rows = iter(rows)
     top = list(islice(rows, grid.HEADER_SEARCH))
     _, start = grid.find_header(top, search.wanted)
-    if search.roles and (start is None or _may_be_wide(top[start : start + 2], search)):
+    if search.roles and (start is None or may_be_wide(top[start : start + 2], search)):
         for find in (_periods_across, _values_down, _entities_across):
             if found := find(top, start, search, search.roles):
                 start, header, across, shape = found
@@ -56,11 +57,11 @@ def find_table(name: str, unit: str, origin: str, rows: Iterable[Row], search: S
     return table
 
 
-def _may_be_wide(rows: list[Row], search: Search) -> bool:
+def may_be_wide(rows: list[Row], search: Search) -> bool:
     """Whether a header is not that of a long table, or has a second row of names or dates."""
     upper, lower = rows[0][1], [cell for cell in rows[-1][1][1:] if grid.filled(cell)]
-    if not is_long(upper, search):
-        return True
+    if not search.roles or not is_long(upper, search):
+        return bool(search.roles)
     merged = len(set(upper[1:])) < 0.7 * len(upper[1:]) or len(lower) > sum(map(grid.filled, upper))
     return merged and (all(map(is_period, lower)) or not any(map(grid.is_figure, lower)))
 
@@ -114,13 +115,16 @@ def _entities_across(
     width = max(map(len, body), default=0)
     heads = [c for _, c in top[max(first - 4, 0) : first] if any(map(grid.filled, c[1:]))]
     heads = [c for c in heads if len(c) >= width and not any(map(grid.is_figure, c[1:]))]
-    text = as_text(pd.Series([cell for cells in body for cell in cells[1:]], dtype=object))
-    text = text[~is_missing(text)]
-    if not heads or sum(map(grid.is_figure, text)) <= 0.9 * len(text):
+    if not heads:
         return None
     columns = [
         i for i in range(1, len(heads[-1])) if any(grid.filled(h[i]) for h in heads if h[i:])
     ]
+    worded = [i for i in columns if _is_worded([cells[i] for cells in body if cells[i:]])]
+    # A column of words is one of remarks, unless it may hold the ids or items of a long table.
+    if 4 * len(worded) >= len(columns) or any(normal(heads[-1][i]) in search.keys for i in worded):
+        return None
+    last, columns = columns[-1], [i for i in columns if i not in worded]
     levels = [_spread(head, columns) for head in heads]
     items = [v for v in levels if sum(normal(t) in search.items for t in set(v)) > len(set(v)) / 10]
     entities = [level for level in levels if level not in items]
@@ -131,8 +135,15 @@ def _entities_across(
     across: Across = {i: {ENTITY: name} for i, name in zip(columns, names, strict=True)}
     for i, item in zip(columns, items[0] if items else (), strict=False):
         across[i][ITEM] = item
-    header = [roles.period[0], *["?"] * columns[-1]]
+    header = [roles.period[0], *["?"] * last]
     return first - 1, header, across, "dates down and a column for each name"
+
+
+def _is_worded(cells: list[Any]) -> bool:
+    words = [
+        cell for cell in cells if grid.filled(cell) and not ABSENT.fullmatch(str(cell).strip())
+    ]
+    return 2 * sum(map(grid.is_figure, words)) < len(words)
 
 
 def _spread(titles: Sequence[Any], columns: Iterable[int]) -> list[Any]:

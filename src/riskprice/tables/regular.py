@@ -1,0 +1,89 @@
+"""The quick way through a large text file in which every line below the header is a data row."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from riskprice.settings.source import Dialect
+from riskprice.tables import grid, wide
+from riskprice.tables.archives import File
+from riskprice.tables.table import Row, Search, Table
+
+BLANKS = ["", "NA", "N/A", "#N/A", ".", "NULL"]
+
+
+def read_regular(file: File, top: list[Row], search: Search, dialect: Dialect) -> Table | None:
+    """The table by Arrow's reader, or None if the file needs to be looked at line by line."""
+    table, start = grid.start_table(file.name, "line", top, search)
+    positions = grid.wanted_positions(table.header, search)
+    number, titles = top[start]
+    if len(positions) < 2 or len(titles) != len(table.header):
+        return None
+    if wide.may_be_wide(top[start : start + 2], search):
+        return None
+    lead = next(position for position, title in enumerate(table.header) if title)
+    items = {position for title, position in positions.items() if title in search.items} - {lead}
+    # Only between commas is a point sure to be a decimal one.
+    plain = search.roles and dialect.delimiter == "," and dialect.decimal != "comma"
+    names = pa.dictionary(pa.int32(), pa.string()) if search.roles else pa.large_string()
+    frame = None
+    for figures in [pa.float64()] * bool(plain) + [pa.large_string()]:
+        types = {str(i): figures if i in items else names for i in (lead, *positions.values())}
+        if (frame := _load(file.path, top[start], types, dialect)) is not None:
+            break
+    if frame is None or not len(frame):
+        return None
+    grid.check_rows(file.name, number + len(frame))
+    filled = sum((frame[c].notna() & (frame[c] != "")).to_numpy(np.int16) for c in frame)
+    remark = rf"\W*(# .*|.*:|(?i:{grid.TOTAL.pattern})|{re.escape(titles[lead])})\s*"
+    if (
+        np.min(filled) < 2
+        or _count_lines(file.path, str(dialect.delimiter)) != number + len(frame)
+        or frame[str(lead)].drop_duplicates().astype("str").str.fullmatch(remark).any()
+    ):
+        return None
+    table.cells = frame[list(map(str, positions.values()))].set_axis(list(positions), axis=1)
+    table.cells.index = pd.RangeIndex(number + 1, number + 1 + len(frame))
+    table.origin = file.origin
+    return table
+
+
+def _load(
+    path: Path, header: Row, types: dict[str, object], dialect: Dialect
+) -> pd.DataFrame | None:
+    from pyarrow import csv
+
+    number, titles = header
+    encoding = str(dialect.encoding).removesuffix("-sig")
+    names = list(map(str, range(len(titles))))
+    try:
+        with pa.OSFile(str(path)) as opened:
+            return csv.read_csv(
+                opened,
+                csv.ReadOptions(
+                    block_size=2**23, skip_rows=number, column_names=names, encoding=encoding
+                ),
+                csv.ParseOptions(delimiter=dialect.delimiter),
+                csv.ConvertOptions(
+                    include_columns=list(types), column_types=types, null_values=BLANKS
+                ),
+            ).to_pandas()
+    except (pa.ArrowException, ValueError):
+        return None
+
+
+def _count_lines(path: Path, delimiter: str) -> int | None:
+    """The count of lines up to the last that holds anything; None if Arrow might misread one."""
+    count = trailing = 0
+    with path.open("rb") as file:
+        while block := file.read(2**20):
+            padded_quote = b'"' in block and f'{delimiter} "'.encode() in block
+            if padded_quote or b"\0" in block or b"\x1a" in block:
+                return None
+            count += np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+            end = block[-100:]
+            trailing = end[len(end.rstrip(b"\r\n")) :].count(b"\n")
+    return count - trailing + 1
