@@ -222,3 +222,13 @@ def test_side_files_have_shapes_too(side, figures, tmp_path, shape):
     found = side(source, "market_caps")
     assert figures(found, ["market_cap"]) == figures(caps, ["market_cap"])
     assert set(found.rows["period_end"].dt.month) == {6}
+
+
+def test_the_user_hears_of_columns_that_are_not_read_and_of_what_is_assumed(side, read):
+    table = invented(list("ABCDE"), 2010, 3, 0)
+    caps = table.pivot(index="year", columns="firm", values="market_cap")
+    found = side(caps.assign(Remarks="made up"), "market_caps")
+    assert len(found.rows) == 15
+    assert "'Remarks' holds words" in found.notes[0]
+    assert "read as market caps" in found.notes[1]
+    assert "'TTM' is no date" in read(across(table).assign(TTM=1.5)).notes[0]

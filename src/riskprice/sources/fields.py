@@ -14,6 +14,7 @@ from riskprice.sources.records import IDS, LABELS, OPTIONAL_LABELS, Choice
 from riskprice.tables.cells import by_value, identifiers, labels, matches, repeated
 from riskprice.tables.dates import ending_years, is_period, parse_periods
 from riskprice.tables.grid import refuse_namesakes
+from riskprice.tables.melting import DATES_ACROSS
 from riskprice.tables.numbers import parse_numbers
 from riskprice.tables.table import Table
 
@@ -71,7 +72,7 @@ def read_fields(
         rows = pd.concat([rows, remarks.assign(labelled=False)]).sort_index()
     rows["place"] = table.where()
     chosen = [(f, table.title(c), table.title(passed) * (f == "firm")) for f, c in used.items()]
-    if table.shape == "dates across" and used.get("period_end") == "date":
+    if table.shape == DATES_ACROSS and used.get("period_end") == "date":
         chosen = [(f, "(the dates across)" if f == "period_end" else c, r) for f, c, r in chosen]
     return rows, chosen
 

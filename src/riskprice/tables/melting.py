@@ -12,6 +12,8 @@ from riskprice.tables.cells import as_text, by_value
 from riskprice.tables.table import Roles, Search, Table, normal, some
 
 ENTITY, PERIOD, ITEM, VALUE, ROW = "<entity>", "<period>", "<item>", "<value>", "<row>"
+DATES_ACROSS, ONE_COLUMN = "dates across", "one column of values"
+NAMES_ACROSS = "dates down and a column for each name"
 ENTITY_AND_ITEM = (re.compile(r"(.+?) ?\((.+)\)(?:~.*)?"), re.compile(r"(.+?) - (.+)"))
 
 Across = dict[int, dict[str, Any]]  # for each column of figures, what its title says of them
@@ -69,10 +71,12 @@ def _side(
         side[ITEM] = text.pop(best)
     spare = []
     for i, column in text.items():
-        corner = table.shape == "dates across" and not i and titles[i] in roles.period
+        corner = table.shape == DATES_ACROSS and not i and titles[i] in roles.period
         if titles[i] in search.wanted and not corner:
             side[titles[i]] = column
-        elif i > min(across) and table.shape == "dates across" and any(map(grid.is_figure, column)):
+        elif table.shape == NAMES_ACROSS and titles[i]:
+            table.notes.append(f"{table.name}: '{table.header[i]}' holds words, so it is not read.")
+        elif i > min(across) and table.shape == DATES_ACROSS and any(map(grid.is_figure, column)):
             table.notes.append(f"{table.name}: '{table.header[i]}' is no date, so it is not read.")
         elif (column != "").any() and not all(map(grid.is_figure, column)):
             spare.append(column)
@@ -148,7 +152,7 @@ def _items_across(table: Table, long: pd.DataFrame) -> pd.DataFrame:
         values = long.assign(group=group).pivot(index="group", columns=ITEM, values=VALUE)
         wide = first[keys].join(values.drop(columns=keys, errors="ignore"))
         table.places = f"from {table.unit} " + first[ROW].astype("str")
-    for column in (ENTITY, PERIOD) if table.shape != "one column of values" else ():
-        if column in wide and (column == PERIOD) == (table.shape == "dates across"):
+    for column in (ENTITY, PERIOD) if table.shape != ONE_COLUMN else ():
+        if column in wide and (column == PERIOD) == (table.shape == DATES_ACROSS):
             table.places += ", under " + as_text(wide[column])
     return wide

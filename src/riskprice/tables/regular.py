@@ -83,7 +83,7 @@ def _count_lines(path: Path, delimiter: str) -> int | None:
             padded_quote = b'"' in block and f'{delimiter} "'.encode() in block
             if padded_quote or b"\0" in block or b"\x1a" in block:
                 return None
-            count += np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+            count += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
             end = block[-100:]
             trailing = end[len(end.rstrip(b"\r\n")) :].count(b"\n")
     return count - trailing + 1

@@ -16,7 +16,16 @@ from riskprice.errors import InputError
 from riskprice.tables import grid
 from riskprice.tables.cells import MISSING
 from riskprice.tables.dates import is_period
-from riskprice.tables.melting import ENTITY, ITEM, PERIOD, Across, lengthen
+from riskprice.tables.melting import (
+    DATES_ACROSS,
+    ENTITY,
+    ITEM,
+    NAMES_ACROSS,
+    ONE_COLUMN,
+    PERIOD,
+    Across,
+    lengthen,
+)
 from riskprice.tables.table import Roles, Row, Search, Table, normal
 
 ABSENT = re.compile(MISSING, re.IGNORECASE)
@@ -93,7 +102,7 @@ def _periods_across(
             header = [str(cell).strip() if grid.filled(cell) else "?" for cell in cells]
             while header[-1] == "?":
                 header.pop()
-            return position, header, across, "dates across"
+            return position, header, across, DATES_ACROSS
     return None
 
 
@@ -104,7 +113,7 @@ def _values_down(top: list[Row], start: int | None, search: Search, roles: Roles
     column = next((i for i, title in enumerate(header) if normal(title) in VALUES), None)
     if column is None or not set(map(normal, header)).intersection(roles.period):
         return None
-    return start, header, {column: {}}, "one column of values"
+    return start, header, {column: {}}, ONE_COLUMN
 
 
 def _entities_across(
@@ -135,8 +144,11 @@ def _entities_across(
     across: Across = {i: {ENTITY: name} for i, name in zip(columns, names, strict=True)}
     for i, item in zip(columns, items[0] if items else (), strict=False):
         across[i][ITEM] = item
-    header = [roles.period[0], *["?"] * last]
-    return first - 1, header, across, "dates down and a column for each name"
+    header = [
+        roles.period[0],
+        *(str(heads[-1][i]) if i in worded else "?" for i in range(1, last + 1)),
+    ]
+    return first - 1, header, across, NAMES_ACROSS
 
 
 def _is_worded(cells: list[Any]) -> bool:
