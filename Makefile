@@ -32,7 +32,7 @@ band-coverage: .venv/ready
 	$(BIN)/python benchmarks/band_coverage.py
 
 test-slurm: .venv/ready
-	$(BIN)/python -m pip install --quiet snakemake-executor-plugin-slurm
+	$(BIN)/python -m pip install --quiet snakemake-executor-plugin-slurm==2.8.0
 	sh tests/slurm.sh
 
 .venv/ready: pyproject.toml envs/requirements.txt

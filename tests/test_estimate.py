@@ -81,7 +81,10 @@ def test_two_datasets_are_compared_in_one_unit_under_other_ids(panel, tmp_path):
 def test_the_effect_of_suspects_is_that_of_dropping_them(panel):
     panel.loc[10, "market_cap"] *= 1000
     found, without = (riskprice.estimate(panel, suspects=choice) for choice in ("keep", "drop"))
-    assert found.table("suspect_values").loc[0, ["firm", "year"]].tolist() == ["SIM01", 2008]
+    assert (
+        found.table("suspect_values").loc[0, ["firm", "year"]].tolist()
+        == panel.loc[10, ["firm", "year"]].tolist()
+    )
     effect = found._memory.table("suspect_effect")
     np.testing.assert_allclose(effect["mbar_without"], without.market["mbar"])
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import riskprice
@@ -20,7 +20,7 @@ def raw_statements(seed):
     return table.drop(rng.choice(table.index, 3, replace=False))
 
 
-@settings(max_examples=8)
+@settings(max_examples=8, phases=[Phase.generate])
 @given(
     seed=st.integers(0, 1000),
     cut=st.integers(2011, 2015),
@@ -37,9 +37,7 @@ def test_later_rows_change_no_earlier_value(seed, cut, raw, spec, hazard):
         early = getattr(now, name).query("year <= @cut").reset_index(drop=True)
         pd.testing.assert_frame_equal(early, getattr(then, name), rtol=1e-10)
         # And the last year is what a researcher would have found then.
-        last = (
-            t.query("year == @cut").reset_index(drop=True) for t in (early, getattr(plain, name))
-        )
+        last = (t[t["year"] == cut].reset_index(drop=True) for t in (early, getattr(plain, name)))
         pd.testing.assert_frame_equal(*last, rtol=1e-10)
 
 

@@ -6,16 +6,19 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import riskprice
-from riskprice.estimation import reference, statistics
 from riskprice.estimation.shapiro import shapiro_wilk
+from riskprice.estimation.statistics import measure_firms
+from riskprice.panel.schema import COLUMNS
 
 
 @given(years=st.integers(6, 45), seed=st.integers(0, 2**32))
 def test_batched_statistics_equal_statsmodels(years, seed):
     rng = np.random.default_rng(seed)
     flows, caps = np.exp((0.05 + 0.1 * rng.standard_t(4, (2, 3, years))).cumsum(axis=2))
-    fast, slow = (pd.DataFrame(m.measure_block(flows, caps)) for m in (statistics, reference))
-    pd.testing.assert_frame_equal(fast, slow[fast.columns], atol=1e-6)
+    rows = pd.DataFrame({"state_variable": flows.ravel(), "market_cap": caps.ravel()})
+    rows = rows.assign(firm=rows.index // years, year=rows.index % years).reindex(columns=COLUMNS)
+    rows["firm"] = rows["firm"].astype("str")
+    pd.testing.assert_frame_equal(measure_firms(rows), measure_firms(rows, "reference"), atol=1e-6)
 
 
 @pytest.mark.parametrize("size", [3, 4, 5, 6, 11, 12, 19, 200])

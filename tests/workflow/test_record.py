@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import riskprice
@@ -96,7 +96,7 @@ CHANGES = st.sampled_from(
 RULES = st.sampled_from([["aggregate"], ["aggregate", "sensitivity"], ["screen"]])
 
 
-@settings(max_examples=8)
+@settings(max_examples=8, phases=[Phase.generate])
 @given(st.lists(st.tuples(CHANGES, RULES), min_size=3, max_size=5))
 def test_after_any_changes_each_file_left_is_what_a_new_run_gives(steps):
     state = {"data": 0, "yield": 4}
