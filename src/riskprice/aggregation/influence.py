@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from riskprice.aggregation.cells import Cells
-from riskprice.aggregation.chain import NEAR_ZERO
+from riskprice.aggregation.chain import NEAR_ZERO, is_thin
 from riskprice.aggregation.series import counted_rows
 from riskprice.models.firm import Array
 from riskprice.settings.specification import Specification
@@ -14,7 +14,7 @@ NAMED = 3
 
 
 def leave_one_out(firm_years: pd.DataFrame, spec: Specification) -> pd.DataFrame:
-    """For each firm, the year in which it moves the index most; the largest effect first.
+    """For each firm, the well-covered year in which it moves the index most; the largest first.
 
     The other firms keep their m̄, and the chain its anchor. An index near zero counts as
     `NEAR_ZERO`, or every firm would move it by a large share.
@@ -24,6 +24,7 @@ def leave_one_out(firm_years: pd.DataFrame, spec: Specification) -> pd.DataFrame
     sums = [(_others(top), _others(bottom)) for top, bottom in cells.by_firm(mbar)]
     index, without = cells.index(mbar, spec.index), cells.index_of_sums(sums, spec.index)
     effect = (index - without) / np.maximum(np.abs(without), NEAR_ZERO)
+    effect[:, is_thin(cells.keys["firms"].to_numpy())] = np.nan
     firms, worst = np.arange(len(effect)), np.nan_to_num(np.abs(effect), nan=-1).argmax(axis=1)
     table = pd.DataFrame(
         {

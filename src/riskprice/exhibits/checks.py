@@ -36,7 +36,7 @@ def suspect_values(results: Results) -> Sheet:
 def influential_firms(results: Results) -> Sheet:
     return Sheet(
         results["influence"].head(MOST_FIRMS),
-        "The firms that alone move the index most, each in the year in which it does.",
+        "The firms that alone move the index most, each in the well-covered year in which it does.",
         {
             "firm": ("Firm", ""),
             **YEAR,

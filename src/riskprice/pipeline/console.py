@@ -8,8 +8,8 @@ from typing import Any
 
 from riskprice.messages import PREFIX, marked
 
-NOTES_SHOWN = 4000  # bytes; the report has them all
-STEPS_SHOWN = 40  # lines of progress, where there is no terminal
+NOTES_SHOWN = 4800  # bytes; the report has them all
+STEPS_SHOWN = 25  # lines of progress, where there is no terminal
 
 
 class Console(logging.Handler):
@@ -71,7 +71,7 @@ class Console(logging.Handler):
             return  # a target, with no work of its own
         spec = wildcards.get("spec")
         self._running[number] = stage = f"{rule} ({spec})" if spec else rule
-        # Past a few dozen jobs, each stage is named just once.
+        # Past two dozen jobs, each stage is named just once.
         if not self._bar and (self.total <= STEPS_SHOWN or rule not in self._said):
             self._said.add(rule)
             self._print(f"{PREFIX}[{self._started}/{self.total}] {stage}")

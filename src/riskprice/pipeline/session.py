@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -115,7 +115,7 @@ class Session:
         folder, job = self.plan.job(rule, wildcards)
         order = folder.order(job) | {"log": log[0]}
         here = not self._workflow.is_main_process  # a cluster's job has a process of its own
-        ending, text = (attempt if here else self._workers.run)(order, self._console.tell)
+        ending, text = (attempt if here else self._workers.run)(order, partial(self._tell, job))
         if ending != DONE:
             self._status = max(self._status, 2 if ending == BAD_INPUT else 1)
             fault = f"{job.name} failed: {text.splitlines()[-1]}\nThe details are in {log[0]}."
@@ -128,7 +128,9 @@ class Session:
         with self._plain_exit():
             for folder, jobs in self._jobs.items():
                 folder.clear_outdated()
-                warn(*(note for job in jobs for note in folder.record.read(job.name)["notes"]))
+                for job in sorted(jobs, key=lambda job: list(STAGES).index(job.stage.name)):
+                    for note in folder.record.read(job.name)["notes"]:
+                        self._tell(job, logging.WARNING, note)
         self._console.clear()
         if self._reporting and ((path := self.plan.folder(self.dataset).path) / HEADLINE).exists():
             headline = (path / HEADLINE).read_text(encoding="utf-8")
@@ -143,6 +145,13 @@ class Session:
         self._console.clear()
         if self._status:
             sys.exit(self._status)
+
+    def _tell(self, job: Job, level: int, text: str) -> None:
+        """A note is of the headline specification unless it says otherwise."""
+        if level != logging.WARNING or job.spec in ("", job.setup.headline):
+            self._console.tell(level, text)
+        elif job.spec in job.setup.dataset.specs:
+            self._console.tell(level, f"Under {job.spec}: {text}")
 
     def _notice_idle(self, record: logging.LogRecord) -> bool:
         # Snakemake calls no hook when all is up to date, so its message has to serve as one.

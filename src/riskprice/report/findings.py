@@ -29,10 +29,8 @@ def key_numbers(results: Results) -> Numbers:
 
 def _sample(results: Results) -> Numbers:
     firms, rows = results["firms"], solved_rows(results["firm_years"])
-    years = results["market"].dropna(subset="mbar")["year"]
     return {
-        "first_year": str(years.min()),
-        "final_year": str(years.max()),
+        "first_year": str(well_covered(results["market"]).index.min()),
         "firms_cleaned": f"{len(firms):,}",
         "firms_kept": f"{len(kept_firms(firms)):,}",
         "firms_counted": f"{counted_rows(rows)['firm'].nunique():,}",

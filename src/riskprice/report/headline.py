@@ -1,21 +1,23 @@
 """The sentences that open the report and close the run."""
 
 from riskprice.aggregation.influence import influence_note
+from riskprice.aggregation.series import well_covered
 from riskprice.report.findings import Numbers
 from riskprice.report.run import Run
 
 
 def headline(run: Run, n: Numbers) -> str:
-    count = n["firms_counted"]
+    count, market = n["firms_counted"], run.results["market"]
+    few = market["mbar"].count() - len(well_covered(market))
+    thin = f", without {few} year{'s' * (few > 1)} of few firms" if few else ""
     lines = [
         *run.caveats.sentences(),
         f"Dataset {run.dataset}, specification {run.specs[-1]}: "
-        f"{count} firm{'s' * (count != '1')}, {n['first_year']} to {n['final_year']}.",
+        f"{count} firm{'s' * (count != '1')}, {n['first_year']} to {n['last_year']}{thin}.",
         f"The market price of risk averages {n['mean_index']} and peaks at {_at(n, 'peak')}.",
     ]
     if n["peak_year"] != n["last_year"]:
-        thin = " Later years have too few firms." * (n["last_year"] != n["final_year"])
-        lines.append(f"It ends at {_at(n, 'last')}.{thin}")
+        lines.append(f"It ends at {_at(n, 'last')}.")
     if "band_level" in n:
         true = run.results.spec.volatility == "shrunk"
         lines[-1] += f" The band is {'' if true else 'for the estimator, not '}for the true value."
