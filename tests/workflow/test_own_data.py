@@ -14,6 +14,7 @@ from riskprice.panel.schema import COLUMNS
 from riskprice.sources.simulated import simulate_panel
 
 DOCS = Path(__file__).parents[2] / "docs"
+PAGES_WITH_CODE = "credit.md", "your-data.md", "configuration.md"
 SMALL = {
     "correlation": "positive",
     "mean_reversion": "huber",
@@ -50,7 +51,7 @@ def test_the_study_to_2025_beside_the_thesis(new_checkout, real_data):
     firms = pd.read_csv(folder / "corrected/market.csv", index_col="year")["firms"]
     assert (firms.loc[range(2016, 2026)] >= 200).all()
     agreement = pd.read_csv(folder / "tables/dataset_agreement.csv", index_col="quantity")
-    assert agreement.at["δ", "share_close"] >= 0.7
+    assert agreement.at["δ", "share_close"] == pytest.approx(0.7, abs=0.01)
     both = pd.read_csv(folder / "tables/dataset_indices.csv", index_col="year").loc[[2016, 2017]]
     assert both.eval("headline - headline_other").mean() > 0.1
     assert abs(both.eval("debiased - debiased_other").mean()) < 0.05
@@ -165,7 +166,7 @@ def test_the_manuals_walk_from_a_file_to_figures(checkout, check_exhibits):
 
 
 def test_the_manuals_model_examples(checkout):
-    for code in blocks("credit.md", "python") + blocks("your-data.md", "python"):
+    for code in (c for page in PAGES_WITH_CODE for c in blocks(page, "python")):
         (checkout.path / "my.csv").write_text(blocks("your-data.md", "csv")[0], encoding="utf-8")
         printed = checkout.run(sys.executable, "-c", code)
         for shown in re.findall(r"^print\(.*\)  # (.*)", code, re.M):

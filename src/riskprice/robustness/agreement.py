@@ -25,6 +25,9 @@ def shared_firm_years(ours: Side, theirs: Side) -> pd.DataFrame:
     )
     left["id"] = left["id"].map(match_ids(left["id"].unique(), right["id"].unique())).astype("str")
     both = left.merge(right, on=["id", "year"], suffixes=("", "_other")).drop(columns="id")
+    # A company that is listed twice counts once, under the id that is kept.
+    both = both.sort_values("mbar", key=pd.isna, kind="stable")
+    both = both.drop_duplicates(["firm_other", "year"]).sort_index().reset_index(drop=True)
     if len(both):
         gap = np.log10(both["state_variable"] / both["state_variable_other"]).median()
         both[["state_variable_other", "market_cap_other"]] *= 1000.0 ** round(gap / 3)
