@@ -8,7 +8,7 @@ from riskprice.report.run import Run
 
 def headline(run: Run, n: Numbers) -> str:
     count, market = n["firms_counted"], run.results["market"]
-    few = market["mbar"].count() - len(well_covered(market))
+    few = int(market["mbar"].count()) - len(well_covered(market))
     thin = f", without {few} year{'s' * (few > 1)} of few firms" if few else ""
     lines = [
         *run.caveats.sentences(),
