@@ -142,6 +142,9 @@ SHAPES = {
         index=True,
     ),
     "years across": lambda t, f: save(f, {"in.csv": across(t)}, index=True, sep=";", decimal=","),
+    "spreadsheet day numbers across": lambda t, _: across(t).rename(
+        columns=lambda year: (pd.Timestamp(year, 12, 31) - pd.Timestamp(1899, 12, 30)).days
+    ),
     "years across, merged cells": lambda t, f: book(f, {"Data": across(t)}, index=True),
     "years across, a DataFrame": lambda t, _: across(t),
     "items and years across": lambda t, f: book(

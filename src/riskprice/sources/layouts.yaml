@@ -224,6 +224,7 @@ market_caps:
       price: [price, close, share_price, close_price, closing_price, price_close, px_last, prices,
               prccm, prccd, prcc_f, adj_close, adjusted_close]
       shares: [cshom, cshoc]
+      currency: [currency, curcdm, curcdd] # of the price, before that of the statements
       share_class: [share_class, class, cls, shrcls, iid]
     rivals: [price, shares]
     cautions:

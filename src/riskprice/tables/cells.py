@@ -1,6 +1,7 @@
 """Cells as text, and the ways of writing that a value is missing."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import Any
@@ -44,7 +45,7 @@ def by_value(column: pd.Series, change: Callable[[str], Any], dtype: Any) -> pd.
 
 def _text(cell: object) -> str:
     text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-    return (text if text.isascii() else text.translate(TIDY)).strip()
+    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(TIDY))).strip()
 
 
 def repeated(text: str, index: pd.Index) -> pd.Series:

@@ -111,6 +111,13 @@ def is_period(cell: object) -> bool:
     return bool(_readings(text))
 
 
+def is_serial_month_end(cell: object) -> bool:
+    """Whether a number is a month's last day as a spreadsheet counts days."""
+    text = str(cell).removesuffix(".0")
+    days = _digits(text).values() if len(text) == 5 and text.isdecimal() else ()
+    return any((day + dt.timedelta(1)).day == 1 for day in days)
+
+
 @lru_cache(maxsize=4096)
 def _readings(cell: str) -> dict[str, dt.date]:
     """The date that a cell is under each order in which it can be read."""

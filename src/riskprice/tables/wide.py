@@ -15,7 +15,7 @@ import pandas as pd
 from riskprice.errors import InputError
 from riskprice.tables import grid
 from riskprice.tables.cells import MISSING
-from riskprice.tables.dates import is_period
+from riskprice.tables.dates import is_period, is_serial_month_end
 from riskprice.tables.melting import (
     DATES_ACROSS,
     ENTITY,
@@ -83,7 +83,9 @@ def _periods_across(
 ) -> Found | None:
     for position, (_, cells) in enumerate(top[: None if start is None else start + 3]):
         across: Across = {
-            i: {PERIOD: cell} for i, cell in enumerate(cells) if i and is_period(cell)
+            i: {PERIOD: cell}
+            for i, cell in enumerate(cells)
+            if i and (is_period(cell) or is_serial_month_end(cell))
         }
         for i, cell in enumerate(cells):
             if (parts := ITEM_AND_YEAR.fullmatch(str(cell))) and normal(parts[1]) in search.items:
