@@ -115,6 +115,7 @@ def test_formulas_stay_text_and_read_back(name):
         (lambda t: text(spelled(t, lambda _: "1.234"), sep=";"), r"ambiguous.*decimal=point"),
         (lambda t: text(t.assign(year="01/05/" + t["year"].astype(str))), r"date_order=mdy"),
         (lambda t: text(t.assign(cfo=["oops", *t["cfo"][1:]])), r"line 2, column 'cfo': 'oops'"),
+        (lambda t: text(t.assign(cfo=["１２", *t["cfo"][1:]])), r"line 2.*not a number"),
         (lambda t: text(t.assign(cfo=["1,5", *t["cfo"][1:]])), r"line 2.*decimal comma"),
         (lambda t: text(t.drop(columns=["cfi", "sga"])), r"missing columns.*cfi; sga"),
         (lambda t: text(t)[:-30], r"line 25: \d+ cells"),

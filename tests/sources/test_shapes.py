@@ -145,6 +145,7 @@ SHAPES = {
     "spreadsheet day numbers across": lambda t, _: across(t).rename(
         columns=lambda year: (pd.Timestamp(year, 12, 31) - pd.Timestamp(1899, 12, 30)).days
     ),
+    "years across, names last": lambda t, _: across(t).reset_index().iloc[:, ::-1],
     "years across, merged cells": lambda t, f: book(f, {"Data": across(t)}, index=True),
     "years across, a DataFrame": lambda t, _: across(t),
     "items and years across": lambda t, f: book(
@@ -235,3 +236,11 @@ def test_the_user_hears_of_columns_that_are_not_read_and_of_what_is_assumed(side
     assert "'Remarks' holds words" in found.notes[0]
     assert "read as market caps" in found.notes[1]
     assert "'TTM' is no date" in read(across(table).assign(TTM=1.5)).notes[0]
+
+
+def test_empty_cells_of_an_items_sheet_are_missing_figures(read, tmp_path):
+    table = invented(["A", "B"], 2010, 3, 0).iloc[1:]
+    table.loc[table["firm"] == "B", "sga"] = None
+    rows = read(SHAPES["a sheet for each item"](table, tmp_path)).rows
+    assert (rows["dropped"] == "").all()
+    assert rows["sga"].isna().tolist() == [False, False, True, True, True]

@@ -56,13 +56,16 @@ def read_records(
     for i in ranked:
         rows, labels = stacked_fields(kinds[i], useful, layout, amounts, settings)
         rows["order"] = np.arange(len(rows)) + (parts[-1]["order"].max() + 1 if parts else 0)
-        if notes or not has[i] <= MARKET:  # prices are quarters only if the statements were
+        # Prices are quarters only if they say so, or if the statements were.
+        if notes or not has[i] <= MARKET or rows["period"].notna().any():
             rows, said = yearly_rows(rows, layout, amounts, settings)
             notes += said
         parts.append(rows.drop(columns=["source", "period"]))
         chosen += labels
     if len(parts) > 1:
         parts = [join_statements(tables.name, parts, [has[i] for i in ranked], settings, notes)]
+    if all(table.shape for table in useful):  # a wide table has a cell for every firm and period
+        parts = [parts[0].dropna(how="all", subset=parts[0].filter(like=RAW).columns)]
     own_years = layout.own_years and "year" not in settings.columns
     rows = by_ending_year(parts[0]) if own_years else parts[0]
     chosen = [choice for choice in chosen if not (own_years and choice[0] == "year")]
@@ -129,7 +132,7 @@ def to_records(
         columns.insert(0, ("firm", "(the name of the file or sheet)", ""))
     idle = [t for t in (*tables.found, *tables.unused) if not any(t is each for each in used)]
     if idle:
-        where = (t.name if t.places is None else t.places.iloc[0].rsplit(", ", 1)[0] for t in idle)
+        where = dict.fromkeys(part for table in idle for part in table.parts())
         notes.append(f"Not read, for want of columns that are needed: {some(where, 3, '; ')}.")
 
     fiscal = {normal(title) for title in layout.fiscal_year}

@@ -49,20 +49,3 @@ class Records:
     @property
     def live(self) -> pd.DataFrame:
         return self.rows[self.rows["dropped"] == ""]
-
-    def drop(self, which: pd.Series, reason: str) -> None:
-        """Drop the live rows where `which` is true. It may cover just some of the rows."""
-        self.rows.loc[self._among_live(which), "dropped"] = reason
-
-    def drop_firms(self, which: pd.Series, reason: str) -> None:
-        """Drop every firm that has a live row where `which` is true."""
-        firms = self.rows["firm"]
-        self.drop(firms.isin(firms[self._among_live(which)].unique()), reason)
-
-    def remark(self, which: pd.Series, remark: str) -> None:
-        chosen = self._among_live(which)
-        joined = self.rows.loc[chosen, "remark"] + f"; {remark}"
-        self.rows.loc[chosen, "remark"] = joined.str.removeprefix("; ")
-
-    def _among_live(self, which: pd.Series) -> pd.Series:
-        return which.reindex(self.rows.index, fill_value=False) & (self.rows["dropped"] == "")

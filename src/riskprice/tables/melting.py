@@ -26,7 +26,8 @@ def lengthen(
     side, top = _side(table, cells, across, search, roles), pd.DataFrame(list(across.values()))
     side, top = _split(side, search), _split(top, search)
     figures = cells[list(across)]
-    if ITEM not in side and ITEM not in top:
+    one_item = ITEM not in side and ITEM not in top
+    if one_item:
         top[ITEM] = _named_item(table, search) or roles.value or ""
     named = (side if ITEM in side else top)[ITEM]
     known = by_value(named, lambda text: normal(text) in search.wanted, bool).to_numpy()
@@ -42,7 +43,9 @@ def lengthen(
     else:
         top, figures = top[known], figures.loc[:, known]
 
-    down, along = np.nonzero((figures.notna() & (figures != "")).to_numpy())
+    # Where other tables give the other items, an empty cell is a missing figure, not a missing row.
+    blanks = one_item and roles.value is None
+    down, along = np.nonzero((figures.notna() & (figures != "")).to_numpy() | blanks)
     parts = side.rename_axis(ROW).reset_index().iloc[down], top.iloc[along]
     long = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
     long = long.loc[:, ~long.columns.duplicated(keep="last")]

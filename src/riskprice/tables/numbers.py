@@ -17,7 +17,7 @@ from riskprice.tables.table import Table
 MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal mark, and the other one
 PATTERNS = {
     convention: rf"[-+]?((\d+|[1-9]\d{{0,2}}([{group} '’]\d{{2,3}})*[{group} '’]\d{{3}})"
-    rf"([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?"
+    rf"([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?".replace(r"\d", "[0-9]")
     for convention, (mark, group) in MARKS.items()
 }
 CURRENCY = "[$€£¥]"

@@ -77,6 +77,13 @@ class Table:
         numbers = pd.Series(index, index=index, dtype="int64[pyarrow]")
         return f"{self.unit} " + numbers.astype("str")
 
+    def parts(self) -> list[str]:
+        """The files, sheets or lists that the rows came from."""
+        if self.places is None:
+            return [self.name]
+        row = r"(^|, )(from )?(line|row|record) \d+.*"
+        return [part or self.name for part in self.places.str.replace(row, "", regex=True).unique()]
+
     def within(self, source: str) -> "Table":
         """This table as a part of `source`, with places that say which part."""
         if self.name == source:

@@ -56,10 +56,15 @@ def find_table(name: str, unit: str, origin: str, rows: Iterable[Row], search: S
             if found := find(top, start, search, search.roles):
                 start, header, across, shape = found
                 table = Table(name, unit, header, pd.DataFrame(), origin=origin, shape=shape)
-                body = dict(grid.data_rows(table, top[start][1], top[start + 1 :], rows))
+                below = dict(islice(chain(top[start + 1 :], rows), grid.MAX_ROWS + 1))
+                body = dict(grid.data_rows(table, top[start][1], below.items()))
+                if shape == DATES_ACROSS:  # a name alone on its row has no figures, but it counts
+                    alone = (n for n in table.remarks if sum(map(grid.filled, below[n])) == 1)
+                    body = dict(sorted((body | {n: below[n] for n in alone}).items()))
                 if not body:
                     raise InputError(f"{name}: there are no data rows below the header.")
                 cells = pd.DataFrame(list(body.values()), index=list(body), dtype=object)
+                cells = cells.reindex(columns=range(len(header)))
                 return lengthen(table, cells, across, search, search.roles)
     table = grid.extract(name, unit, chain(top, rows), search)
     table.origin = origin
@@ -85,17 +90,19 @@ def _periods_across(
         across: Across = {
             i: {PERIOD: cell}
             for i, cell in enumerate(cells)
-            if i and (is_period(cell) or is_serial_month_end(cell))
+            if is_period(cell) or is_serial_month_end(cell)
         }
         for i, cell in enumerate(cells):
             if (parts := ITEM_AND_YEAR.fullmatch(str(cell))) and normal(parts[1]) in search.items:
                 across[i] = {ITEM: parts[1].strip(" _"), PERIOD: parts[2]}
         others = [cell for i, cell in enumerate(cells) if i not in across and grid.filled(cell)]
-        if any(map(grid.is_figure, others)):
-            return None  # the data have begun
         widest = max(sum(map(grid.filled, below)) for _, below in top[position:])
+        if 2 * (len(across) + len(others)) <= widest:
+            continue  # a title
+        if any(map(grid.is_figure, others)) or (0 in across and not others):
+            return None  # the data have begun
         under_header = start is not None and start < position and len(others) > 1
-        if len(across) > 1 and 2 * (len(across) + len(others)) > widest and not under_header:
+        if len(across) > 1 and not under_header:
             above = top[position - 1][1] if position else ()
             if len(items := _spread(above, across)) and search.items & set(map(normal, items)):
                 across = {
