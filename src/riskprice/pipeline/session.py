@@ -41,7 +41,7 @@ class Session:
         use_utf8()
         _end_with_parent()
         asked = workflow.output_settings
-        full_log = workflow.dryrun or asked.verbose or asked.printshellcmds
+        full_log = asked.dryrun or asked.verbose or asked.printshellcmds
         self._console = Console(full_log or not workflow.is_main_process)
         log_with(self._console)
         for handler in logging.getLogger("snakemake.logging").handlers:
@@ -54,7 +54,7 @@ class Session:
             layers = [*map(read_yaml, files), dict(workflow.config_settings.config)]
             self.plan = Plan(load_config(reduce(merge, layers)))
         # Snakemake leaves the interpreter's path unquoted when it starts a job of its own.
-        if " " in sys.executable and not workflow.use_threads:
+        if " " in sys.executable and not sys.executable.startswith('"'):
             sys.executable = f'"{sys.executable}"'
 
     @cached_property

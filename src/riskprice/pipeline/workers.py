@@ -32,7 +32,7 @@ class Workers:
 
     def start(self) -> None:
         """Add a worker, which loads its libraries while it waits."""
-        command = [sys.executable, "-P", "-m", __name__]
+        command = [sys.executable.strip('"'), "-P", "-m", __name__]
         environment = dict.fromkeys(THREADS, "1") | dict(os.environ)
         pipe = subprocess.PIPE
         self._idle.put(subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment))
