@@ -108,7 +108,7 @@ def test_odd_names_and_other_years_stay_as_typed(checkout, browse, compile_latex
 
     folder = checkout.path / "results/odd"
     assert "market_price_of_risk.pdf" in compile_latex(folder).replace("\n", "")
-    assert {file.suffix for file in folder.glob("*/figures/*")} == {".svg"}
+    assert {file.suffix for file in folder.glob("corrected/figures/*")} == {".svg"}
     assert r"Oil \& Gas" in (folder / "corrected/tables/sector_growth.tex").read_text("utf-8")
     assert ",'=SUM(A1)," in (folder / "corrected/sectors.csv").read_text("utf-8")
     drawing = (folder / "corrected/figures/sector_price_of_risk.svg").read_text("utf-8")

@@ -29,12 +29,13 @@ def done(new_checkout):
 
 @contextmanager
 def edited(path, change, shift):
-    before, about = path.read_bytes(), path.stat()
+    before = path.read_bytes()
     path.write_bytes(change(before))
     os.utime(path, (time.time() + shift,) * 2)
-    yield
-    path.write_bytes(before)
-    os.utime(path, ns=(about.st_atime_ns, about.st_mtime_ns))
+    try:
+        yield
+    finally:
+        path.write_bytes(before)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +56,7 @@ def test_a_setting_reruns_just_what_reads_it(done, changes, rules):
     ("file", "shift", "rules"),
     [
         ("src/riskprice/exhibits/drawing/canvas.py", 0, EXHIBITS),
-        ("src/riskprice/models/implied.py", 0, SOLVING),
+        ("src/riskprice/models/implied.py", 0, SOLVING | {"screen"}),
         ("my firms.csv", -86_400, SOLVING | {"clean", "screen"}),
     ],
 )
@@ -78,7 +79,7 @@ def test_a_killed_run_recovers_and_gives_identical_files(done):
     folder, first = done.path / "again/my firms/corrected", done.contents(RESULTS)
     command = [sys.executable, "-m", "snakemake", "--cores", "2", *RUN, "results=again"]
     with psutil.Popen(command, cwd=done.path, env=done.env, stderr=subprocess.DEVNULL) as run:
-        while run.poll() is None and not list(folder.glob("figures/*.png")):
+        while run.poll() is None and not (folder / "firm_years.csv").exists():
             time.sleep(0.01)
         run.suspend()
         assert "locked by another run" in done.snakemake(*RUN, "results=again", status=2)

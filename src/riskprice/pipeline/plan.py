@@ -27,6 +27,8 @@ class Plan:
             raise InputError(f"unknown dataset '{dataset}'. {suggest(dataset, known)}")
         if dataset not in self._folders:
             path = Path(self._results, dataset)
+            if blocked := next((p for p in (path, *path.parents) if p.is_file()), None):
+                raise InputError(f"{path}: results cannot be written there: {blocked} is a file.")
             self._folders[dataset] = Folder(path, Setup(self.config, dataset))
         return self._folders[dataset]
 
