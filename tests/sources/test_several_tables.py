@@ -117,6 +117,16 @@ def test_the_user_says_which_flows_run_from_the_start_of_the_year(read, quarterl
     assert found[["cfo", "cfi", "sga"]].iloc[0].tolist() == [10, -5, 12]
 
 
+@pytest.mark.parametrize("settings", [{}, {"year_to_date": "cfo,cfi"}])
+def test_running_totals_show_where_an_unnumbered_year_ends(read, figures, quarterly, settings):
+    so_far = pd.Series([1, 2, 3, 4, 1, 2, 3, 4, 1])
+    june = quarterly.drop(columns="period").assign(cfo=10 * so_far, cfi=-5 * so_far)
+    december = june.assign(firm="B", date=pd.date_range("2019-03-31", periods=9, freq="QE"))
+    found = read(pd.concat([june, december]), **settings)
+    years = [("A", 2020), ("A", 2021), ("B", 2019), ("B", 2020)]
+    assert figures(found, ["cfo", "cfi", "sga"]) == {year: [40, -20, 12] for year in years}
+
+
 def test_an_annual_statement_comes_before_its_quarters(read, figures, quarterly):
     found = read(pd.concat([quarterly, quarterly.iloc[[3]].assign(period="FY", cfo=41)]))
     assert figures(found, ["cfo"]) == {("A", 2020): [41], ("A", 2021): [40]}

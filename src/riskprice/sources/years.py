@@ -25,13 +25,9 @@ def yearly_rows(
     quarterly = _quarterly(live, layout)
     if not quarterly.any():
         return rows, []
-    parts = live[quarterly]
-    parts = quarters.number_quarters(
-        parts, parts["period"].where(parts["period"] > 0), parts["labelled"]
-    )
-
     fields = {RAW + c: f for f in FLOWS for each in amounts.get(f, ()) for c in each.columns}
     fields = {column: field for column, field in fields.items() if column in rows}
+    parts = _numbered(live[quarterly], list(fields), bool(settings.year_to_date))
     notes = []
     if settings.year_to_date is not None:
         running = {column for column, field in fields.items() if field in settings.year_to_date}
@@ -58,6 +54,17 @@ def yearly_rows(
             "setting year_to_date." * unsure
         )
     return pd.concat([rows.drop(parts.index), summed], ignore_index=True), notes
+
+
+def _numbered(rows: pd.DataFrame, flows: list[str], running: bool) -> pd.DataFrame:
+    """Quarters with only a date make calendar years, unless running totals show the fiscal one."""
+    given = rows["period"].where(rows["period"] > 0)
+    if flows and (bare := given.isna() & ~rows["labelled"]).any():
+        guessed = given.fillna(quarters.number_by_restart(rows[bare], flows))
+        fiscal = quarters.number_quarters(rows, guessed, rows["labelled"])
+        if running or any(quarters.is_running_total(fiscal, column) for column in flows):
+            return fiscal
+    return quarters.number_quarters(rows, given, rows["labelled"])
 
 
 def by_ending_year(rows: pd.DataFrame) -> pd.DataFrame:

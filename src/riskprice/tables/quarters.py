@@ -47,6 +47,19 @@ def number_quarters(rows: pd.DataFrame, given: pd.Series, labelled: pd.Series) -
     return rows.assign(quarter=quarter, year=rows["year"].where(labelled, ends))
 
 
+def number_by_restart(rows: pd.DataFrame, flows: Collection[str]) -> pd.Series:
+    """Quarters counted from the season in which each entity's flows fall most.
+
+    Where nothing else says when a year starts, that is where running totals start again.
+    """
+    ordered = rows.sort_values("end")
+    season, sizes = ending_months(ordered["end"]) % 12 // 3, ordered[list(flows)].abs()
+    kept = (sizes / sizes.groupby(ordered["entity"]).shift()).clip(upper=1).mean(axis=1)
+    by_season = kept.groupby([ordered["entity"], season]).median().dropna().sort_values()
+    first = by_season.index.to_frame().groupby(level=0).first().iloc[:, 1]
+    return ((season - ordered["entity"].map(first)) % 4 + 1).reindex(rows.index)
+
+
 def is_running_total(rows: pd.DataFrame, column: str) -> bool:
     """Whether a flow rises through each year as a total for the year to date would."""
     fourth = rows[column].where(rows["quarter"] == 4).groupby([rows[key] for key in YEAR])
