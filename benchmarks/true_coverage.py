@@ -21,7 +21,7 @@ from riskprice.settings.specification import DEBIASED, Specification
 from riskprice.sources.simulated import growth_shocks
 
 LEVEL = 0.9
-SEED = 70_000  # the method was developed on other seeds
+SEED = 80_000  # the method was developed on other seeds
 CORRECTED, SPEC = Specification(), Specification.parse(DEBIASED)
 
 

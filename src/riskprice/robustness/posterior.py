@@ -104,6 +104,8 @@ def common_share(growth: Array) -> float:
     freedom, level = lengths - 1, present / np.sqrt(lengths * (lengths - 1))
     expected = np.diag((present / freedom).sum(axis=0)) - level.T @ level
     excess = ((units.T @ units) ** 2).sum() - count - (expected**2).sum() + (1 / freedom).sum()
-    return float(
-        np.sqrt(np.clip(excess / (count * (count - 1)) / (1 - 1 / freedom.mean()), 0, 0.81))
-    )
+    k = freedom.mean()
+    seen = np.sqrt(np.clip(excess / (count * (count - 1)) / (1 - 1 / k), 0, 0.81))
+    # A correlation divides by the sample's own spread, which shrinks the odds by k / (k + 2).
+    odds = seen / (1 - seen) * (k + 2) / k
+    return float(odds / (1 + odds))
