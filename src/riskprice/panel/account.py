@@ -161,10 +161,14 @@ def column_notes(columns: pd.DataFrame, sides: dict[str, Ledger]) -> list[str]:
 
 def lookalike_notes(ledger: Ledger, field: str) -> list[str]:
     """Names that differ only in case or punctuation may be two things, so they are not merged."""
+    names = ledger.label(field).distinct(ledger.live).tolist()
+    # As one text, which is several times quicker than name by name.
+    joined = unicodedata.normalize("NFKC", "\0".join(n.replace("\0", "") for n in names)).casefold()
+    plain = pd.Index(re.sub(r"[^\w\0]+", "", joined).replace("_", "").split("\0"), dtype=object)
     spellings = defaultdict(list)
-    for name in ledger.label(field).distinct(ledger.live).tolist():
-        spellings[normal(unicodedata.normalize("NFKC", name))].append(repr(name))
-    if not (alike := [" and ".join(names) for names in spellings.values() if len(names) > 1]):
+    for position in np.flatnonzero(plain.duplicated(keep=False)):
+        spellings[plain[position]].append(repr(names[position]))
+    if not (alike := [" and ".join(each) for each in spellings.values()]):
         return []
     return [
         f"{ledger.name}: {len(alike)} {field} name(s) are spelt in more than one way, and each "

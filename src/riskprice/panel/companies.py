@@ -73,7 +73,8 @@ def _agreements(ledger: Ledger) -> Counter[tuple[int, int]]:
     """
     rows, fields = ledger.history(), statement_fields(ledger)
     flow = ledger[fields[0]][rows]
-    rows = rows[pd.Index(flow).duplicated(keep=False) & ~np.isnan(flow)]  # a quick first sieve
+    # A quick first sieve, which lets through all that agree in year and flow.
+    rows = rows[pd.Index(flow * ledger["year"][rows]).duplicated(keep=False) & ~np.isnan(flow)]
     totals = _fingerprints(ledger, rows, TOTALS if "cfo" in fields else fields)
     details = _fingerprints(ledger, rows, fields)
     firms, filers = ledger.firm.codes[rows].tolist(), ledger.label("cik").text(rows).tolist()
