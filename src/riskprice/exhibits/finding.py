@@ -35,7 +35,7 @@ def two_levels(results: Results, canvas: Canvas) -> Plot:
     if turn := overturned(results):
         path = _in_years(results["curve_paths"].query(f"number == {turn.number}"), index)["mbar"]
         canvas.line(axes, path, choices_label(turn.changes), 2, marker="")
-        caption += f" The dotted line is {name} with {choices_label(turn.changes)}."
+        caption += f" The dotted line is ‘{name}’ again, but with {choices_label(turn.changes)}."
     if len(index) < results["market"]["mbar"].count():
         caption += " Years with few firms are left out."
     canvas.over_years([axes], index.index, PRICE_OF_RISK)

@@ -35,13 +35,13 @@ def second_level(n: Numbers) -> str:
 def which_to_use(run: Run, n: Numbers) -> str:
     if "debiased_mean_index" not in n:
         return ""
-    name = run.specs[-1]
+    name = f"‘{run.specs[-1]}’"
     if run.results.spec.volatility != "huber_weighted":
         return (
-            f"Use debiased for the level and to compare datasets, and {name} for its own choices."
+            f"Use ‘debiased’ for the level and to compare datasets, and {name} for its own choices."
         )
     return (
-        f"Use {name} to compare with Nobel (2018), and debiased for the level or to compare "
+        f"Use {name} to compare with Nobel (2018), and ‘debiased’ for the level or to compare "
         "datasets: the thesis’s σ is too low."
     )
 
