@@ -29,6 +29,14 @@ def test_a_figure_shows_the_estimates_numbers_in_the_style_asked_for(panel):
         found.figure("firm_count", grayscale=True)
 
 
+def test_figures_leave_out_thin_years_and_tables_keep_them(panel):
+    found = riskprice.estimate(panel[(panel["year"] > 2002) | (panel["firm"] == "SIM02")])
+    assert found.market["firms"].head(5).tolist() == [1] * 5
+    for name in ("market_price_of_risk", "growth_sensitivity", "two_levels"):
+        assert found.figure(name).axes[0].lines[0].get_xdata().min() == 2003
+    assert found.table("scenario_indices")["year"].min() == 1998
+
+
 def test_tables_come_with_what_they_need_and_unknown_names_list_the_known(panel):
     found = riskprice.estimate(panel)
     weights = found.table("sector_weights").set_index("year")
@@ -73,7 +81,7 @@ def test_two_datasets_are_compared_in_one_unit_under_other_ids(panel, tmp_path):
     table = riskprice.estimate(panel, compare_with=tmp_path / "other.csv").table(
         "dataset_agreement"
     )
-    shared = panel.query("year < 2016")
+    shared = panel.query("year < 2016").drop_duplicates(["year", "market_cap"])  # twins count once
     assert table["firm_years"][0] == len(shared)
     assert table["share_close"][:2].tolist() == [1, (shared["year"] >= 2003).mean()]
 

@@ -18,13 +18,14 @@ STAGES = (
         "exhibits.credit",
         "Model spreads, and the events and guarantees.",
         reads=(
-            *("credit", "term_structure"),
+            *("credit", "term_structure", "market"),
             *("events", "event_curves", "guarantees", "guarantee_steps"),
         ),
         figures=named(
             "spread_through_time", "sector_spreads", "spread_term_structure", "event_discount_rates"
         ),
         sheets=named("credit_by_year", "event_values", "guarantee_values", "guarantee_iterations"),
+        thin_years=False,
     ),
     Stage(
         "rare_losses",

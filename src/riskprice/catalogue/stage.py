@@ -44,6 +44,8 @@ class Stage:
         The data files that it reads.
     when
         Whether it applies to a dataset.
+    thin_years
+        Whether its figures see the years in which `market`, which it must then read, has few firms.
     chunked
         Whether `chunks` jobs share it. A reader gets their tables one below the other.
     local
@@ -64,6 +66,7 @@ class Stage:
     settings: tuple[str, ...] = ()
     files: Files = lambda setup, spec: ()
     when: Callable[[Setup], object] = lambda setup: True
+    thin_years: bool = True
     chunked: bool = False
     local: bool = False
 

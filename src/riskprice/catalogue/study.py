@@ -147,6 +147,7 @@ STAGES = (
             "sector_growth": "4.3",
             **named("scenario_indices"),
         },
+        thin_years=False,
     ),
     Stage(
         "finding_exhibits",
@@ -160,6 +161,7 @@ STAGES = (
         sheets=named("index_levels"),
         per_spec=False,
         settings=("names", "bootstrap", "grid"),
+        thin_years=False,
     ),
     Stage(
         "check_exhibits",

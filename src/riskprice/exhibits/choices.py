@@ -86,7 +86,8 @@ def specification_curve(results: Results, canvas: Canvas) -> Plot:
 
 
 def effect_of_corrections(results: Results) -> Sheet:
-    year = largest_rise(well_covered(results["market"])["mbar"])
+    index, paths = well_covered(results["market"])["mbar"], results["corrections"]
+    year, paths = largest_rise(index), paths[paths["year"].isin(index.index)]
     columns = {
         "corrected": ("Corrected", ""),
         "firms": ("Firms kept", ",.0f"),
@@ -95,13 +96,13 @@ def effect_of_corrections(results: Results) -> Sheet:
     }
     caption = (
         "Correcting each difference between Nobel’s (2018) program and text, alone and together. "
-        "The largest change is over all years, against the published choices."
+        "The largest change is over all well-covered years, against the published choices."
     )
     if year:
         columns |= {"mbar_before": (str(year - 1), ".4f"), "mbar_after": (str(year), ".4f")}
         columns["rise"] = ("Rise", ".4f")
         caption += f" The headline index rises most from {year - 1} to {year}."
-    return Sheet(summarise_corrections(results["corrections"], year), caption, columns)
+    return Sheet(summarise_corrections(paths, year), caption, columns)
 
 
 def conclusions(results: Results) -> Sheet:

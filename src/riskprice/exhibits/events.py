@@ -24,15 +24,8 @@ def fear_of_rare_losses(results: Results, canvas: Canvas) -> Plot:
     panels[0].set(title="Feared in every year", xlabel=HAZARD, ylabel="Mean of the index, m̄")
     if not rise.empty:
         year, before = int(rise["year"].iloc[0]), rise["before"].iloc[0]
-        panels[1].axhline(before, color="0.2", lw=0.7)
-        panels[1].annotate(
-            f"{year - 1}’s level",
-            (0, before),
-            (0, -3),
-            textcoords="offset points",
-            va="top",
-            size=canvas.small,
-        )
+        level = panels[1].axhline(before, color="0.2", lw=0.7)
+        panels[1].legend([level], [f"{year - 1}’s level"], loc="lower left")
         panels[1].set(title=f"Feared in {year} alone", xlabel=HAZARD, ylabel=f"Index in {year}, m̄")
     labels = [f"Loss of {percent(loss)}" for loss in events["loss"].unique()]
     figure.legend(panels[0].lines, labels, loc="outside lower center", ncols=len(labels))

@@ -1,7 +1,5 @@
 """The finding at its two levels, and the choice that overturns it."""
 
-import pandas as pd
-
 from riskprice.aggregation.series import well_covered
 from riskprice.exhibits.content import (
     YEAR,
@@ -18,26 +16,24 @@ from riskprice.robustness.conclusions import Overturning, overturning
 
 
 def two_levels(results: Results, canvas: Canvas) -> Plot:
-    name, index = results.settings["names"]["spec"], well_covered(results["market"])["mbar"]
+    name, index = results.settings["names"]["spec"], results["market"].set_index("year")["mbar"]
     alone = is_debiased(results.spec)
     figure, (axes,) = canvas.panels(height=0.9)
     canvas.line(axes, index, name, int(not alone), linestyle="-")
     caption = f"The market price of risk, with {assumptions(results.spec)}."
     if not alone:
-        canvas.line(axes, _in_years(results["debiased/market"], index)["mbar"], "debiased")
+        canvas.line(axes, results["debiased/market"].set_index("year")["mbar"], "debiased")
     if "market_bands" in results:
-        band = _in_years(results["market_bands" if alone else "debiased/market_bands"], index)
+        band = results["market_bands" if alone else "debiased/market_bands"].set_index("year")
         canvas.band(axes, band["mbar_low"], band["mbar_high"], band_name(results))
         caption += (
             " The band is for the true index of these firms, if the model holds. It allows for fat "
             "tails and for σ varying with size, so it need not be centred."
         )
     if turn := overturned(results):
-        path = _in_years(results["curve_paths"].query(f"number == {turn.number}"), index)["mbar"]
+        path = results["curve_paths"].query(f"number == {turn.number}").set_index("year")["mbar"]
         canvas.line(axes, path, choices_label(turn.changes), 2, marker="")
         caption += f" The dotted line is ‘{name}’ again, but with {choices_label(turn.changes)}."
-    if len(index) < results["market"]["mbar"].count():
-        caption += " Years with few firms are left out."
     canvas.over_years([axes], index.index, PRICE_OF_RISK)
     return Plot(figure, caption)
 
@@ -62,7 +58,3 @@ def overturned(results: Results) -> Overturning | None:
         return None
     peak = well_covered(results["market"])["mbar"].idxmax()
     return overturning(results["specification_curve"], results.settings["grid"], results.spec, peak)
-
-
-def _in_years(table: pd.DataFrame, index: pd.Series) -> pd.DataFrame:
-    return table.set_index("year").reindex(index.index)

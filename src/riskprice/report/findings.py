@@ -115,6 +115,7 @@ def _robustness(results: Results) -> Numbers:
     if turn := overturned(results):
         found |= {"other_choice": choices_label(turn.changes), "other_peak": str(turn.peak_year)}
     paths = results["corrections"].pivot(index="year", columns="step", values="mbar")
+    paths = paths.reindex(well_covered(results["market"]).index)
     if PUBLISHED in paths and TOGETHER in paths:
         found["largest_correction"] = number(
             (paths[TOGETHER] - paths[PUBLISHED]).abs().max(), ".3f"

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from riskprice.aggregation.series import market_series
+from riskprice.aggregation.series import market_series, well_covered
 from riskprice.errors import InputError
 from riskprice.estimation.solve import as_first_known, solve_firm_years
 from riskprice.estimation.statistics import measure_firms
@@ -39,7 +39,8 @@ def suspect_effect(results: Results) -> Tables:
     spec, others = results.spec.changed({"real_time": False}), results["panel_without_suspects"]
     without = Variants(others).market(spec)
     market = Variants(results["panel"]).market(spec) if len(without) else without
-    return {"suspect_effect": market.merge(without, on="year", suffixes=("", "_without"))}
+    both = well_covered(market).reset_index().merge(without, on="year", suffixes=("", "_without"))
+    return {"suspect_effect": both}
 
 
 def other_dataset(results: Results) -> Tables:

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from riskprice.aggregation.series import well_covered
 from riskprice.catalogue.stage import Stage
 from riskprice.exhibits.content import Plot, Sheet
 from riskprice.exhibits.drawing import latex
@@ -27,12 +28,23 @@ UNDATED: dict[str, dict[str, None]] = {
 
 def draw(topic: Stage, name: str, results: Results, canvas: Canvas) -> Plot:
     """A figure with the data's caveats on it. The canvas's style must be in force."""
-    plot: Plot = topic.function(name)(results, canvas)
+    thin = set[int]()
+    if not topic.thin_years:
+        market = results["market"]
+        thin = set(market["year"][market["firms"] > 0]) - set(well_covered(market).index)
+
+    def load(table: str) -> pd.DataFrame:
+        rows = results[table]
+        series = "year" in rows and "name" not in rows  # a named contract stays, whatever its year
+        return rows[~rows["year"].isin(thin)] if thin and series else rows
+
+    plot: Plot = topic.function(name)(replace(results, load=load), canvas)
     if caveats := results.caveats.sentences():
         plot.figure.suptitle(
             " ".join(caveats), x=0.99, ha="right", size=canvas.small, weight="bold"
         )
-    return Plot(plot.figure, " ".join([plot.caption, *caveats]))
+    left_out = ["Years with few firms are left out."] * bool(thin)
+    return Plot(plot.figure, " ".join([plot.caption, *left_out, *caveats]))
 
 
 def tabulate(topic: Stage, name: str, results: Results) -> Sheet:
