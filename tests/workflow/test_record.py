@@ -138,6 +138,15 @@ def test_only_riskprices_own_outdated_files_are_removed(tmp_path):
     assert {(folder / name).read_text() for name in ("notes.txt", "firm_bands.csv")} == {"mine"}
 
 
+def test_results_inside_the_source_folder_are_not_read_as_data(tmp_path):
+    save(PANELS[0], (source := tmp_path / "my") / "firms.csv")
+    given = {"panel": source, "results": source / "results"}
+    Plan(load_config(given)).folder("my").claim()
+    bring_up_to_date(given, ["aggregate"])
+    assert bring_up_to_date(given, ["aggregate"]) == []
+    assert len(riskprice.estimate(source).cleaning_log) == len(PANELS[0])
+
+
 def test_version_1s_folder_and_config_are_brought_up_to_date(command, tmp_path, released_files):
     folder = tmp_path / "results/_a_ δ"
     for name in [*released_files, "corrected/figures/mine.png"]:

@@ -49,7 +49,7 @@ def rate_sensitivity(results: Results, canvas: Canvas) -> Plot:
     rows = results["sensitivity"]
     rows = rows[rows["changes"].str.fullmatch(r"(rate\w* ?)*")]
     yearly = pd.to_numeric(rows["rate"], errors="coerce").isna()
-    parts = [part for part in (rows[~yearly], rows[yearly]) if len(part)]
+    parts = [part for part in (rows[~yearly], rows[yearly]) if part["year"].count()]
     figure, panels = canvas.panels(len(parts), sharex=True, sharey=True)
     for axes, part in zip(panels, parts, strict=True):
         _scenario_lines(canvas, axes, part, part["rate"].map(rate_label))

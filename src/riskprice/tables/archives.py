@@ -67,9 +67,15 @@ def files_in(path: Path) -> list[Path]:
     """The file itself, or those in and below a folder that may hold data."""
     if not path.is_dir():
         return [path]
-    found = sorted(path.rglob("*"))
+    found = [file for file in sorted(path.rglob("*")) if file.is_file()]
+    # With `riskprice run .`, the settings and the results lie among the data.
+    results = {f.parents[1] for f in found if f.match("work/lock") or f.match("work/sources.json")}
     return [
-        file for file in found if file.is_file() and _is_data(file.relative_to(path).as_posix())
+        file
+        for file in found
+        if _is_data(file.relative_to(path).as_posix())
+        and file.name != "config.yaml"
+        and results.isdisjoint(file.parents)
     ]
 
 

@@ -144,4 +144,6 @@ def _stack(lines: list[str], right: bool) -> str:
 
 
 def _box(text: str, share: float) -> str:
-    return rf"\parbox[t]{{{share:.2f}\linewidth}}{{\raggedright {escape(text)}\strut}}"
+    # A vendor's column name can be wider than the box, with no space to break at.
+    breakable = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\\_)", r"\\allowbreak{}", escape(text))
+    return rf"\parbox[t]{{{share:.2f}\linewidth}}{{\raggedright {breakable}\strut}}"
