@@ -12,8 +12,8 @@ PROJECT = PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.par
 BUNDLED = PROJECT / "data" / "bundled"
 YEAR_END_YIELDS = BUNDLED / "year_end_yields_percent.csv"
 
-# Those whose versions bear on the results.
-LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "matplotlib", "pyarrow")
+# Those whose versions a run records.
+LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "statsmodels", "matplotlib", "pyarrow")
 
 PARENT = "_RISKPRICE_PARENT"  # in the environment: the id of the command that started Snakemake
 

@@ -1,11 +1,13 @@
 """A fingerprint of the code behind a stage: its modules, all that they import, and libraries."""
 
 import hashlib
+import platform
 import re
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from riskprice import __version__
 from riskprice.locations import LIBRARIES, PACKAGE
 
 # A pattern is enough for the project's own absolute imports, and far quicker than parsing.
@@ -19,6 +21,7 @@ def fingerprint(*modules: str) -> str:
         if (file := pending.pop()) and file not in found:
             found.add(file)
             pending += _imports(file)
+    found.update((PACKAGE / "catalogue").glob("*.py"))  # the declarations, but not their imports
     digest = hashlib.sha256(_versions().encode())
     for file in sorted(found.union(*map(_data_in, {file.parent for file in found}))):
         digest.update(file.read_bytes())
@@ -27,7 +30,7 @@ def fingerprint(*modules: str) -> str:
 
 @cache
 def _versions() -> str:
-    return " ".join(map(version, LIBRARIES))
+    return " ".join([__version__, platform.python_version(), *map(version, LIBRARIES)])
 
 
 @cache
