@@ -7,7 +7,6 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from riskprice import __version__
 from riskprice.locations import LIBRARIES, PACKAGE
 
 # A pattern is enough for the project's own absolute imports, and far quicker than parsing.
@@ -30,7 +29,7 @@ def fingerprint(*modules: str) -> str:
 
 @cache
 def _versions() -> str:
-    return " ".join([__version__, platform.python_version(), *map(version, LIBRARIES)])
+    return " ".join([platform.python_version(), *map(version, ("riskprice", *LIBRARIES))])
 
 
 @cache

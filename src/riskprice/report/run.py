@@ -8,7 +8,6 @@ from functools import cached_property
 from importlib.metadata import version
 from typing import Any
 
-from riskprice import __version__
 from riskprice.catalogue import STAGES
 from riskprice.catalogue.stage import Stage
 from riskprice.locations import LIBRARIES
@@ -61,7 +60,7 @@ class Run:
         )
         if self.dataset == "simulated":
             seeds["simulation"] = self.settings["datasets"]["simulated"]["seed"]
-        versions = {"riskprice": __version__, **{name: version(name) for name in LIBRARIES}}
+        versions = {name: version(name) for name in ("riskprice", *LIBRARIES)}
         return {
             "data": downloads + results.files,
             "seeds": seeds,

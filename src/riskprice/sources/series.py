@@ -73,6 +73,8 @@ def read_yearly(path: Path, columns: list[str], dialect: Dialect, setting: str) 
     days = parse_dates(table, dates, dialect.date_order)
     values = parse_numbers(table, [column], dialect.decimal, [column])[column]
     series = pd.DataFrame({"day": days, "value": values}).dropna().drop_duplicates()
+    if series.empty:
+        raise InputError(f"{table.name}: the column '{table.title(column)}' has no dated value.")
     if (clash := series.duplicated("day")).any():
         row = clash.idxmax()
         raise InputError(f"{table.at(row, column)}: a second value for {days[row]:%Y-%m-%d}.")
