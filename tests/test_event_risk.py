@@ -76,7 +76,7 @@ def test_an_index_with_no_rise_or_too_great_a_one(panel, growth, said):
     multiple = 20 * growth ** np.minimum(rows["year"] - rows["year"].min(), 1 if growth < 1 else 99)
     rows = rows.assign(market_cap=multiple * rows["state_variable"])
     study = riskprice.estimate(rows, correlation="none")
-    tables = rare_losses(Results(lambda _: study.firm_years, ["firm_years"], {"spec": {}}))
+    tables = rare_losses(Results(lambda _: study.firm_years, ["solved"], {"spec": {}}))
     results = Results(tables.get, tables, {})
     assert said in events.fear_of_rare_losses(results, Canvas(Style())).caption
     assert len(events.rare_losses(results).cells()) == 3
