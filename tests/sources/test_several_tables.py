@@ -87,6 +87,30 @@ def test_a_series_of_caps_must_be_a_side_file(clean, statements, folder):
     assert len(clean(source, market_caps=source / "caps.csv").log) == 24
 
 
+def test_a_file_for_each_year(read, side, figures, statements, folder):
+    years = {f"screen_FY{y}": rows.drop(columns="year") for y, rows in statements.groupby("year")}
+    found = read(source := folder(**years))
+    assert figures(found) == figures(statements)
+    assert "stands for the year in its name: 2010, 2011" in found.notes[0]
+    caps = ["market_cap"]
+    assert figures(side(source, "market_caps"), caps) == figures(statements, caps)
+    assert figures(side(source, "members"), []) == figures(statements, [])
+
+
+@pytest.mark.parametrize("names", [("a_2020", "b_2020"), ("2010-2014", "2015"), ("a", "2015")])
+def test_names_that_do_not_tell_the_years_apart(read, statements, folder, names):
+    with pytest.raises(InputError, match="statements: year"):
+        read(folder(**dict.fromkeys(names, statements.drop(columns="year"))))
+
+
+def test_a_file_of_shares_is_a_part_of_the_source(clean, read, figures, statements, folder):
+    priced = statements.assign(price=statements["market_cap"] / 8).drop(columns="market_cap")
+    source = folder(priced=priced, shares=statements[["firm", "year"]].assign(shares=8))
+    with pytest.raises(InputError, match="as a part of the source"):
+        clean(source / "priced.csv", market_caps=source / "shares.csv")
+    assert figures(read(source)) == figures(statements)
+
+
 @pytest.fixture
 def quarterly():
     """Two years to June, and a quarter of the next."""

@@ -77,6 +77,25 @@ def test_a_tenor_is_asked_for_if_ten_years_is_not_among_them(tmp_path, column):
         read(path, rate_column=column)
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "settings", "said"),
+    [
+        ("tenor,value", "3M,", {}, "3-month"),
+        ("DGS2", "", {}, "2-year"),
+        ("DGS2", "", {"rate_column": "DGS2"}, None),
+        ("DGS30", "", {}, None),
+        ("rate", "", {}, None),
+    ],
+)
+def test_a_short_yield_taken_for_want_of_another_gets_a_note(
+    panel, tmp_path, header, cells, settings, said
+):
+    rows = "".join(f"{year},{cells}3.5\n" for year in range(1998, 2018))
+    (path := tmp_path / "y.csv").write_text(f"year,{header}\n{rows}")
+    notes = [n for n in riskprice.estimate(panel, rate=path, **settings).notes if "yield" in n]
+    assert [said in note for note in notes] == [True] * bool(said)
+
+
 def test_norways_file(real_data):
     rows = pd.read_csv(path := real_data("rates/IR_norway.csv"))
     december = rows[rows["TIME_PERIOD"].str.endswith("-12")]

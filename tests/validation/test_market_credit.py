@@ -5,7 +5,7 @@ import pytest
 import riskprice
 from riskprice.models import cds
 from riskprice.settings.specification import Specification
-from riskprice.validation.calibration import calibrate
+from riskprice.validation.calibration import _spread, calibrate
 from riskprice.validation.linking import quotes_at_caps, ratings_at_caps
 from riskprice.validation.market_credit import compare_credit
 from riskprice.validation.naive import naive_distances
@@ -69,6 +69,16 @@ def test_a_quote_that_cannot_be_matched_gets_a_status(firms):
     statuses = ["matched", "no_root", "not_priced", "quote_too_high", "quote_too_low"]
     assert found["status"].tolist() == statuses
     assert found[["sigma", "mbar"]].count().tolist() == [1, 1]
+
+
+def test_with_an_event_two_volatilities_can_match_a_quote(panel):
+    rows = riskprice.estimate(panel, event_hazard=0.02, event_loss=0.4).firm_years
+    rows = rows[rows["status"] == "solved"]
+    calm, moved = (_spread(rows, np.full(len(rows), s), 5, "liquidation") for s in (0.005, 0.04))
+    dips = moved < calm - 1e-4  # and every spread rises again at a high σ
+    found = calibrate(rows[dips].assign(quote=(calm + moved)[dips] / 2), 5, "liquidation")
+    assert set(found["status"]) == {"several_roots"}
+    assert found["sigma"].isna().all()
 
 
 def test_quotes_that_are_the_models_own_rank_perfectly(firms):

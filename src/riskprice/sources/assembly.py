@@ -11,6 +11,7 @@ from riskprice.settings.source import SourceSettings
 from riskprice.sources import amounts as figures
 from riskprice.sources.fields import RAW, read_fields
 from riskprice.sources.layouts import AMOUNTS, Layout, candidate_layouts, own_columns, search_for
+from riskprice.sources.naming import years_from_names
 from riskprice.sources.partners import MARKET, join_statements
 from riskprice.sources.recognition import is_dated, offered, recognise
 from riskprice.sources.records import SECTOR_LABELS, Choice, Records
@@ -25,6 +26,7 @@ def read_records(
     """Read tables of any shape, in any known layout. The files of `leave` are no part of them."""
     layouts = candidate_layouts(settings)
     tables = read_tables(source, search_for(layouts.values(), AMOUNTS), settings, leave)
+    years_from_names(tables, layouts.values())
     layout = recognise(tables, layouts, settings)
     present = offered(tables.found, layout)
     fields = list(layout.amounts)

@@ -1,11 +1,14 @@
-"""The firm that a file, folder, sheet or key stands for, where a table has no column of ids."""
+"""The firm or year that a file, folder, sheet or key stands for, where no column gives it."""
 
 import re
+from collections.abc import Iterable
 
 import pandas as pd
 
 from riskprice.errors import InputError
-from riskprice.tables.table import Table
+from riskprice.sources.layouts import Layout
+from riskprice.tables.reading import Tables
+from riskprice.tables.table import Table, some
 
 SUFFIX = re.compile(
     r"(\.(csv|tsv|txt|json[l]?|ndjson|xls[xbm]?|ods|parquet|dta|xpt|sas7bdat|zip|gz))+$",
@@ -22,6 +25,28 @@ AT_THE_END = re.compile(
     rf"(^{NO_TICKER}|[\W_]+)({CONTENTS}[\W_]*)+$|[_ ](bs|is|cf|pl)$", re.IGNORECASE
 )
 AT_THE_START = re.compile(rf"^{NO_TICKER}({CONTENTS}[\W_]*)+[\W_]", re.IGNORECASE)
+YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+
+
+def years_from_names(tables: Tables, layouts: Iterable[Layout]) -> None:
+    """Give a year to the undated rows of like tables that are named for different years."""
+    dating = {t for each in layouts for t in each.titles(["year", "period_end", "start", "end"])}
+    for table in tables.found:
+        if isinstance(table.origin, str) or dating.intersection(table.cells):
+            continue
+        years = {origin: _year(origin) for origin in table.origin.unique()}
+        if all(years.values()) and len(set(years.values())) > 1:
+            table.cells["year"] = table.origin.map(years)
+            table.notes.append(
+                f"{tables.name} has no column of years, so a file or sheet stands for the year in "
+                f"its name: {some(sorted(set(years.values())))}."
+            )
+
+
+def _year(origin: str) -> str:
+    """The year of the innermost name that has any; none if it has several."""
+    found = next(filter(None, (set(YEAR.findall(part)) for part in origin.split("/")[::-1])), {""})
+    return found.pop() if len(found) == 1 else ""
 
 
 def firms_from_names(table: Table, rows: pd.DataFrame) -> pd.Series:

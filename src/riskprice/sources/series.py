@@ -28,6 +28,7 @@ class YearlySeries:
     values: pd.Series  # by year
     column: str
     percent_signs: bool  # the cells had % signs, so the values are fractions
+    months: int | None  # the tenor, if the file gives one
 
 
 def read_yearly(path: Path, columns: list[str], dialect: Dialect, setting: str) -> YearlySeries:
@@ -90,7 +91,14 @@ def read_yearly(path: Path, columns: list[str], dialect: Dialect, setting: str) 
     signs = as_text(table.cells.loc[series.index, column]).str.endswith("%")
     if signs.any() and not signs.all():
         raise InputError(f"{table.at(signs.idxmin(), column)}: no % sign, though others have one.")
-    return YearlySeries(last.loc[complete, "value"].rename_axis("year"), column, bool(signs.any()))
+    yearly = last.loc[complete, "value"].rename_axis("year")
+    return YearlySeries(yearly, column, bool(signs.any()), _months(table, column))
+
+
+def _months(table: Table, column: str) -> int | None:
+    names = [as_text(table.cells[c]).iloc[0] for c in TENOR_COLUMNS if c in table.cells]
+    tenors = [_tenor(normal(name)) for name in (*names, column)]
+    return next((int(tenor[:-1]) for tenor in tenors if re.fullmatch(r"\d+m", tenor)), None)
 
 
 def _date_column(table: Table) -> str | None:

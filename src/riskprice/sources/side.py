@@ -11,6 +11,7 @@ from riskprice.settings.source import SourceSettings
 from riskprice.sources import amounts as figures
 from riskprice.sources.assembly import stacked_fields, to_records
 from riskprice.sources.layouts import Layout, built_in, own_columns, search_for
+from riskprice.sources.naming import years_from_names
 from riskprice.sources.reading import Source, located
 from riskprice.sources.recognition import HOW_TO_MAP, describe, is_dated
 from riskprice.sources.records import SECTOR_LABELS, Records
@@ -22,6 +23,8 @@ from riskprice.tables.table import Search, Table, normal
 Kind = Literal["market_caps", "sectors", "members"]
 HOLDS = {"market_caps": ("market_cap", "price"), "sectors": SECTOR_LABELS, "members": ("firm",)}
 TWO_FILES = "Name its price with columns.price, and the statements' shares with columns.shares."
+ONLY_SHARES = "If the prices are in the statements, give this file as a part of the source instead."
+DATES_FIRST = "A table with a column for each firm needs its dates in the first."
 UNNAMED = "marketcap"  # what a wide table holds, if it does not say
 STILL_OPEN = r".*\b(9999|2999).*|99991231|present|current|now|today|open"
 
@@ -35,6 +38,7 @@ def read_side(source: Source, kind: Kind, settings: SourceSettings) -> Records:
     layouts = [_adapted(layout, settings) for layout in built_in(kind).values()]
     dialect = settings.model_copy(update={"sheet": None})
     tables = read_tables(located(source), _search(kind, layouts, settings), dialect)
+    years_from_names(tables, layouts)
     seen = tables.found or tables.unused
     present = {column for table in seen for column in table.cells}
     layout = max(
@@ -47,7 +51,7 @@ def read_side(source: Source, kind: Kind, settings: SourceSettings) -> Records:
     used = [table for table in tables.found if not _lacks(table, kind, layout, fields)]
     if not used:
         missing = min((_lacks(table, kind, layout, fields) for table in seen), key=len)
-        advice = TWO_FILES if fields and "price" in own_columns(settings) else HOW_TO_MAP
+        advice = _advice(layout, present, settings) if fields else HOW_TO_MAP
         raise InputError(
             f"{tables.name}: missing columns: {', '.join(missing or HOLDS[kind][:1])}. "
             f"{describe(seen)} {advice} {tables.trouble()}".strip()
@@ -75,6 +79,13 @@ def read_side(source: Source, kind: Kind, settings: SourceSettings) -> Records:
             "caps. Set scale.market_cap."
         )
     return side
+
+
+def _advice(layout: Layout, present: Collection[str], settings: SourceSettings) -> str:
+    if layout.has("shares", present) and not layout.has("price", present):
+        return f"{HOW_TO_MAP} {ONLY_SHARES}"
+    advice = TWO_FILES if "price" in own_columns(settings) else HOW_TO_MAP
+    return advice if layout.has("firm", present) else f"{advice} {DATES_FIRST}"
 
 
 def _adapted(layout: Layout, settings: SourceSettings) -> Layout:

@@ -3,6 +3,7 @@
 import re
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -10,6 +11,9 @@ from riskprice.errors import InputError
 from riskprice.locations import YEAR_END_YIELDS, locate
 from riskprice.settings.source import Dialect
 from riskprice.settings.specification import BUNDLED_YIELDS, Specification
+
+if TYPE_CHECKING:
+    from riskprice.sources.series import YearlySeries
 
 USUAL_COLUMNS = ["DGS10", "10 Yr", "ten_year", "yield", "rate"]
 # FRED's Treasury series and the Treasury's own file are always in percent.
@@ -40,15 +44,33 @@ def yields(spec: Specification) -> pd.Series:
     return _read_yields(locate(str(spec.rate)), spec.rate_column, spec.rate_unit)
 
 
+def tenor_note(spec: Specification) -> str:
+    """A word on a short yield that was read only because the file has no other."""
+    if not isinstance(spec.rate, str) or spec.rate in BUNDLED_YIELDS or spec.rate_column:
+        return ""
+    months = _series(locate(spec.rate), None).months
+    if months is None or months >= 120:
+        return ""
+    tenor = f"{months}-month" if months % 12 else f"{months // 12}-year"
+    return (
+        f"rate: {spec.rate} holds the {tenor} yield alone, so that is used. The model discounts "
+        "perpetual charges, which calls for ten years or more."
+    )
+
+
+def _series(path: Path, column: str | None) -> "YearlySeries":
+    from riskprice.sources.series import read_yearly
+
+    return read_yearly(path, [column] if column else USUAL_COLUMNS, Dialect(), "rate_column")
+
+
 @cache
 def _bundled() -> pd.DataFrame:
     return pd.read_csv(YEAR_END_YIELDS, index_col="year") / 100
 
 
 def _read_yields(path: Path, column: str | None, unit: str) -> pd.Series:
-    from riskprice.sources.series import read_yearly
-
-    series = read_yearly(path, [column] if column else USUAL_COLUMNS, Dialect(), "rate_column")
+    series = _series(path, column)
     values = series.values
     if series.percent_signs:
         return values

@@ -9,6 +9,7 @@ from riskprice.estimation.statistics import measure_firms
 from riskprice.estimation.verdicts import judge_firms
 from riskprice.messages import warn
 from riskprice.results import Results, Tables
+from riskprice.sources.yields import tenor_note
 
 
 def screen(results: Results) -> Tables:
@@ -26,7 +27,7 @@ def solve(results: Results) -> Tables:
     spec = results.spec
     solved = solve_firm_years(_histories(results), results["verdicts"], spec)
     firm_years = as_first_known(solved)
-    warn(*unsolved_notes(firm_years))
+    warn(*unsolved_notes(firm_years), tenor_note(spec))
     if spec.event_hazard and not spec.event_loss:
         warn("event_hazard changes nothing while event_loss is 0. Set the share that is lost.")
     return {"firm_years": firm_years, "solved": solved}
