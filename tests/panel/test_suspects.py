@@ -50,6 +50,17 @@ def test_a_slip_in_some_years_is_named_and_can_be_dropped(clean, seed, field, fa
     assert not wrong & keys(cleaned.without_suspects())
 
 
+@planted
+@given(SEEDS, st.sampled_from([1e-3, 0.05, 20, 100]), st.booleans())
+def test_a_slip_in_most_years_is_not_blamed_on_the_others(clean, seed, factor, early):
+    rows, own = simulated(seed)
+    slipped = own[:: 1 if early else -1][: int(0.65 * len(own))]
+    rows.loc[slipped, "market_cap"] *= factor
+    found = clean(rows).suspects
+    blamed = found[found["reason"].str.contains("out of line")]
+    assert keys(blamed) <= keys(rows.loc[slipped]) <= keys(found)
+
+
 @pytest.mark.parametrize("kind", ["pence", "thousands", "yen", "twin", "trailing", "zeros", "bank"])
 @settings(planted, max_examples=2)
 @given(seed=SEEDS)

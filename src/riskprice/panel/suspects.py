@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from riskprice.panel.ledger import Floats, Ledger, Positions, count, few, starts
+from riskprice.panel.ledger import Floats, Ledger, Mask, Positions, count, few, starts
 
 FIELDS = ("market_cap", "state_variable", "liabilities")
 NAMES = {"market_cap": "market cap", "state_variable": "δ", "liabilities": "liabilities"}
@@ -12,6 +12,7 @@ NAMES = {"market_cap": "market cap", "state_variable": "δ", "liabilities": "lia
 MOVE = 4.0
 MOVE_TOGETHER = 20.0
 VALUATION = 12.0  # the thesis's firms are within a factor of six of its median
+NEARER = 2.0
 FEWEST_FIRMS = 3
 
 PREFIX = "suspect"
@@ -31,8 +32,9 @@ def find_suspects(ledger: Ledger) -> pd.DataFrame:
         found.append((rows[at[far]], np.exp(size[far]), field, f"{PREFIX} {reason}"))
         return at[far]
 
-    def from_usual(series: Floats, at: Positions) -> Floats:
-        usual = pd.Series(series[at]).groupby(firm[at]).quantile(0.5, interpolation="lower")
+    def from_usual(series: Floats, at: Positions, sound: Mask | bool = True) -> Floats:
+        by_firm = pd.Series(np.where(sound, series[at], np.nan)).groupby(firm[at])
+        usual = by_firm.quantile(0.5, interpolation="lower")
         return series[at] - usual.reindex(firm[at]).to_numpy()
 
     def firms_moving(move: Floats, limit: float) -> Positions:
@@ -44,7 +46,12 @@ def find_suspects(ledger: Ledger) -> pd.DataFrame:
         move = _lesser(*(steps[own] - steps[other] for other in others))
         if not len(at := firms_moving(move, MOVE)):
             continue
-        level = _lesser(*(from_usual(logs[own] - logs[other], at) for other in others))
+        ratios = [logs[own] - logs[other] for other in others]
+        level = _lesser(*(from_usual(ratio, at) for ratio in ratios))
+        if starts(firm).sum() >= FEWEST_FIRMS:
+            off = _lesser(*(ratio[at] - pd.Series(ratio).median() for ratio in ratios))
+            sound = _sound_years(firm[at], np.abs(level) >= np.log(MOVE), np.abs(off))
+            level = _lesser(*(from_usual(ratio, at, sound) for ratio in ratios))
         odd = flag(at, level, MOVE, field, f"{name}: out of line with the firm's other years")
         at = np.setdiff1d(at, odd)
         flag(at, move[at], MOVE, field, f"{name}: jumps against the firm's other figures")
@@ -65,6 +72,19 @@ def find_suspects(ledger: Ledger) -> pd.DataFrame:
         for at, factor, field, reason in found
     )
     return _worst_first(table.astype({"field": "str", "reason": "str"}), ledger)
+
+
+def _sound_years(firm: Positions, odd: Mask, off_panel: Floats) -> Mask:
+    """The years that say what is usual for a firm: all, unless a slip runs through most of them.
+
+    Then a good share of its years are odd, and those are clearly nearer to other firms'.
+    """
+    sides = pd.DataFrame({"odd": off_panel, "rest": off_panel}).where(np.c_[odd, ~odd])
+    by_firm = sides.groupby(firm)
+    off, years = by_firm.transform("median"), by_firm.transform("count")
+    many = (years["odd"] > 1) & (3 * years["odd"] >= years["rest"])
+    slipped = many & (off["rest"] - off["odd"] >= np.log(NEARER))
+    return odd | ~slipped.to_numpy()
 
 
 def _lesser(a: Floats, b: Floats) -> Floats:
