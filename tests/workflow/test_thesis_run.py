@@ -48,6 +48,12 @@ def test_every_file_and_column_of_version_1_is_still_written(done, released_file
             assert set(header.split(",")) <= set(pd.read_csv(done.results / name)), name
 
 
+def test_the_report_says_that_the_peak_moves_in_real_time(done):
+    index = pd.read_csv(done.results / "tables/real_time_verdicts.csv", index_col="year")
+    said = f"In real time it is highest in {index['mbar_real_time'].idxmax()}, not in 2008"
+    assert said in (done.results / "report.html").read_text(encoding="utf-8")
+
+
 def test_the_peak_depends_on_growth_and_no_specification_collapses(done):
     graded = pd.read_csv(done.results / "tables/conclusions.csv", index_col="claim")
     peak = graded.loc["A peak in 2008"]

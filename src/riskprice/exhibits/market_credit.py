@@ -43,7 +43,7 @@ def spreads_against_quotes(results: Results, canvas: Canvas) -> Plot:
         _points(canvas, right, 1e4 * rows["quote"], model, series)
     canvas.line(left, medians["quote_bp"], series=2)
     left.set_ylim(bottom=0)
-    _finish(canvas, figure, left, right, medians.index)
+    _finish(canvas, figure, medians.index, "Quotes")
     left.set_ylabel("Median spread, bp")
     right.set(xlabel="Quote, bp", ylabel="Model spread, bp")
     floored = (1e4 * rows[["spread", "spread_debiased"]] < SMALLEST_SPREAD).any(axis=None)
@@ -67,7 +67,7 @@ def calibrated_price_of_risk(results: Results, canvas: Canvas) -> Plot:
         canvas.line(left, means[f"mbar{suffix}"], series=series)
         _points(canvas, right, 100 * rows["sigma_calibrated"], 100 * rows[f"sigma{suffix}"], series)
     canvas.line(left, means["mbar_calibrated"], series=2)
-    _finish(canvas, figure, left, right, means.index)
+    _finish(canvas, figure, means.index, "From quotes")
     left.set_ylabel(PRICE_OF_RISK)
     right.set(xlabel="σ calibrated to the quote, %", ylabel="σ from history, %")
     return Plot(
@@ -170,13 +170,12 @@ def _points(canvas: Canvas, axes: Axes, x: pd.Series, y: pd.Series, series: int)
     dots.set(color=canvas.colour(series), rasterized=len(x) > 2000)
 
 
-def _finish(canvas: Canvas, figure: Figure, years: Axes, scatter: Axes, span: pd.Index) -> None:
+def _finish(canvas: Canvas, figure: Figure, span: pd.Index, quoted: str) -> None:
     """Years on the left, logarithms on the right, and one legend for both."""
+    years, scatter = figure.axes
     canvas.year_axis(years, span, name_crises=True)
     years.set_xlabel("Year")
-    figure.legend(
-        years.lines, [*HISTORIES.values(), "From quotes"], loc="outside lower center", ncols=3
-    )
+    figure.legend(years.lines, [*HISTORIES.values(), quoted], loc="outside lower center", ncols=3)
     if any(pd.notna(line.get_ydata()).any() for line in scatter.lines):
         scatter.loglog()
         ends = scatter.get_xlim()

@@ -23,6 +23,8 @@ def key_numbers(results: Results) -> Numbers:
         both = results["real_time"].dropna()
         gap = (both["mbar_real_time"] - both["mbar_hindsight"]).abs()
         found["real_time_gap"] = number(gap.mean(), ".3f")
+        if len(index := well_covered(results["real_time_market"])["mbar"].dropna()):
+            found["real_time_peak_year"] = str(index.idxmax())
         found["verdicts_differ"] = number(both["verdicts_differ"].mean(), ".0%")
     return found | (_robustness(results) if results.settings["robustness"] else {})
 
