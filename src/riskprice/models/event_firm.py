@@ -18,7 +18,7 @@ A total loss is the plain firm at r + λ and y + λ. Only then may y be zero or 
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -26,7 +26,6 @@ from riskprice.models import implied
 from riskprice.models.firm import Array, Real, default_barrier, default_exponent, equity_value
 
 Firm = tuple[Real, ...]
-BLOCK = implied.BLOCK // 2  # there are twice as many temporaries
 BARRIER_STEPS = 60
 LAST_STEP = 2e-5  # Halley's method then leaves an error below its cube
 
@@ -99,7 +98,7 @@ def implied_payout(
         return _solve(debt, y, *risk).claim(flow / y)
 
     def jumping(flow: Array, debt: Array, claim: Array, *risk: Array) -> Array:
-        value = implied.unlevered_value(claim_at, claim, flow, debt, *risk, rows=BLOCK)
+        value = implied.unlevered_value(claim_at, claim, flow, debt, *risk)
         return payout_at_value(value, flow, *risk[2:])
 
     return _by_case(
@@ -190,7 +189,7 @@ def _solve(
 
     put = debt / (1 + gamma)
     after, widest = put * gamma, shift / (plain_excess * beta)
-    gap = _barrier_gap(widest, excess, beta * np.log1p(-loss))
+    gap = _barrier_gap(widest, excess, beta * np.log(spared))
     before = after * (1 + widest) / (1 + gap)
     unit = debt * gamma / (beta + eta)
     rising = unit * shift / (beta * excess)
@@ -221,16 +220,25 @@ def _barrier_gap(widest: Array, excess: Array, log_spared: Array) -> Array:
     ceiling = np.log(widest + 1e-300)
     target = ceiling + excess * np.log(1 + widest) + log_spared
     log_gap = np.minimum(target, ceiling)
+    # The first two steps need few digits, and single precision is several times quicker.
+    rough, *terms = (cast(Array, x.astype(np.float32)) for x in (log_gap, excess, target))
+    for _ in range(2):
+        rough = rough - _halley_step(rough, *terms)
+    log_gap = np.fmin(rough, log_gap)
     moving = np.ones(log_gap.shape, bool)
     for _ in range(BARRIER_STEPS):
-        gap = np.exp(log_gap)
-        whole = 1 + gap
-        pull = excess * gap / whole
-        error, slope = log_gap + excess * np.log(whole) - target, 1 + pull
-        step = error / np.maximum(slope - error * pull / (2 * slope * whole), 0.5 * slope)
+        step = _halley_step(log_gap, excess, target)
         # A settled row stays put, so that its result does not depend on the other rows.
         log_gap = log_gap - step * moving
         moving &= np.abs(step) > LAST_STEP
         if not moving.any():
             break
     return np.exp(log_gap)
+
+
+def _halley_step(log_gap: Array, excess: Array, target: Array) -> Array:
+    gap = np.exp(log_gap)
+    whole = 1 + gap
+    pull = excess * gap / whole
+    error, slope = log_gap + excess * np.log(whole) - target, 1 + pull
+    return error / np.maximum(slope - error * pull / (2 * slope * whole), 0.5 * slope)

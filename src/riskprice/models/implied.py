@@ -39,7 +39,7 @@ def implied_payout(claim: Real, cash_flow: Real, debt: Real, volatility: Real, r
     return np.asarray(cash_flow / assets)
 
 
-def unlevered_value(claim_at: Callable[..., Array], *inputs: Real, rows: int = BLOCK) -> Array:
+def unlevered_value(claim_at: Callable[..., Array], *inputs: Real) -> Array:
     """The value V of the firm without charges at which `claim_at` gives the claim, or NaN.
 
     `inputs` are X, δ, K, σ, r and any others. `claim_at` takes V in place of X, and must rise
@@ -49,8 +49,8 @@ def unlevered_value(claim_at: Callable[..., Array], *inputs: Real, rows: int = B
     columns = [np.asarray(column, dtype=float).reshape(-1) for column in given]
     found = np.empty(given[0].size)
     with np.errstate(all="ignore"):
-        for start in range(0, found.size, rows):
-            block = slice(start, start + rows)
+        for start in range(0, found.size, BLOCK):
+            block = slice(start, start + BLOCK)
             found[block] = _search(claim_at, *(column[block] for column in columns))
     return found.reshape(given[0].shape)
 
