@@ -74,7 +74,8 @@ def _agreements(ledger: Ledger) -> Counter[tuple[int, int]]:
     rows, fields = ledger.history(), statement_fields(ledger)
     flow = ledger[fields[0]][rows]
     # A quick first sieve, which lets through all that agree in year and flow.
-    rows = rows[pd.Index(flow * ledger["year"][rows]).duplicated(keep=False) & ~np.isnan(flow)]
+    ordered = np.sort(marks := flow * ledger["year"][rows])
+    rows = rows[pd.Series(marks).isin(ordered[1:][ordered[1:] == ordered[:-1]]).to_numpy()]
     totals = _fingerprints(ledger, rows, TOTALS if "cfo" in fields else fields)
     details = _fingerprints(ledger, rows, fields)
     firms, filers = ledger.firm.codes[rows].tolist(), ledger.label("cik").text(rows).tolist()
@@ -127,10 +128,10 @@ def _rows(company: list[Listing]) -> Positions:
 
 def _share_tickers(ledger: Ledger, companies: list[list[Listing]]) -> None:
     tickers = ledger.label("ticker").otherwise(ledger.firm)
-    codes, joined = tickers.codes.copy(), list[str]()
+    codes, names, joined = tickers.codes.copy(), tickers.names.to_numpy(), list[str]()
     for rows in map(_rows, companies):
         codes[rows] = len(tickers.names) + len(joined)
-        joined.append(SEPARATOR.join(tickers.distinct(rows)))
+        joined.append(SEPARATOR.join(names[pd.unique(tickers.codes[rows])]))
     ledger.relabel("ticker", Label(codes, tickers.names.append(pd.Index(joined))))
 
 

@@ -25,6 +25,7 @@ def find_suspects(ledger: Ledger) -> pd.DataFrame:
     values = np.array([ledger[field][rows] for field in FIELDS])
     logs = np.log(np.where(values > 0, values, np.nan))
     steps = np.where(starts(firm), np.nan, np.diff(logs, prepend=np.nan))
+    sample = slice(None, None, len(rows) // 50_000 + 1)  # enough for the panel's medians
     found = []
 
     def flag(at: Positions, size: Floats, limit: float, field: str, reason: str) -> Positions:
@@ -49,9 +50,10 @@ def find_suspects(ledger: Ledger) -> pd.DataFrame:
         ratios = [logs[own] - logs[other] for other in others]
         level = _lesser(*(from_usual(ratio, at) for ratio in ratios))
         if starts(firm).sum() >= FEWEST_FIRMS:
-            off = _lesser(*(ratio[at] - pd.Series(ratio).median() for ratio in ratios))
+            off = _lesser(*(ratio[at] - pd.Series(ratio[sample]).median() for ratio in ratios))
             sound = _sound_years(firm[at], np.abs(level) >= np.log(MOVE), np.abs(off))
-            level = _lesser(*(from_usual(ratio, at, sound) for ratio in ratios))
+            if not sound.all():
+                level = _lesser(*(from_usual(ratio, at, sound) for ratio in ratios))
         odd = flag(at, level, MOVE, field, f"{name}: out of line with the firm's other years")
         at = np.setdiff1d(at, odd)
         flag(at, move[at], MOVE, field, f"{name}: jumps against the firm's other figures")

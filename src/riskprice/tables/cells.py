@@ -63,7 +63,7 @@ def is_missing(text: pd.Series, spellings: str = MISSING) -> pd.Series:
     return text.str.fullmatch(f"(?i:{spellings})")  # a `flags` argument would leave Arrow's engine
 
 
-def labels(column: pd.Series, missing: str = MISSING) -> pd.Series:
+def labels(column: pd.Series, missing: str = MISSING, dtype: str = "str") -> pd.Series:
     """Names from data, '' where missing, less the marks that keep a spreadsheet off them."""
     absent = re.compile(missing, re.IGNORECASE).fullmatch
 
@@ -72,7 +72,7 @@ def labels(column: pd.Series, missing: str = MISSING) -> pd.Series:
             text = guarded[1] or guarded[2] or ""
         return "" if absent(text) else text
 
-    return by_value(column, tidy, "str")
+    return by_value(column, tidy, dtype)
 
 
 def identifiers(column: pd.Series) -> pd.Series:

@@ -43,7 +43,7 @@ def parse_dates(
 
     Two readings of the column conflict only if `matters` tells some cell's dates apart.
     """
-    text = labels(table.cells[column])
+    text = labels(table.cells[column], dtype="category")
     firsts = text[text != ""].drop_duplicates()
     readings = {cell: _readings(cell) for cell in firsts}
     orders = list(ORDERS) if order == "auto" else [order]

@@ -80,10 +80,13 @@ def _count_lines(path: Path, delimiter: str) -> int | None:
     count = trailing = 0
     with path.open("rb") as file:
         while block := file.read(2**20):
-            padded_quote = b'"' in block and f'{delimiter} "'.encode() in block
-            if padded_quote or b"\0" in block or b"\x1a" in block:
+            codes = np.frombuffer(block, np.uint8)
+            # Looking at each quote is quicker than a search for all three characters.
+            before = np.flatnonzero(codes[2:] == ord('"'))
+            padded = (codes[before] == delimiter.encode()[-1]) & (codes[before + 1] == ord(" "))
+            if padded.any() or b"\0" in block or b"\x1a" in block:
                 return None
-            count += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+            count += int(np.count_nonzero(codes == ord("\n")))
             end = block[-100:]
             trailing = end[len(end.rstrip(b"\r\n")) :].count(b"\n")
     return count - trailing + 1
