@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from scipy.optimize import brentq
-from timing import DATASET, show, side_by_side
+from timing import DATASET, SHORT_ROUNDS, show, side_by_side
 
 import riskprice
 from riskprice.models.event_firm import implied_payout
@@ -26,6 +26,7 @@ def event() -> None:
     (ours, payout), (per_row, by_brent) = side_by_side(
         lambda: implied_payout(*inputs, HAZARD, LOSS),
         lambda: [brent_payout(*row, HAZARD, LOSS) for row in sample],
+        rounds=SHORT_ROUNDS,
     )
     assert np.isfinite(payout).all()
     np.testing.assert_allclose(by_brent, payout[: len(sample)], rtol=0, atol=TOLERANCE)

@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 
 import pandas as pd
-from timing import DATASET, enlarged, show, side_by_side
+from timing import DATASET, SHORT_ROUNDS, enlarged, show, side_by_side
 
 from riskprice.locations import find_data
 from riskprice.panel.cleaning import clean_source
@@ -19,7 +19,9 @@ def reading() -> None:
     with tempfile.TemporaryDirectory() as folder:
         enlarged(100).to_csv(path := Path(folder, "panel.csv"), index=False)
         (ours, cleaned), (theirs, parsed) = side_by_side(
-            lambda: clean_source(path, SourceSettings()), lambda: pd.read_csv(path)
+            lambda: clean_source(path, SourceSettings()),
+            lambda: pd.read_csv(path),
+            rounds=SHORT_ROUNDS,
         )
     assert len(cleaned.log) == len(parsed)
     show(f"Read and clean 100× {DATASET} / `pandas.read_csv`", ours, theirs, at_most=10)

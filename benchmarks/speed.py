@@ -4,6 +4,7 @@ Name some of solver, event, filters, reading, workflow and scale to run only tho
 a missed target is printed as missed; answers that disagree end the run.
 """
 
+import logging
 import math
 import os
 import platform
@@ -137,6 +138,7 @@ if __name__ == "__main__":
         os.environ["RISKPRICE_DATA"] = str(Path(folder).resolve())
     elif DATASET == "thesis":
         os.environ["RISKPRICE_DATA"] = str(Path("data").resolve())
+    logging.getLogger("riskprice").setLevel(logging.ERROR)  # notes would break up the table
     parts = {part.__name__: part for part in (solver, event, filters, reading, workflow, scale)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(parts)}.")

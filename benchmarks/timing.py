@@ -17,7 +17,7 @@ from riskprice.settings.source import SourceSettings
 from riskprice.sources.thesis import NAME
 
 DATASET = "thesis" if find_data(NAME) else "simulated"
-ROUNDS = 3
+SHORT_ROUNDS = 9  # for work that takes under a second, which noise moves most
 
 
 def enlarged(times: int) -> pd.DataFrame:
@@ -31,9 +31,9 @@ def enlarged(times: int) -> pd.DataFrame:
     return pd.concat(copies, ignore_index=True)
 
 
-def side_by_side(*works: Callable[[], Any]) -> list[tuple[float, Any]]:
+def side_by_side(*works: Callable[[], Any], rounds: int = 3) -> list[tuple[float, Any]]:
     """Each work's median time and its answer. They take turns, so that noise hits all alike."""
-    seconds, answers = np.empty((ROUNDS, len(works))), [None] * len(works)
+    seconds, answers = np.empty((rounds, len(works))), [None] * len(works)
     for turn, position in np.ndindex(seconds.shape):
         start = time.perf_counter()
         answers[position] = works[position]()
