@@ -18,11 +18,14 @@ from pathlib import Path
 from queue import Empty, LifoQueue, Queue
 from typing import Any
 
+import psutil
+
 from riskprice.errors import InputError
 from riskprice.messages import forwarded
 
 Tell = Callable[[int, str], None]  # a message's level and text
 DONE, BAD_INPUT, FAULT = 0, 1, 2  # how a job ends; no message has such a level
+LARGE = 500e6  # bytes; a worker keeps the memory that it once needed, so one past this is replaced
 THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -50,7 +53,10 @@ class Workers:
             worker.stdin.flush()
         for level, text in map(json.loads, worker.stdout):
             if level <= FAULT:
-                self._idle.put(worker)
+                if psutil.Process(worker.pid).memory_info().rss < LARGE:
+                    self._idle.put(worker)
+                else:
+                    worker.communicate()
                 return level, text
             tell(level, text)
         if worker.wait() == -signal.SIGINT:

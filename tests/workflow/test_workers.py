@@ -1,0 +1,16 @@
+import psutil
+import pytest
+
+from riskprice.pipeline import workers
+
+
+@pytest.mark.parametrize(("large", "alive"), [(1e12, 1), (1, 0)])
+def test_a_worker_is_used_again_unless_it_has_grown_large(monkeypatch, tmp_path, large, alive):
+    monkeypatch.setattr(workers, "LARGE", large)
+    pool, before = workers.Workers(), set(psutil.Process().children())
+    for _ in range(2):
+        ending, text = pool.run({"log": str(tmp_path / "job.log")}, print)  # it names no job
+        assert (ending, "KeyError" in text) == (workers.FAULT, True)
+        assert len(set(psutil.Process().children()) - before) == alive
+    pool.stop()
+    assert set(psutil.Process().children()) <= before
