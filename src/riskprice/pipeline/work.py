@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from riskprice.catalogue import STAGES
 from riskprice.messages import collected
@@ -28,6 +29,7 @@ def do_job(order: Mapping[str, Any]) -> None:
     @cache
     def load(table: str) -> pd.DataFrame:
         parts = [pd.read_parquet(folder / path) for path in order["inputs"][table]]
+        pa.default_memory_pool().release_unused()  # NumPy cannot use what Arrow keeps
         return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
 
     results = Results(

@@ -18,6 +18,7 @@ from riskprice.settings.specification import SCREEN_SETTINGS, SOLVER_SETTINGS, S
 from riskprice.sources.yields import yields
 
 SERIES = {"year": int, "firms": int, "mbar": float, "cv": float, "sd": float}
+CELL_COLUMNS = ("firm", "year", "as_of", "market_cap")
 Series = dict[str, np.ndarray]
 
 
@@ -65,7 +66,7 @@ class Variants:
         if not chosen.any():
             return {name: np.zeros(0, kind) for name, kind in SERIES.items()}
         if (mark := kept.tobytes()) not in self._cells:
-            self._cells[mark] = Cells(self._rows[chosen])
+            self._cells[mark] = Cells(self._rows.filter(CELL_COLUMNS)[chosen])
         growth = np.asarray(assumptions.growth(spec, self._rows))
         cells, mbar = self._cells[mark], ((self._spread + growth) / self._sigma)[chosen]
         found = cells.index(mbar, spec.index), cells.dispersion(mbar), cells.moments(mbar)[1]
@@ -90,6 +91,7 @@ class Variants:
     def _solve(self, spec: Specification) -> None:
         if (key := solver_key(spec)) == self._key:
             return
+        self._key, self._cells, self._rows = None, {}, pd.DataFrame()  # free the last solve first
         panel, statistics = self._basis(spec)
         wide = spec.model_copy(update={} if _tied_to_sample(spec) else UNFILTERED)
         if lacking := self.years_not_covered(spec):
@@ -101,7 +103,7 @@ class Variants:
         keys = history_keys(statistics)
         ours = pd.MultiIndex.from_frame(self._rows[keys])
         self._firm = pd.MultiIndex.from_frame(statistics[keys]).get_indexer(ours)
-        self._key, self._cells = key, {}
+        self._key = key
 
 
 def solver_key(spec: Specification) -> tuple[str, ...]:
