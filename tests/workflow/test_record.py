@@ -63,7 +63,7 @@ def test_no_spelling_copy_or_other_folder_leaves_old_numbers(command, tmp_path):
     assert_gives(market, PANELS[1], growth=0.03)
 
 
-def bring_up_to_date(given, rules):
+def bring_up_to_date(given, rules, spec=None):
     """What a run does, without Snakemake. Returns the names of the jobs that it needed."""
     folder, done = Plan(load_config(given)).folder("my"), []
 
@@ -76,7 +76,7 @@ def bring_up_to_date(given, rules):
             done.append(job.name)
 
     for stage in (STAGES[rule] for rule in rules):
-        for job in jobs_of(stage, folder.setup, folder.setup.headline):
+        for job in jobs_of(stage, folder.setup, spec or folder.setup.headline):
             make(job)
     folder.clear_outdated()
     return done
@@ -114,8 +114,8 @@ def test_after_any_changes_each_file_left_is_what_a_new_run_gives(steps):
 
             left = {f.relative_to(folder / "kept") for f in (folder / "kept").rglob("*.csv")}
             for spec in {file.parts[1] for file in left if len(file.parts) == 3}:
-                new = {"results": folder / str(step), "spec": spec}
-                bring_up_to_date(chosen | new, ["aggregate", "sensitivity"])
+                new = chosen | {"results": folder / str(step)}
+                bring_up_to_date(new, ["aggregate", "sensitivity"], spec)
             for file in left:
                 assert (folder / "kept" / file).read_bytes() == (
                     folder / str(step) / file
