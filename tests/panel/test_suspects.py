@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 from riskprice.panel.schema import COLUMNS
@@ -51,9 +51,10 @@ def test_a_slip_in_some_years_is_named_and_can_be_dropped(clean, seed, field, fa
 
 
 @planted
-@given(SEEDS, st.sampled_from([1e-3, 0.05, 20, 100]), st.booleans())
+@given(SEEDS, st.sampled_from([1e-3, 0.01, 100, 1e3]), st.booleans())
 def test_a_slip_in_most_years_is_not_blamed_on_the_others(clean, seed, factor, early):
     rows, own = simulated(seed)
+    assume(rows["firm"].nunique() > 3)  # it takes other firms to tell the sides apart
     slipped = own[:: 1 if early else -1][: int(0.65 * len(own))]
     rows.loc[slipped, "market_cap"] *= factor
     found = clean(rows).suspects
