@@ -5,8 +5,10 @@ from snakemake.utils import min_version
 
 min_version("9.20")
 
-from riskprice.pipeline.config import config_file
-from riskprice.pipeline.study import Study, any_of, memory_for
+from riskprice.run.workflow.config import config_file
+from riskprice.run.workflow.study import Study
+from riskprice.run.workflow.study import any_of
+from riskprice.run.workflow.study import memory_for
 
 
 configfile: config_file()

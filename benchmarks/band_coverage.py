@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 import riskprice
+from riskprice.checks.robustness.bands import bands
+from riskprice.checks.robustness.resampling import Sample, replicate, volatilities
+from riskprice.clean.statements.simulated import growth_shocks
+from riskprice.clean.statements.thesis import NAME
 from riskprice.locations import find_data
 from riskprice.models.firm import Array
 from riskprice.progress import tracked
-from riskprice.robustness.bands import bands
-from riskprice.robustness.resampling import Sample, replicate, volatilities
 from riskprice.settings.specification import Specification
-from riskprice.sources.simulated import growth_shocks
-from riskprice.sources.thesis import NAME
 
 LEVEL = 0.9
 HISTORIES = 2000  # from which the targets are found

@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 from timing import DATASET, SHORT_ROUNDS, enlarged, run, show, side_by_side
 
+from riskprice.clean.panel.cleaning import clean_source
 from riskprice.locations import find_data
-from riskprice.panel.cleaning import clean_source
 from riskprice.settings.source import SourceSettings
 
 FMP = "vendor/fmp/financials.zip"
@@ -19,7 +19,7 @@ READ_SEC = """
 import sys
 from pathlib import Path
 from riskprice.settings.source import SourceSettings
-from riskprice.sources.sec.reader import read_company_facts
+from riskprice.clean.sec.reader import read_company_facts
 read_company_facts(Path(sys.argv[1]), SourceSettings())
 """
 

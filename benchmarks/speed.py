@@ -22,11 +22,11 @@ from scipy.optimize.elementwise import find_root
 from timing import DATASET, enlarged, run, show, side_by_side
 
 import riskprice
-from riskprice.estimation.statistics import measure_firms
-from riskprice.estimation.verdicts import judge_firms
 from riskprice.locations import PROJECT
 from riskprice.models.firm import Array, default_exponent, equity_value
 from riskprice.models.implied import implied_payout
+from riskprice.screen.statistics import measure_firms
+from riskprice.screen.verdicts import judge_firms
 from riskprice.settings.specification import Specification
 
 RISKPRICE = [sys.executable, "-m", "riskprice"]

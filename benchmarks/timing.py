@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 import psutil
 
+from riskprice.clean.panel.cleaning import clean_source
+from riskprice.clean.statements.thesis import NAME
 from riskprice.locations import find_data
-from riskprice.panel.cleaning import clean_source
 from riskprice.settings.source import SourceSettings
-from riskprice.sources.thesis import NAME
 
 DATASET = "thesis" if find_data(NAME) else "simulated"
 SHORT_ROUNDS = 9  # for work that takes under a second, which noise moves most

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from worlds import FIRMS, HARDER_WORLDS, WORLDS, World, simulate
 
-from riskprice.estimation.solve import solve_firm_years
-from riskprice.estimation.statistics import measure_firms
-from riskprice.estimation.verdicts import judge_firms, kept_firms
-from riskprice.robustness.bands import interval
-from riskprice.robustness.resampling import Sample, replicate
+from riskprice.checks.robustness.bands import interval
+from riskprice.checks.robustness.resampling import Sample, replicate
+from riskprice.screen.statistics import measure_firms
+from riskprice.screen.verdicts import judge_firms, kept_firms
 from riskprice.settings.specification import DEBIASED, Specification
+from riskprice.solve.firm_years import solve_firm_years
 
 LEVEL = 0.9
 REPLICATES = 200

@@ -14,10 +14,10 @@ import pytest
 from hypothesis import settings
 
 import riskprice
-from riskprice.panel.cleaning import clean_source
-from riskprice.panel.schema import COLUMNS
+from riskprice.clean.panel.cleaning import clean_source
+from riskprice.clean.panel.schema import COLUMNS
+from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.settings.source import SourceSettings
-from riskprice.sources.simulated import simulate_panel
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -11,10 +11,10 @@ import pytest
 
 import riskprice
 from riskprice import InputError
+from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.settings.base import read_yaml
 from riskprice.settings.config import load_config
 from riskprice.settings.specification import Specification
-from riskprice.sources.simulated import simulate_panel
 
 FIXTURES = Path(__file__).parent / "fixtures"
 

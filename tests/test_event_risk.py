@@ -5,19 +5,19 @@ import pandas as pd
 import pytest
 
 import riskprice
-from riskprice.aggregation.series import market_series
+from riskprice.aggregate.series import market_series
+from riskprice.checks.validation.short_end import by_tenor, fit_curves
+from riskprice.clean.markets.quotes import read_quotes
 from riskprice.credit.rare_losses import weigh_rare_losses
 from riskprice.credit.spreads import credit_measures, model_spreads
-from riskprice.exhibits import events
 from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.exhibits.results import Results
+from riskprice.exhibits.topics import events
 from riskprice.models import cds
 from riskprice.settings.specification import Specification
 from riskprice.settings.style import Style
 from riskprice.settings.validation import RatesFile
 from riskprice.stages.credit import rare_losses
-from riskprice.validation.readers.quotes import read_quotes
-from riskprice.validation.short_end import by_tenor, fit_curves
 
 EVENT = {"event_hazard": 0.02, "event_loss": 0.4}
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import riskprice
-from riskprice.exhibits.topics import TOPICS
+from riskprice.exhibits.catalogue import TOPICS
 from riskprice.settings.config import Config, Dataset
 from riskprice.settings.robustness import Bootstrap
 from riskprice.settings.specification import Specification

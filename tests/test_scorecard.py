@@ -1,8 +1,8 @@
 import pytest
 
 import riskprice
-from riskprice.replication.recompute import Recomputed
-from riskprice.replication.scorecard import grade, scorecard
+from riskprice.checks.replication.recompute import Recomputed
+from riskprice.checks.replication.scorecard import grade, scorecard
 from riskprice.settings.specification import BUILT_IN, Specification
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from riskprice.errors import InputError
 
 if TYPE_CHECKING:
-    from riskprice.study import Estimate, estimate
+    from riskprice.run.python import Estimate, estimate
 
 __version__ = "0.3.0"
 __all__ = ["Estimate", "InputError", "__version__", "estimate"]
@@ -19,7 +19,7 @@ __all__ = ["Estimate", "InputError", "__version__", "estimate"]
 def __getattr__(name: str) -> Any:
     # pandas is imported on first use, so that --help and the workflow's small jobs start quickly.
     if name in ("Estimate", "estimate"):
-        return getattr(import_module("riskprice.study"), name)
+        return getattr(import_module("riskprice.run.python"), name)
     if name == "models":
         return import_module("riskprice.models")
     raise AttributeError(f"module 'riskprice' has no attribute {name!r}")

@@ -1,3 +1,3 @@
-from riskprice.cli import main
+from riskprice.run.command import main
 
 main(prog_name="riskprice")

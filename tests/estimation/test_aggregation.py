@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import riskprice
-from riskprice.aggregation.influence import influence_note, leave_one_out
-from riskprice.aggregation.series import index_notes, market_series, sector_series
+from riskprice.aggregate.influence import influence_note, leave_one_out
+from riskprice.aggregate.series import index_notes, market_series, sector_series
 from riskprice.settings.specification import Specification
 
 

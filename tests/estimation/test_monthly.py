@@ -8,8 +8,8 @@ import pytest
 
 import riskprice
 from riskprice import InputError
-from riskprice.aggregation.monthly import well_covered_months
-from riskprice.panel.months import firm_months
+from riskprice.aggregate.monthly import well_covered_months
+from riskprice.clean.panel.months import read_firm_months
 from riskprice.settings.source import SourceSettings
 
 PRICES = "sp500/month_end_prices.csv.gz"
@@ -103,7 +103,7 @@ def test_a_late_filing_counts_from_its_day(clean, company_facts, tmp_path, world
     facts = company_facts().decode().replace("2018-02-15", "2018-05-10")
     (path := tmp_path / "facts.json").write_text(facts)
     settings = {"prices": world[1].query("ticker == 'A'").assign(ticker="1")}
-    months, _ = firm_months(clean(path, **settings).periods(), SourceSettings.parse(settings))
+    months, _ = read_firm_months(clean(path, **settings).periods(), SourceSettings.parse(settings))
     first = months.groupby("year")["month"].min().map(lambda n: str(np.datetime64(n, "M")))
     assert first.loc[2016:2018].tolist() == ["2017-03", "2018-05", "2019-03"]
     assert (months["month"].diff().dropna() == 1).all()

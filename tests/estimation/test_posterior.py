@@ -7,13 +7,13 @@ from scipy.special import digamma, polygamma
 from worlds import WORLDS, World, simulate
 
 import riskprice
-from riskprice.estimation.departures import Departures
-from riskprice.estimation.posterior import Histories, Posterior
-from riskprice.estimation.shared_error import SharedError
-from riskprice.robustness.bands import bands
-from riskprice.robustness.resampling import Sample, replicate
+from riskprice.checks.robustness.bands import bands
+from riskprice.checks.robustness.resampling import Sample, replicate
+from riskprice.clean.statements.simulated import simulate_panel
+from riskprice.screen.departures import Departures
+from riskprice.screen.posterior import Histories, Posterior
+from riskprice.screen.shared_error import SharedError
 from riskprice.settings.specification import DEBIASED, Specification
-from riskprice.sources.simulated import simulate_panel
 
 SPEC = Specification.parse(DEBIASED)
 UNFILTERED = {"correlation": "none", "mean_reversion": "none", "normality": "none"}

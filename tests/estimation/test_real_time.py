@@ -5,7 +5,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import riskprice
-from riskprice.sources.simulated import simulate_panel
+from riskprice.clean.statements.simulated import simulate_panel
 
 
 def raw_statements(seed):

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import riskprice
-from riskprice.estimation.solve import solve_firm_years
+from riskprice.clean.statements.simulated import simulate_panel, true_path
 from riskprice.settings.specification import Specification
-from riskprice.sources.simulated import simulate_panel, true_path
+from riskprice.solve.firm_years import solve_firm_years
 
 UNFILTERED = {"correlation": "none", "mean_reversion": "none", "normality": "none"}
 

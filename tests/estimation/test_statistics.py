@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import riskprice
-from riskprice.estimation.shapiro import shapiro_wilk
-from riskprice.estimation.statistics import measure_firms
-from riskprice.panel.schema import COLUMNS
+from riskprice.clean.panel.schema import COLUMNS
+from riskprice.screen.shapiro import shapiro_wilk
+from riskprice.screen.statistics import measure_firms
 
 
 @given(years=st.integers(6, 45), seed=st.integers(0, 2**32))

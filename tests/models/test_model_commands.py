@@ -4,8 +4,8 @@ import logging
 import pytest
 from click.testing import CliRunner
 
-from riskprice.cli import main
 from riskprice.models import cds
+from riskprice.run.command import main
 
 BANK = "cds --assets 100 --payout 0.048 --rate 0.01 --debt 304 --tenor 10"
 EVENT = (

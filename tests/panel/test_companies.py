@@ -6,7 +6,7 @@ import pytest
 
 import riskprice
 from riskprice import InputError
-from riskprice.panel.members import mark_members
+from riskprice.clean.panel.members import mark_members
 
 WRDS = ["oancf", "ivncf", "xsga", "xint", "lt", "che", "mkvalt"]
 

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from riskprice import InputError
-from riskprice.panel.ids import match_ids
+from riskprice.clean.ids import match_ids
 
 WRDS = {"firm": "tic", "year": "fyear", "cfo": "oancf", "cfi": "ivncf", "sga": "xsga"}
 WRDS |= {"interest": "xint", "liabilities": "lt", "cash": "che", "period_end": "datadate"}

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import riskprice
 from riskprice import InputError
-from riskprice.panel.cleaning import clean_source
+from riskprice.clean.panel.cleaning import clean_source
 from riskprice.settings.source import SourceSettings
 
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
-from riskprice.panel.schema import COLUMNS
-from riskprice.sources.simulated import simulate_panel
+from riskprice.clean.panel.schema import COLUMNS
+from riskprice.clean.statements.simulated import simulate_panel
 
 FIELDS = ["market_cap", "state_variable", "liabilities"]
 SEEDS = st.integers(0, 999)

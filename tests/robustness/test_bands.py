@@ -8,13 +8,13 @@ from true_coverage import measure
 from worlds import WORLDS
 
 import riskprice
-from riskprice.estimation.quick_huber import quick_volatility
-from riskprice.estimation.volatility import volatility
-from riskprice.robustness.bands import bands
-from riskprice.robustness.interpolation import Curves
-from riskprice.robustness.resampling import Sample, gather, redraw, replicate, volatilities
+from riskprice.checks.robustness.bands import bands
+from riskprice.checks.robustness.interpolation import Curves
+from riskprice.checks.robustness.resampling import Sample, gather, redraw, replicate, volatilities
+from riskprice.clean.statements.simulated import simulate_panel
+from riskprice.screen.quick_huber import quick_volatility
+from riskprice.screen.volatility import volatility
 from riskprice.settings.specification import DEBIASED, Specification
-from riskprice.sources.simulated import simulate_panel
 
 POSTERIOR = Specification.parse(DEBIASED)
 

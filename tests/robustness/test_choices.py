@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 
 import riskprice
-from riskprice.robustness import baselines, curve, diagnostics
-from riskprice.robustness.comparison import by_year, correlate, read_series
-from riskprice.robustness.conclusions import grade_conclusions, overturning
-from riskprice.robustness.corrections import summarise_corrections, trace_corrections
-from riskprice.robustness.growth_evidence import growth_correlations, growth_evidence
-from riskprice.robustness.variants import Variants, run_scenarios
+from riskprice.checks.robustness import baselines, curve, diagnostics
+from riskprice.checks.robustness.comparison import by_year, correlate, read_series
+from riskprice.checks.robustness.conclusions import grade_conclusions, overturning
+from riskprice.checks.robustness.corrections import summarise_corrections, trace_corrections
+from riskprice.checks.robustness.growth_evidence import growth_correlations, growth_evidence
+from riskprice.checks.robustness.variants import Variants, run_scenarios
 from riskprice.settings.config import load_config
 from riskprice.settings.robustness import Conclusion
 from riskprice.settings.specification import Specification

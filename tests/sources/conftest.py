@@ -4,15 +4,15 @@ import click
 import pytest
 
 from riskprice import InputError
-from riskprice.cli import main
+from riskprice.clean.panel.cleaning import clean_source
+from riskprice.clean.statements.reading import read_source
+from riskprice.clean.statements.side import declare_side, read_side
 from riskprice.messages import forwarded
-from riskprice.panel.cleaning import clean_source
+from riskprice.run.command import main
 from riskprice.settings.base import read_yaml
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup
 from riskprice.settings.source import SideFile, SourceSettings
-from riskprice.sources.reading import read_source
-from riskprice.sources.side import declare_side, read_side
 
 
 @pytest.fixture(scope="session")

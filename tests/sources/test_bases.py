@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from riskprice import InputError
-from riskprice.panel.cleaning import clean_source
-from riskprice.panel.inspection import inspect_source
+from riskprice.clean.panel.cleaning import clean_source
+from riskprice.clean.panel.inspection import inspect_source
 from riskprice.settings.source import SourceSettings
 
 FLOWS = ["cfo", "cfi", "sga", "interest"]

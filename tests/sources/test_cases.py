@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import riskprice
-from riskprice.panel.schema import AMOUNTS
+from riskprice.clean.panel.schema import AMOUNTS
 
 CASES = Path(__file__).parents[1] / "cases"
 LISTED = yaml.safe_load((CASES / "cases.yaml").read_text(encoding="utf-8"))

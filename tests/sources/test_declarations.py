@@ -10,16 +10,16 @@ import yaml
 
 import riskprice
 from riskprice import InputError
-from riskprice.estimation.assumptions import yearly_growth
-from riskprice.pipeline.data_files import names_of
-from riskprice.robustness.comparison import by_year, read_series
+from riskprice.checks.robustness.comparison import by_year, read_series
+from riskprice.clean.markets.evidence import read_markets
+from riskprice.clean.markets.yields import yields
+from riskprice.run.workflow.data_files import names_of
 from riskprice.settings.base import read_yaml
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup
 from riskprice.settings.specification import Specification
 from riskprice.settings.validation import Evidence
-from riskprice.sources.yields import yields
-from riskprice.validation.markets import read_markets
+from riskprice.solve.assumptions import yearly_growth
 
 CASES = Path(__file__).parents[1] / "cases"
 FIRMS = pd.DataFrame({"firm": ["A"], "ticker": ["A"]})

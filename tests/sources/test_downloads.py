@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from riskprice import InputError
+from riskprice.clean.sec import client, download
+from riskprice.clean.statements import thesis
 from riskprice.messages import collected
-from riskprice.sources import thesis
-from riskprice.sources.sec import client, download
 
 CONTENT = b"a stand-in for the panel\n"
 INTERVAL = client.INTERVAL

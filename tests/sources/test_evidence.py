@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from riskprice import InputError
+from riskprice.clean.files.calendar import ending_months, ending_years, fiscal_years
+from riskprice.clean.files.dates import period_year
+from riskprice.clean.files.declaration import Declaration
+from riskprice.clean.statements.reading import read_source
 from riskprice.settings.source import SourceSettings
-from riskprice.sources.reading import read_source
-from riskprice.tables.calendar import ending_months, ending_years, fiscal_years
-from riskprice.tables.dates import period_year
-from riskprice.tables.declaration import Declaration
 
 AMOUNTS = ["cfo", "cfi", "sga", "interest", "liabilities", "cash", "market_cap"]
 ORIGINS = {"excel": "1899-12-30", "sas": "1960-01-01", "r": "1970-01-01"}

@@ -11,11 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from riskprice import InputError
+from riskprice.clean.files import archives, grid
+from riskprice.clean.files.cells import labels
+from riskprice.clean.files.numbers import parse_numbers
+from riskprice.clean.files.table import Table
 from riskprice.storage import csv_text
-from riskprice.tables import archives, grid
-from riskprice.tables.cells import labels
-from riskprice.tables.numbers import parse_numbers
-from riskprice.tables.table import Table
 
 AMOUNTS = ["cfo", "cfi", "sga", "interest", "liabilities", "cash", "market_cap"]
 
@@ -272,5 +272,5 @@ def test_the_quick_reader_of_large_files_changes_nothing(
     }
     (path := tmp_path / "s.csv").write_bytes((TEXT_FORMS | more)[form](statements).encode())
     slow = read(path)
-    monkeypatch.setattr("riskprice.tables.text.LARGE", 0)
+    monkeypatch.setattr("riskprice.clean.files.text.LARGE", 0)
     pd.testing.assert_frame_equal(read(path).rows, slow.rows, check_exact=True)

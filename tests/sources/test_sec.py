@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from riskprice import InputError
+from riskprice.clean.sec.files import is_sec_source
+from riskprice.clean.sec.reader import read_company_facts
 from riskprice.settings.source import SourceSettings
-from riskprice.sources.sec.files import is_sec_source
-from riskprice.sources.sec.reader import read_company_facts
 
 CFO = "NetCashProvidedByUsedInOperatingActivities"
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from riskprice.clean.sec.facts import annual_statements
+from riskprice.clean.sec.reader import read_company_facts
 from riskprice.settings.source import SourceSettings
-from riskprice.sources.sec.facts import annual_statements
-from riskprice.sources.sec.reader import read_company_facts
 
 WHOLE_EQUITY = "StockholdersEquityIncludingPortionAttributableToNoncontrollingInterest"
 SGA = "SellingGeneralAndAdministrativeExpense"

@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 from riskprice import InputError, progress
+from riskprice.clean.sec import cache, client
+from riskprice.clean.sec.download import download_largest
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup
-from riskprice.sources.sec import cache, client
-from riskprice.sources.sec.download import download_largest
 
 AGENT = "A Researcher me@example.org"
 FACTS = "/api/xbrl/companyfacts/CIK{:010d}.json".format

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from riskprice.clean.sec.facts import annual_statements
+from riskprice.clean.sec.reader import read_company_facts
 from riskprice.settings.source import SourceSettings
-from riskprice.sources.sec.facts import annual_statements
-from riskprice.sources.sec.reader import read_company_facts
 
 YEARS = range(2015, 2021)
 CFO = "NetCashProvidedByUsedInOperatingActivities"

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from riskprice import InputError
-from riskprice.tables import archives, grid
+from riskprice.clean.files import archives, grid
 
 FLOWS = ["firm", "year", "cfo", "cfi", "sga", "interest"]
 STOCKS = ["firm", "year", "liabilities", "cash", "market_cap"]

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from riskprice.panel.inspection import inspect_source
+from riskprice.clean.panel.inspection import inspect_source
 from riskprice.settings.source import SourceSettings
 
 KEYS = ["firm", "year"]

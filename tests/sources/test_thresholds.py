@@ -6,20 +6,20 @@ import pandas as pd
 import pytest
 
 from riskprice import InputError
-from riskprice.panel.ids import match_ids
+from riskprice.clean.files.dates import is_day_count
+from riskprice.clean.files.encodings import detect_encoding
+from riskprice.clean.ids import match_ids
+from riskprice.clean.markets.returns import read_returns
+from riskprice.clean.markets.series import read_yearly
+from riskprice.clean.markets.yields import yields
+from riskprice.clean.statements.basis import Basis, Pattern, patterns, unlike_the_rest
+from riskprice.clean.statements.fields import Part
+from riskprice.clean.statements.interim import annual_forms_hold_years, interim_months
+from riskprice.clean.statements.joining import is_series
+from riskprice.clean.statements.sectors import sector_names
 from riskprice.settings.files import SeriesFile
 from riskprice.settings.specification import Specification
 from riskprice.settings.validation import RatesFile
-from riskprice.sources.basis import Basis, Pattern, patterns, unlike_the_rest
-from riskprice.sources.fields import Part
-from riskprice.sources.interim import annual_forms_hold_years, interim_months
-from riskprice.sources.joining import is_series
-from riskprice.sources.sectors import sector_names
-from riskprice.sources.series import read_yearly
-from riskprice.sources.yields import yields
-from riskprice.tables.dates import is_day_count
-from riskprice.tables.encodings import detect_encoding
-from riskprice.validation.readers.returns import read_returns
 
 COSTS = {"=sga": "sga"}
 

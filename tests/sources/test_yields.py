@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 import riskprice
+from riskprice.clean.markets.yields import yields
 from riskprice.settings.specification import Specification
-from riskprice.sources.yields import yields
 
 
 def read(rate, **settings):

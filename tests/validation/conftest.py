@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from riskprice.validation.periods import Returns
+from riskprice.checks.validation.period_returns import Returns
 
 
 @pytest.fixture(scope="session")

@@ -3,15 +3,15 @@ import pandas as pd
 import pytest
 
 import riskprice
+from riskprice.checks.validation.calibration import _spread, calibrate
+from riskprice.checks.validation.linking import quotes_at_caps, ratings_at_caps
+from riskprice.checks.validation.market_credit import compare_credit
+from riskprice.checks.validation.naive import naive_distances
+from riskprice.checks.validation.period_returns import Returns
+from riskprice.checks.validation.verdicts import on_ranks
+from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.models import cds
 from riskprice.settings.specification import Specification
-from riskprice.sources.simulated import simulate_panel
-from riskprice.validation.calibration import _spread, calibrate
-from riskprice.validation.linking import quotes_at_caps, ratings_at_caps
-from riskprice.validation.market_credit import compare_credit
-from riskprice.validation.naive import naive_distances
-from riskprice.validation.periods import Returns
-from riskprice.validation.verdicts import on_ranks
 
 RATE, GROWTH, TAX = 0.036362, 0.04, 0.2
 

@@ -7,16 +7,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from riskprice import InputError
-from riskprice.panel.ids import Ids
-from riskprice.panel.members import mark_members
+from riskprice.checks.validation.linking import with_dates
+from riskprice.checks.validation.period_returns import Returns
+from riskprice.clean.ids import Ids
+from riskprice.clean.markets.evidence import read_markets
+from riskprice.clean.markets.factors import read_factors
+from riskprice.clean.markets.month_numbers import month_label
+from riskprice.clean.markets.quotes import read_quotes
+from riskprice.clean.markets.ratings import read_ratings
+from riskprice.clean.markets.returns import read_returns
+from riskprice.clean.panel.members import mark_members
 from riskprice.settings.validation import Evidence, MarketFile, RatesFile
-from riskprice.validation.linking import with_dates
-from riskprice.validation.markets import read_markets
-from riskprice.validation.periods import Returns, month_label
-from riskprice.validation.readers.factors import read_factors
-from riskprice.validation.readers.quotes import read_quotes
-from riskprice.validation.readers.ratings import read_ratings
-from riskprice.validation.readers.returns import read_returns
 
 CASES = Path(__file__).parents[1] / "cases"
 FRENCH = """This file was created from invented figures.

@@ -4,16 +4,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from riskprice.validation.linking import with_dates
-from riskprice.validation.periods import Returns, month_label
-from riskprice.validation.portfolios import (
+from riskprice.checks.validation.linking import with_dates
+from riskprice.checks.validation.period_returns import Returns
+from riskprice.checks.validation.portfolios import (
     formation_months,
     holdings,
     portfolio_returns,
     quantile_returns,
 )
-from riskprice.validation.regressions import performance
-from riskprice.validation.stock_returns import coverage, cross_section, summarise
+from riskprice.checks.validation.regressions import performance
+from riskprice.checks.validation.stock_returns import coverage, cross_section, summarise
+from riskprice.clean.markets.month_numbers import month_label
 
 
 def long_short(series, signal="mbar", sort="quantiles", weights="equal"):

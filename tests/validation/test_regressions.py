@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from riskprice.validation.periods import Returns, over_periods
-from riskprice.validation.ranks import rank_agreement
-from riskprice.validation.regressions import forecast_test, performance
-from riskprice.validation.stock_returns import market_forecasts
+from riskprice.checks.validation.period_returns import Returns, over_periods
+from riskprice.checks.validation.ranks import rank_agreement
+from riskprice.checks.validation.regressions import forecast_test, performance
+from riskprice.checks.validation.stock_returns import market_forecasts
 
 
 def direct(y, x, lags):

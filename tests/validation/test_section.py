@@ -10,10 +10,12 @@ import pytest
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 import riskprice
+from riskprice.checks.validation.verdicts import on_portfolios
 from riskprice.credit.spreads import model_spreads
+from riskprice.exhibits.catalogue import TOPICS
 from riskprice.exhibits.drawing.canvas import Canvas
-from riskprice.exhibits.drawing.topics import draw, tabulate
-from riskprice.exhibits.topics import TOPICS
+from riskprice.exhibits.drawing.rendering import draw, tabulate
+from riskprice.run.python import topic_results
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import NamedSource, Setup
 from riskprice.settings.source import SourceSettings
@@ -21,8 +23,6 @@ from riskprice.settings.style import Style
 from riskprice.stages.markets import MarketData
 from riskprice.stages.memory import Memory
 from riskprice.stages.validation import AgainstCredit, AgainstReturns
-from riskprice.study import topic_results
-from riskprice.validation.verdicts import on_portfolios
 
 
 def section(source, dataset="simulated", reading=None, **settings):

@@ -1,4 +1,4 @@
-from riskprice.sources.simulated import simulate_panel
+from riskprice.clean.statements.simulated import simulate_panel
 
 TABLES = ["corrected/market_bands.csv", "corrected/firm_bands.csv", "specification_curve.csv"]
 

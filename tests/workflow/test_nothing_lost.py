@@ -15,7 +15,7 @@ from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import riskprice
-from riskprice.sources.simulated import simulate_panel
+from riskprice.clean.statements.simulated import simulate_panel
 
 pytestmark = pytest.mark.xdist_group("nothing lost")
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import riskprice
-from riskprice.panel.schema import COLUMNS
-from riskprice.sources.simulated import simulate_panel
+from riskprice.clean.panel.schema import COLUMNS
+from riskprice.clean.statements.simulated import simulate_panel
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGES_WITH_CODE = "credit.md", "your-data.md", "configuration.md"

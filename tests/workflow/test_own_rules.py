@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 import riskprice
-from riskprice.sources.simulated import simulate_panel
+from riskprice.clean.statements.simulated import simulate_panel
 
 MANUAL = (Path(__file__).parents[2] / "docs/workflow.md").read_text(encoding="utf-8")
 OWN_RULE, MODULE = re.findall(r"^```snakemake\n(.*?)^```", MANUAL, re.S | re.M)

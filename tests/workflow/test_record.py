@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import riskprice
-from riskprice.sources.simulated import simulate_panel
+from riskprice.clean.statements.simulated import simulate_panel
 
 RELEASED = Path(__file__).parents[1] / "fixtures/v1"
 PANELS = [simulate_panel(seed, size=0.05).query("year > 2007") for seed in (1, 2)]

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 
-from riskprice.sources.simulated import simulate_panel
+from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.storage import atomic
 
 pytestmark = pytest.mark.xdist_group("reruns")

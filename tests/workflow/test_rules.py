@@ -10,15 +10,15 @@ import pytest
 from snakemake.api import SnakemakeApi
 from snakemake.settings.types import ResourceSettings
 
-from riskprice.exhibits.topics import THESIS_NUMBERS, TOPICS
+from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS
+from riskprice.exhibits.report.documents import write_report
 from riskprice.messages import LOG
-from riskprice.pipeline.code import RULE_FILES
-from riskprice.pipeline.data_files import KINDS
-from riskprice.report.documents import write_report
+from riskprice.run.python.lookup import DATASET_TABLES, SPEC_TABLES
+from riskprice.run.workflow.code import RULE_FILES
+from riskprice.run.workflow.data_files import KINDS
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup
 from riskprice.stages.signatures import MODULES, maker_of, outputs_of, stages_in
-from riskprice.study.lookup import DATASET_TABLES, SPEC_TABLES
 
 ROOT = Path(__file__).parents[2]
 STAGES = {stage.__name__: stage for module in MODULES for stage in stages_in(module)}

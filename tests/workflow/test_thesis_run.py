@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from riskprice.sources.thesis import SHA256
+from riskprice.clean.statements.thesis import SHA256
 
 pytestmark = pytest.mark.xdist_group("thesis")
 

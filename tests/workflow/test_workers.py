@@ -1,8 +1,8 @@
 import psutil
 import pytest
 
-from riskprice.pipeline import workers
-from riskprice.pipeline.orders import Order
+from riskprice.run.workflow import workers
+from riskprice.run.workflow.orders import Order
 
 
 @pytest.mark.parametrize(("large", "alive"), [(1e12, 1), (1, 0)])

@@ -1,7 +1,8 @@
-# A rule for each topic of figures and tables that src/riskprice/exhibits/topics.py lists.
+# A rule for each topic of figures and tables that src/riskprice/exhibits/catalogue.py lists.
 
-from riskprice.exhibits.topics import TOPICS
-from riskprice.pipeline.exhibit_files import exhibit_inputs, exhibit_outputs
+from riskprice.exhibits.catalogue import TOPICS
+from riskprice.run.workflow.exhibit_files import exhibit_inputs
+from riskprice.run.workflow.exhibit_files import exhibit_outputs
 
 # The tables that a topic may read.
 TABLES = {
@@ -43,4 +44,4 @@ for topic in TOPICS.values():
             **{name: study.setting(name) for name in topic.all_settings},
             topic=topic.name,
         run:
-            study.run("exhibits.drawing.topics.render", wildcards, input, output, params, log)
+            study.run("exhibits.drawing.rendering.render", wildcards, input, output, params, log)

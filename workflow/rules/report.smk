@@ -64,7 +64,7 @@ rule write_report:
     params:
         recorded=study.setting("recorded"),
     run:
-        study.run("report.documents.write_report", wildcards, input, output, params, log)
+        study.run("exhibits.report.documents.write_report", wildcards, input, output, params, log)
 
 
 rule tidy:

@@ -9,10 +9,10 @@ import pandas as pd
 
 from riskprice.credit.assessments import Assessment, assess_event, assess_guarantee
 from riskprice.errors import InputError, ParameterError
-from riskprice.estimation.solve import SOLVED
 from riskprice.models.event import discount_rate
 from riskprice.settings.base import suggest
 from riskprice.settings.contracts import Contract, Event, Guarantee, doubts
+from riskprice.solve.firm_years import SOLVED
 
 HORIZONS = np.linspace(0, 30, 121)
 Inputs = dict[str, Any]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from riskprice.aggregation.series import counted_rows, market_series, well_covered
+from riskprice.aggregate.series import counted_rows, market_series, well_covered
 from riskprice.credit.spreads import costs_doubtful
-from riskprice.estimation.histories import own_years
+from riskprice.screen.histories import own_years
 
 NOTABLE_WEIGHT = 0.05  # of a year's index; less than this cannot move it much
 

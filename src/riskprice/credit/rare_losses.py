@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from riskprice.aggregation.cells import Cells
-from riskprice.aggregation.series import counted_rows, well_covered, yearly_change
+from riskprice.aggregate.cells import Cells
+from riskprice.aggregate.series import counted_rows, well_covered, yearly_change
 from riskprice.credit.spreads import swap_inputs
 from riskprice.models import crossings, event_firm
 from riskprice.models.firm import Array

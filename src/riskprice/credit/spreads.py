@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from riskprice.aggregation.series import member_rows, solved_rows
+from riskprice.aggregate.series import member_rows, solved_rows
 from riskprice.models import cds
 
 TENORS = (1, 5, 10)

@@ -1,1 +1,1 @@
-"""One module for each topic, with a function for each of its figures and tables."""
+"""Step 6, show: figures, tables, the report and `explain`."""

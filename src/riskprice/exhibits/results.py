@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from riskprice.panel.schema import Caveats
+from riskprice.clean import Caveats
 from riskprice.settings.specification import Specification
 
 

@@ -4,12 +4,18 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from riskprice.estimation.statistics import measure_firms
+from riskprice.checks.robustness.corrections import trace_corrections
+from riskprice.checks.robustness.curve import (
+    Grid,
+    combinations,
+    run_grid,
+    specifications,
+    summarise,
+)
+from riskprice.checks.robustness.diagnostics import simulate_model_firms
+from riskprice.checks.robustness.variants import Variants, run_scenarios
 from riskprice.messages import Routine, warn
-from riskprice.robustness.corrections import trace_corrections
-from riskprice.robustness.curve import Grid, combinations, run_grid, specifications, summarise
-from riskprice.robustness.diagnostics import simulate_model_firms
-from riskprice.robustness.variants import Variants, run_scenarios
+from riskprice.screen.statistics import measure_firms
 from riskprice.settings.robustness import Bootstrap, Conclusion
 from riskprice.settings.specification import Specification
 

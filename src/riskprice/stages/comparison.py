@@ -5,19 +5,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from riskprice.aggregation.series import market_series, well_covered
+from riskprice.aggregate.series import market_series, well_covered
+from riskprice.checks.robustness.agreement import differing_verdicts, shared_firm_years
+from riskprice.checks.robustness.finished import Finished, read_results
+from riskprice.checks.robustness.variants import Variants
+from riskprice.clean import Caveats, clean_source
 from riskprice.errors import InputError
-from riskprice.estimation.solve import as_first_known, solve_firm_years
-from riskprice.estimation.statistics import measure_firms
-from riskprice.estimation.verdicts import judge_firms
 from riskprice.locations import locate, result_files
-from riskprice.panel.cleaning import clean_source
-from riskprice.panel.schema import Caveats
-from riskprice.robustness.agreement import differing_verdicts, shared_firm_years
-from riskprice.robustness.finished import Finished, read_results
-from riskprice.robustness.variants import Variants
+from riskprice.screen.statistics import measure_firms
+from riskprice.screen.verdicts import judge_firms
 from riskprice.settings.setup import NamedSource
 from riskprice.settings.specification import Specification
+from riskprice.solve.firm_years import as_first_known, solve_firm_years
 
 
 class RealTime(NamedTuple):

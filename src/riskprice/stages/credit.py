@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from riskprice.aggregation.series import solved_rows
+from riskprice.aggregate.series import solved_rows
+from riskprice.checks.validation.linking import with_dates
+from riskprice.checks.validation.short_end import fit_curves
 from riskprice.credit.contracts import evaluate_events, evaluate_guarantees
 from riskprice.credit.rare_losses import weigh_rare_losses
 from riskprice.credit.spreads import credit_measures, term_structure
@@ -12,8 +14,6 @@ from riskprice.messages import warn
 from riskprice.models.cds import CreditEvent
 from riskprice.settings.contracts import Event, Guarantee
 from riskprice.settings.specification import Specification
-from riskprice.validation.linking import with_dates
-from riskprice.validation.short_end import fit_curves
 
 
 class Credit(NamedTuple):

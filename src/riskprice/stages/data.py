@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from riskprice.estimation.histories import stack_vintages
+from riskprice.clean import Caveats, clean_source, clean_vintages
 from riskprice.messages import warn
-from riskprice.panel.cleaning import clean_source, clean_vintages
-from riskprice.panel.schema import Caveats
+from riskprice.screen.histories import stack_vintages
 from riskprice.settings.setup import Download, NamedSource
 from riskprice.storage import sha256
 
@@ -23,7 +22,7 @@ class Downloaded(NamedTuple):
 
 
 def download_sec(download: Download) -> Downloaded:
-    from riskprice.sources.sec.download import download_company_facts, download_largest
+    from riskprice.clean import download_company_facts, download_largest
 
     with tempfile.TemporaryDirectory() as folder:
         names = ("companyfacts.zip", "submissions.zip", "company_tickers.json")

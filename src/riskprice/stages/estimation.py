@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from riskprice.aggregation.influence import influence_note, leave_one_out
-from riskprice.aggregation.series import index_notes, market_series, sector_series
-from riskprice.estimation.solve import as_first_known, solve_firm_years, unsolved_notes
-from riskprice.estimation.statistics import measure_firms
-from riskprice.estimation.verdicts import judge_firms
+from riskprice.aggregate.influence import influence_note, leave_one_out
+from riskprice.aggregate.series import index_notes, market_series, sector_series
+from riskprice.clean import tenor_note
 from riskprice.messages import Routine, warn
+from riskprice.screen.statistics import measure_firms
+from riskprice.screen.verdicts import judge_firms
 from riskprice.settings.specification import Specification
-from riskprice.sources.yields import tenor_note
+from riskprice.solve.firm_years import as_first_known, solve_firm_years, unsolved_notes
 
 
 class Screened(NamedTuple):

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from riskprice.checks.robustness.comparison import by_month, by_year, read_series
+from riskprice.clean import Caveats, read_markets
 from riskprice.messages import warn
-from riskprice.panel.schema import Caveats
-from riskprice.robustness.comparison import by_month, by_year, read_series
 from riskprice.settings.robustness import Comparison
 from riskprice.settings.validation import Evidence
-from riskprice.validation.markets import read_markets
 
 
 class OutsideSeries(NamedTuple):

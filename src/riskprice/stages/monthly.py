@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from riskprice.aggregation.monthly import monthly_series
+from riskprice.aggregate.monthly import monthly_series
+from riskprice.clean import NoMatch, NoMonths, read_firm_months
 from riskprice.errors import InputError
 from riskprice.messages import Routine, warn
-from riskprice.panel import months
-from riskprice.panel.joins import NoMatch
 from riskprice.settings.setup import NamedSource
 from riskprice.settings.source import PriceFile
 from riskprice.settings.specification import Specification
@@ -29,8 +28,8 @@ def month_end_prices(periods: pd.DataFrame, source: NamedSource) -> Priced:
             "with a firm, a date and a price, adjusted for splits, in each row."
         )
     try:
-        firm_months, notes = months.firm_months(periods, source.settings)
-    except (NoMatch, months.NoMonths) as error:
+        firm_months, notes = read_firm_months(periods, source.settings)
+    except (NoMatch, NoMonths) as error:
         if not (isinstance(given, PriceFile) and given.optional):
             raise
         firm_months = pd.DataFrame(columns=list(NO_MONTHS)).astype(NO_MONTHS)

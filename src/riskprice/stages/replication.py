@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from riskprice.replication import scorecard as claims
+from riskprice.checks.replication import scorecard as claims
 from riskprice.settings.specification import Specification
 
 

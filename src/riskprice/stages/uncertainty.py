@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from riskprice.robustness import bands as limits
-from riskprice.robustness.resampling import Sample, replicate
+from riskprice.checks.robustness import bands as limits
+from riskprice.checks.robustness.resampling import Sample, replicate
 from riskprice.settings.robustness import Bootstrap
 from riskprice.settings.specification import Specification
 

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from riskprice.aggregation.series import solved_rows
+from riskprice.aggregate.series import solved_rows
+from riskprice.checks.validation import market_credit, stock_returns, verdicts
+from riskprice.checks.validation.linking import with_dates
+from riskprice.checks.validation.period_returns import Returns
+from riskprice.checks.validation.portfolios import formation_months
+from riskprice.clean import mark_members, month_label
 from riskprice.messages import warn
 from riskprice.models.cds import CreditEvent
-from riskprice.panel.members import mark_members
 from riskprice.settings.specification import Specification
 from riskprice.settings.validation import Evidence
-from riskprice.validation import market_credit, stock_returns, verdicts
-from riskprice.validation.linking import with_dates
-from riskprice.validation.periods import Returns, month_label
-from riskprice.validation.portfolios import formation_months
 
 
 class AgainstReturns(NamedTuple):

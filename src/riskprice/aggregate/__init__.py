@@ -1,0 +1,1 @@
+"""Step 4, aggregate: from firm-years to market and sector series."""

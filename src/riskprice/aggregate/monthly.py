@@ -1,0 +1,98 @@
+"""The index at each month's end, from the yearly statements and that month's prices."""
+
+import numpy as np
+import pandas as pd
+
+from riskprice.aggregate.cells import Cells
+from riskprice.aggregate.chain import is_thin
+from riskprice.aggregate.series import member_rows
+from riskprice.settings.specification import Specification
+from riskprice.solve import assumptions
+from riskprice.solve.firm_years import mbar_at
+from riskprice.wording import all_years, count, some
+
+COLUMNS = {"month": "str", "firms": "int64", "mbar": "float64", "cv": "float64"}
+
+
+def monthly_series(
+    firm_years: pd.DataFrame, firm_months: pd.DataFrame, spec: Specification
+) -> tuple[pd.DataFrame, list[str]]:
+    """The index and dispersion by month, and notes on what they leave out.
+
+    A firm keeps the statements, σ and membership of the year that `firm_months` names. Only its
+    market cap changes, with its price.
+    """
+    firm_years = member_rows(firm_years)
+    rows = firm_years.merge(firm_months, on=["firm", "year"]).sort_values(["firm", "month"])
+    notes = [_coverage_note(firm_years, rows, spec)]
+    rows, lacking = _with_rate_and_growth(rows, spec)
+    if lacking:
+        notes.append(
+            "The monthly index leaves out the months that would take their rate or growth from "
+            f"the end of {all_years(lacking)}, for which there is none."
+        )
+    rows = _solved(rows, spec)
+    if (unsolved := rows["mbar"].isna()).any():
+        notes.append(
+            f"No m̄ gives the market cap in {count(unsolved.sum(), 'firm-month')}, of "
+            f"{some(rows.loc[unsolved, 'firm'].unique(), 3)}. The monthly index leaves those out."
+        )
+    return _aggregated(rows[~unsolved], spec.index), notes
+
+
+def well_covered_months(monthly: pd.DataFrame) -> pd.DataFrame:
+    """By month, the rows of a monthly series that do not rest on unusually few firms."""
+    return monthly[~is_thin(monthly["firms"].to_numpy())].set_index("month")
+
+
+def _with_rate_and_growth(
+    rows: pd.DataFrame, spec: Specification
+) -> tuple[pd.DataFrame, list[int]]:
+    """The rows with the r and μ of the latest year's end, and the years that have none."""
+    rows = rows.assign(year=1969 + (rows["month"] + 1) // 12, mu=rows["growth"])
+    lacking = assumptions.years_not_covered(spec, set(rows["year"].unique()))
+    rows = rows[~rows["year"].isin(lacking)]
+    rows = rows.assign(rate=assumptions.rates(spec, rows["year"]))
+    return rows.assign(growth=assumptions.growth(spec, rows)), lacking
+
+
+def _solved(rows: pd.DataFrame, spec: Specification) -> pd.DataFrame:
+    """The rows at their month's market cap. `mbar` is NaN where the model has no solution."""
+    gain = rows["market_cap"] * (rows["price_change"] - 1)
+    rows = rows.assign(
+        market_cap=rows["market_cap"] + gain, claim=rows["claim"] + gain / (1 - spec.tax)
+    )
+    solvable = rows[(rows["claim"] > 0) & (rows["fixed_charges"] >= 0)]
+    mbar = mbar_at(solvable, solvable["sigma"].to_numpy())
+    return rows.assign(mbar=pd.Series(mbar, solvable.index))
+
+
+def _aggregated(rows: pd.DataFrame, method: str) -> pd.DataFrame:
+    if rows.empty:
+        return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
+    # Months are numbered one after the other, so they are linked just as years are.
+    cells = Cells(rows[["firm", "market_cap"]].assign(year=rows["month"]))
+    mbar = rows["mbar"].to_numpy()
+    months = cells.keys["year"].to_numpy().astype("datetime64[M]")
+    return pd.DataFrame(
+        {
+            "month": np.datetime_as_string(months),
+            "firms": cells.keys["firms"],
+            "mbar": cells.index(mbar, method),
+            "cv": cells.dispersion(mbar),
+        }
+    ).astype(COLUMNS)
+
+
+def _coverage_note(firm_years: pd.DataFrame, priced: pd.DataFrame, spec: Specification) -> str:
+    firms = pd.Index(firm_years["firm"].unique())
+    lacking = firms.difference(priced["firm"].unique())
+    note = f"The monthly index has prices for all {count(len(firms), 'kept firm')}."
+    if len(lacking):
+        note = (
+            f"The monthly index leaves out {len(lacking):,} of {count(len(firms), 'kept firm')}, "
+            f"which lack prices: {some(lacking, 3)}."
+        )
+    if not spec.real_time:
+        note += " Its σ and filters still draw on later years, unless real_time is set."
+    return note

@@ -1,1 +1,0 @@
-"""From firm-years to market and sector series."""

@@ -1,0 +1,1 @@
+"""Step 5, check: how far the result holds."""

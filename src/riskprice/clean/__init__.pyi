@@ -1,0 +1,60 @@
+from .files.archives import files_in
+from .files.declaration import Declaration
+from .ids import match_ids
+from .markets.evidence import read_markets
+from .markets.factors import MARKET, RISK_FREE
+from .markets.month_numbers import month_label, month_number
+from .markets.quotes import STANDARD_TENOR
+from .markets.ratings import GRADES
+from .markets.series import MONTHLY, YearlySeries, read_yearly
+from .markets.yields import risk_free_rates, tenor_note, yields
+from .panel.cleaning import NON_POSITIVE, clean_source, clean_vintages
+from .panel.inspection import inspect_source
+from .panel.joins import NoMatch
+from .panel.members import mark_members
+from .panel.months import NoMonths, read_firm_months
+from .panel.schema import AMOUNTS, MID_YEAR, NO_SECTOR, Caveats, CleanPanel
+from .sec.cache import begin_refresh
+from .sec.download import download_company_facts, download_largest
+from .statements.layouts import STATEMENT_FIELDS
+from .statements.template import simulated_statements
+from .statements.thesis import Unavailable, thesis_panel
+
+__all__ = [
+    "AMOUNTS",
+    "GRADES",
+    "MARKET",
+    "MID_YEAR",
+    "MONTHLY",
+    "NON_POSITIVE",
+    "NO_SECTOR",
+    "RISK_FREE",
+    "STANDARD_TENOR",
+    "STATEMENT_FIELDS",
+    "Caveats",
+    "CleanPanel",
+    "Declaration",
+    "NoMatch",
+    "NoMonths",
+    "Unavailable",
+    "YearlySeries",
+    "begin_refresh",
+    "clean_source",
+    "clean_vintages",
+    "download_company_facts",
+    "download_largest",
+    "files_in",
+    "inspect_source",
+    "mark_members",
+    "match_ids",
+    "month_label",
+    "month_number",
+    "read_firm_months",
+    "read_markets",
+    "read_yearly",
+    "risk_free_rates",
+    "simulated_statements",
+    "tenor_note",
+    "thesis_panel",
+    "yields",
+]

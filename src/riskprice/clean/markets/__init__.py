@@ -1,0 +1,1 @@
+"""Yields, outside series, returns, factors, quotes and ratings, as plain tables."""

@@ -1,0 +1,46 @@
+"""A dataset's market files, read and put under the panel's ids."""
+
+import pandas as pd
+
+from riskprice.clean.markets.factors import read_factors
+from riskprice.clean.markets.quotes import read_quotes
+from riskprice.clean.markets.ratings import read_ratings
+from riskprice.clean.markets.returns import read_returns
+from riskprice.clean.panel.joins import known_ids
+from riskprice.clean.panel.ledger import Ledger
+from riskprice.clean.records import Records
+from riskprice.settings.validation import Evidence
+
+
+def read_markets(
+    evidence: Evidence, dates: pd.DataFrame
+) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """`returns`, `factors`, `quotes` and `ratings`, and notes. `dates` are the panel's.
+
+    A table is empty if it has no file, or its file names none of the firms.
+    """
+    ours, notes = known_ids(Ledger(Records("the panel", dates.copy()))), list[str]()
+    tables = dict.fromkeys(("returns", "factors", "quotes", "ratings"), pd.DataFrame())
+
+    def noted(table: pd.DataFrame, remarks: list[str]) -> pd.DataFrame:
+        notes.extend(remarks)
+        return table
+
+    if evidence.returns:
+        tables["returns"] = noted(*read_returns(evidence.returns, ours))
+        if evidence.factors:
+            tables["factors"] = noted(*read_factors(evidence.factors))
+    elif evidence.factors and not evidence.factors.optional:
+        notes.append(f"{evidence.factors.path} is not used: factors need the setting returns too.")
+    if evidence.ratings:
+        tables["ratings"] = noted(*read_ratings(evidence.ratings, ours))
+    if evidence.quotes:
+        currencies = dict(zip(dates["firm"], dates.get("currency", ()), strict=False))
+        parts = [noted(*read_quotes(file, ours, currencies)) for file in evidence.quotes]
+        quotes = pd.concat(parts, ignore_index=True).drop_duplicates()
+        if (again := quotes.duplicated(["firm", "date", "tenor"])).any():
+            notes.append(
+                f"quotes: the files differ on {again.sum():,} quote(s); the first is used."
+            )
+        tables["quotes"] = quotes[~again]
+    return tables, notes

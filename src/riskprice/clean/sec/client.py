@@ -1,0 +1,100 @@
+"""Fetching documents within the SEC's fair-access rules.
+
+Those ask for a User-Agent with a name and an e-mail address, and at most ten requests a second.
+Going over brings a block of ten minutes, which further requests prolong.
+"""
+
+import re
+import time
+from pathlib import Path
+
+import requests
+
+from riskprice.clean.sec import cache
+from riskprice.clean.sec.files import is_block_page, parse_document
+from riskprice.errors import InputError
+from riskprice.locations import offline
+from riskprice.storage import write
+
+ROUTES = {"companyfacts": "/api/xbrl/companyfacts/", "submissions": "/submissions/"}
+INTERVAL = 0.2  # seconds between requests: half the rate allowed
+BACK_OFF = (1.0, 4.0, 16.0, 64.0)  # seconds before each new try
+LONGEST_WAIT = 600.0
+TIMEOUT = 30
+BLOCKED = (
+    "the request was refused, as the SEC does past its rate limit or without a user_agent that "
+    "gives a name and an e-mail address. Wait ten minutes, since each request prolongs its block. "
+    "What was downloaded is cached, so the same command will then resume."
+)
+
+
+class Blocked(InputError):
+    """The SEC refuses us for now."""
+
+
+class Client:
+    """Fetches each document once into the cache, so that a broken-off download resumes."""
+
+    def __init__(self, user_agent: str, mirror: str | None) -> None:
+        if odd := re.search(r"[^ -~\xa0-\xff]", user_agent := user_agent.strip()):
+            raise InputError(
+                f"user_agent: the character {odd[0]!r} cannot be sent in an HTTP header. Write "
+                "the name and the e-mail address in plain Latin letters."
+            )
+        self._session, self._mirror = requests.Session(), mirror
+        self._session.headers["User-Agent"] = user_agent
+        self._next_request = 0.0
+        self._absent: set[Path] = set()
+
+    def company(self, kind: str, cik: int) -> Path | None:
+        """Where a filer's document of one of the `ROUTES` is cached. None if the SEC has none."""
+        document = cache.CACHE / kind / f"CIK{cik:010d}.json"
+        is_there = self.fetch("data.sec.gov", ROUTES[kind] + document.name, document)
+        return document if is_there else None
+
+    def fetch(self, host: str, route: str, target: Path) -> bool:
+        """Make sure that `target` holds the document. False if the SEC has none."""
+        if offline():
+            if not target.exists() and not cache.absence_mark(target).exists():
+                raise InputError(
+                    f"{target} is not cached, and RISKPRICE_OFFLINE forbids downloads."
+                )
+        elif not cache.is_current(target) and target not in self._absent:
+            content = self._get((self._mirror or f"https://{host}").rstrip("/") + route)
+            if content is None:
+                self._absent.add(target)
+                write(cache.absence_mark(target), b"")
+            else:
+                cache.store(target, content)
+        return target.exists()
+
+    def _get(self, address: str) -> bytes | None:
+        for pause in (*BACK_OFF, 0.0):
+            time.sleep(max(self._next_request - time.monotonic(), 0))
+            try:
+                response = self._session.get(address, timeout=TIMEOUT)
+                self._next_request = time.monotonic() + INTERVAL
+                if response.status_code == 403 or is_block_page(response.content):
+                    raise Blocked(f"{address}: {BLOCKED}")
+                if response.status_code == 404:
+                    return None
+                if (asked := response.headers.get("Retry-After", "")).isdigit():
+                    pause = max(pause, min(float(asked), LONGEST_WAIT))
+                response.raise_for_status()
+                parse_document(lambda: response.content)  # noqa: B023 - never cache an error page
+            except Blocked:
+                raise
+            except (requests.RequestException, ValueError) as error:
+                if isinstance(error, ValueError) and not isinstance(error, InputError):
+                    raise InputError(
+                        f"{address}: no request can be made ({type(error).__name__}). Check the "
+                        "proxy settings and the mirror's address."
+                    ) from None
+                cause = str(error)
+                self._next_request = time.monotonic() + max(pause, INTERVAL)
+            else:
+                return response.content
+        raise InputError(
+            f"{address}: gave up after {len(BACK_OFF) + 1} tries: {cause}. What was downloaded is "
+            "cached, so the same command will resume."
+        )

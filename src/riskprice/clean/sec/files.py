@@ -1,0 +1,153 @@
+"""Where the SEC's documents are: in a file, a folder or a bulk zip, with companions beside it."""
+
+import gzip
+import json
+import re
+import zipfile
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+from pathlib import Path, PurePosixPath
+from typing import Any, TypeVar
+
+import msgspec
+
+from riskprice.clean.files.archives import DAMAGED, check_size, members, signature
+from riskprice.errors import InputError
+from riskprice.settings.sec import TICKERS
+
+SUBMISSIONS = ("submissions.zip", "submissions")
+MAX_DOCUMENT = 256 * 2**20  # the largest filers' facts are a few tens of MiB
+
+HEAD, SAMPLED = 4096, 50  # the bytes of each document, and the documents, that tell a source's kind
+FACTS = re.compile(rb'"facts"\s*:\s*\{\s*("(dei|us-gaap|ifrs-full|srt|invest|ffd|ecd)"|\})')
+NAMED_BY_CIK = re.compile(r"(^|/)CIK\d{10}\.json", re.IGNORECASE)
+
+Documents = dict[str, Callable[..., bytes]]
+Parsed = TypeVar("Parsed")
+
+
+def is_sec_source(path: Path) -> bool:
+    """Whether a file, folder or zip holds company facts, or a failed download of them."""
+    if not (path.is_file() or path.is_dir()):  # a pipe could be read only once
+        return False
+    try:
+        with documents(path) as found:
+            return any(_is_facts(*document) for document in islice(found.items(), SAMPLED))
+    except (InputError, OSError):  # whoever reads it next says what is wrong
+        return False
+
+
+def _is_facts(name: str, read: Callable[..., bytes]) -> bool:
+    try:
+        head = read(head=True).replace(b"\0", b"")  # UTF-16 too
+    except (OSError, *DAMAGED):
+        head = b""
+    start = head.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1]
+    if start == b"{" and (FACTS.search(head) or (b'"cik"' in head and b'"entityName"' in head)):
+        return True
+    return is_block_page(head) or (start != b"[" and bool(NAMED_BY_CIK.search(name)))
+
+
+def is_block_page(content: bytes) -> bool:
+    refusals = b"Rate Threshold", b"Undeclared Automated"
+    return content.lstrip().startswith(b"<") and any(words in content for words in refusals)
+
+
+def companions(source: Path) -> tuple[Path | None, Path | None]:
+    """The ticker list and the submissions (for SIC codes) in or beside a source, if any."""
+    folders = [source, source.parent] if source.is_dir() else [source.parent]
+
+    def find(*names: str) -> Path | None:
+        return next((f / name for f in folders for name in names if (f / name).exists()), None)
+
+    return find(TICKERS), find(*SUBMISSIONS)
+
+
+@contextmanager
+def documents(path: Path, only: Collection[str] | None = None) -> Iterator[Documents]:
+    """Each JSON document's name and a way to read it or its `head`. No zip is unpacked.
+
+    `only` names the documents wanted from a folder or a zip, which may hold very many others.
+    """
+
+    def is_wanted(name: str, *suffixes: str) -> bool:
+        if only is not None:
+            return name in only
+        return name.lower().endswith(suffixes) and PurePosixPath(name).name != TICKERS
+
+    if path.is_dir():
+        files = sorted(f for f in path.iterdir() if is_wanted(f.name, ".json", ".json.gz"))
+        yield {file.name: partial(_read_file, file) for file in files}
+    elif signature(path).startswith(b"PK"):
+        try:
+            archive = zipfile.ZipFile(path)
+        except DAMAGED as error:
+            raise InputError(f"{path}: the archive is damaged: {error}.") from None
+        with archive:
+            yield {
+                member.filename: partial(_read_member, archive, member)
+                for member in members(archive)
+                if is_wanted(member.filename, ".json")
+            }
+    else:
+        yield {path.name: partial(_read_file, path)}
+
+
+def parse_document(read: Callable[[], bytes]) -> dict[str, Any]:
+    """A JSON object, or an InputError that gives the cause but not the file."""
+    try:
+        content = read()
+        if content.lstrip().startswith(b"<"):
+            raise InputError(
+                "this is the SEC's rate-limit page (HTML), not JSON. Wait ten minutes and "
+                "download it again with a declared User-Agent"
+                if is_block_page(content)
+                else "this is a web page (HTML), not JSON. Download it again"
+            )
+        document = json.loads(content, parse_constant=int)  # which refuses NaN and Infinity
+    except InputError:
+        raise
+    except (ValueError, OSError, *DAMAGED) as error:
+        raise InputError(f"not valid JSON, or damaged: {error}") from None
+    if not isinstance(document, dict):
+        raise InputError("not one of the SEC's documents, which are JSON objects")
+    return document
+
+
+def parse_fields(read: Callable[[], bytes], fields: type[Parsed]) -> Parsed:
+    """Only the `fields` of a document, which is several times faster than parsing all of it."""
+    try:
+        return msgspec.json.decode(read(), type=fields)
+    except (msgspec.DecodeError, ValueError, OSError, *DAMAGED):
+        # msgspec takes plain UTF-8 alone. The full parser reads the rest, or names the fault.
+        document = parse_document(read)
+    try:
+        return msgspec.json.decode(json.dumps(document), type=fields)
+    except msgspec.DecodeError as error:
+        raise InputError(f"the document is malformed: {error}") from None
+
+
+def read_tickers(path: Path) -> list[tuple[str, int]]:
+    """Tickers and their CIKs, in the SEC's order, which puts a firm's main listing first."""
+    try:
+        entries = parse_document(partial(_read_file, path)).values()
+        return [(str(entry["ticker"]), int(entry["cik_str"])) for entry in entries]
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{path}: not the SEC's ticker list: {error}.") from None
+
+
+def _read_file(path: Path, head: bool = False) -> bytes:
+    with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
+        content = file.read(HEAD if head else MAX_DOCUMENT + 1)
+    check_size("the document", len(content), limit=MAX_DOCUMENT)
+    return content
+
+
+def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, head: bool = False) -> bytes:
+    if head:
+        with archive.open(member) as file:
+            return file.read(HEAD)
+    check_size("the document", member.file_size, member.compress_size, MAX_DOCUMENT)
+    return archive.read(member)

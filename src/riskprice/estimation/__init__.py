@@ -1,1 +1,0 @@
-"""Filters, σ and μ for each firm, then m̄ for each firm-year."""

@@ -1,0 +1,58 @@
+"""The files that close a run."""
+
+import json
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from riskprice.exhibits.report.findings import key_numbers
+from riskprice.exhibits.report.headline import headline
+from riskprice.exhibits.report.notes import all_notes, notes_on_exhibits
+from riskprice.exhibits.report.page import Exhibits, render_page
+from riskprice.exhibits.report.run import Run
+from riskprice.exhibits.report.tex import exhibits_document, macros
+from riskprice.exhibits.report.word import word_document
+from riskprice.exhibits.results import Results
+from riskprice.messages import warn
+
+
+class Documents(NamedTuple):
+    page: str
+    macros: str
+    exhibits: str
+    word: bytes
+    provenance: str
+    headline: str
+
+
+def write_report(
+    exhibits: pd.DataFrame,
+    recorded: dict[str, Any],
+    all_files: list[dict[str, str]],
+    earlier_notes: list[tuple[str, str]],
+    **tables: pd.DataFrame,
+) -> Documents:
+    """The report, and the files for a thesis.
+
+    `recorded` is every setting, and `all_files` the name and SHA-256 of every data file.
+    `earlier_notes` are those of the jobs before this one, each after its job's specification.
+    """
+    dataset = recorded["datasets"][recorded["dataset"]]
+    headline_spec = recorded["specs"][dataset["specs"][-1]]
+    specs = {"spec": headline_spec, "debiased": recorded["specs"]["debiased"]}
+    results = Results(tables.__getitem__, tables, recorded | specs)
+    run, numbers = Run(results, recorded, exhibits, all_files), key_numbers(results)
+
+    own_notes = notes_on_exhibits(run, numbers)
+    warn(*own_notes)
+    on_page = Exhibits(run)
+    page = render_page(run, numbers, all_notes(run, earlier_notes, own_notes), on_page)
+    for_thesis = [exhibit for exhibit in run.exhibits if exhibit.name not in on_page.skipped]
+    return Documents(
+        page=page,
+        macros=macros(run, numbers),
+        exhibits=exhibits_document(run, for_thesis),
+        word=word_document(run, for_thesis),
+        provenance=json.dumps(run.provenance, ensure_ascii=False, indent=1) + "\n",
+        headline=headline(run, numbers),
+    )

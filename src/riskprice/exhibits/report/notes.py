@@ -1,0 +1,57 @@
+"""The notes that the report lists."""
+
+from collections.abc import Iterable, Mapping
+
+from riskprice.exhibits.drawing.labels import unused_note
+from riskprice.exhibits.report.run import Run
+from riskprice.exhibits.report.tex import words_in_other_scripts
+from riskprice.exhibits.topics.credit import NO_EVENTS
+
+
+def all_notes(run: Run, earlier: Iterable[tuple[str, str]], own: Iterable[str]) -> list[str]:
+    """Each once. A note is of the headline specification unless it says otherwise."""
+    notes: dict[str, str] = {}
+    for spec, note in earlier:
+        if spec in ("", run.specs[-1]):
+            notes[note] = note
+        else:
+            notes.setdefault(note, f"Under {spec}: {note}")
+    for caveat in run.caveats.sentences():  # which head the page
+        notes.pop(caveat, None)
+    return [*notes.values(), *_on_blank_figures(run), *own]
+
+
+def notes_on_exhibits(run: Run, numbers: Mapping[str, str]) -> list[str]:
+    """What can be told only once all exhibits are made."""
+    return list(filter(None, [_on_labels(run), _on_scripts(run, numbers)]))
+
+
+def _on_labels(run: Run) -> str:
+    figures = [exhibit.content for exhibit in run.all_exhibits if exhibit.kind == "Figure"]
+    unused = [
+        label
+        for label in run.style.labels
+        if all(label in figure["unused_labels"] for figure in figures)
+    ]
+    texts = {text for figure in figures for text in figure["texts"]}
+    return unused_note(unused, texts, "any figure")
+
+
+def _on_scripts(run: Run, numbers: Mapping[str, str]) -> str:
+    words = words_in_other_scripts(run, numbers)
+    if not words:
+        return ""
+    return (
+        f"Some names have letters that pdfLaTeX cannot set, such as {max(words, key=len)}. Compile "
+        "exhibits.tex and your thesis with XeLaTeX or LuaLaTeX, and input macros.tex, which finds "
+        "a font for them. pdfLaTeX prints their code points instead."
+    )
+
+
+def _on_blank_figures(run: Run) -> list[str]:
+    return [
+        f"The figure {exhibit.name} is left out. {exhibit.content['why_blank']}"
+        for exhibit in run.all_exhibits
+        if exhibit.spec in ("", run.specs[-1])
+        and exhibit.content.get("why_blank", "") not in ("", NO_EVENTS)
+    ]

@@ -1,0 +1,124 @@
+"""A finished run, as the report sees it."""
+
+import json
+import platform
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS, Topic
+from riskprice.exhibits.drawing.printed import Printed
+from riskprice.exhibits.private_paths import PrivatePaths
+from riskprice.exhibits.results import Results
+from riskprice.locations import LIBRARIES
+from riskprice.settings.style import Style
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str
+    topic: Topic
+    spec: str  # empty for one that belongs to the dataset
+    content: dict[str, Any]
+
+    @property
+    def kind(self) -> str:
+        return "Figure" if self.name in self.topic.figures else "Table"
+
+    @property
+    def home(self) -> str:
+        return f"{self.spec}/" if self.spec else ""
+
+    @property
+    def path(self) -> str:
+        """From the dataset's folder, without a suffix."""
+        return f"{self.home}{self.kind.lower()}s/{self.name}"
+
+    @property
+    def table(self) -> Printed:
+        return Printed(**self.content)
+
+    @property
+    def is_empty(self) -> bool:
+        if self.kind == "Figure":
+            return bool(self.content["why_blank"])
+        return not self.content["rows"]
+
+    @property
+    def in_thesis(self) -> str:
+        """Its counterpart in Nobel (2018), such as "Figure 4.1", if it has one."""
+        return f"{self.kind} {THESIS_NUMBERS[self.name]}" if self.name in THESIS_NUMBERS else ""
+
+
+class Run:
+    """Its settings and its exhibits hold no folder of this machine."""
+
+    def __init__(
+        self,
+        results: Results,
+        settings: dict[str, Any],
+        exhibits: pd.DataFrame,
+        files: list[dict[str, str]],
+    ) -> None:
+        self.results, self.caveats, self._files = results, results.caveats, files
+        self.without_paths = PrivatePaths(settings).removed_from
+        self.settings: dict[str, Any] = self.without_paths(settings)
+        self.style = Style.parse(settings["figures"])
+        self.dataset: str = settings["dataset"]
+        self.specs = list(settings["datasets"][self.dataset]["specs"])
+        self.all_exhibits = [
+            Exhibit(row.name, TOPICS[row.topic], row.spec, self._content(row.content))
+            for row in exhibits.itertuples()
+        ]
+        self.exhibits = [exhibit for exhibit in self.all_exhibits if not exhibit.is_empty]
+
+    def _content(self, stored: str) -> dict[str, Any]:
+        content = json.loads(stored)
+        return {
+            key: value if key == "image" else self.without_paths(value)
+            for key, value in content.items()
+        }
+
+    @property
+    def counterparts(self) -> list[Exhibit]:
+        """The headline specification's exhibits that answer to Nobel's, in the thesis's order."""
+        own = [each for each in self.exhibits if each.in_thesis and each.spec == self.specs[-1]]
+        return sorted(own, key=lambda exhibit: exhibit.in_thesis)
+
+    def file_of(self, exhibit: Exhibit) -> str:
+        """The one that LaTeX reads, from the dataset's folder."""
+        if exhibit.kind == "Table":
+            return f"{exhibit.path}.tex"
+        first, *_ = self.style.files(exhibit.name).values()
+        return exhibit.home + first
+
+    def sections(self, exhibits: list[Exhibit]) -> dict[str, list[Exhibit]]:
+        """Exhibits under their headings: those of each specification, then the dataset's."""
+        headings = {spec: f"specification {spec}" for spec in self.specs}
+        headings[""] = "across specifications"
+        sections = {
+            f"{self.dataset}: {heading}": [each for each in exhibits if each.spec == spec]
+            for spec, heading in headings.items()
+        }
+        return {heading: within for heading, within in sections.items() if within}
+
+    @cached_property
+    def provenance(self) -> dict[str, Any]:
+        """Enough to repeat the run. It holds no time, so that two runs give the same file."""
+        results = self.results
+        downloads = results["downloads"].to_dict("records") if "downloads" in results else []
+        seeds = (
+            {"bootstrap": self.settings["bootstrap"]["seed"]} if self.settings["robustness"] else {}
+        )
+        if self.dataset == "simulated":
+            seeds["simulation"] = self.settings["datasets"]["simulated"]["seed"]
+        versions = {name: version(name) for name in ("riskprice", *LIBRARIES)}
+        return {
+            "data": downloads + self._files,
+            "seeds": seeds,
+            "versions": {"python": platform.python_version(), **versions},
+            "settings": self.settings,
+        }

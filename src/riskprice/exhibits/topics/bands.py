@@ -1,0 +1,127 @@
+"""The series with their bands, and m̄ beside the premiums."""
+
+from riskprice.aggregate.series import counted_rows
+from riskprice.checks.robustness import baselines
+from riskprice.exhibits.content import (
+    YEAR,
+    Plot,
+    Sheet,
+    assumptions,
+    band_kind,
+    band_meaning,
+    band_name,
+    percent,
+)
+from riskprice.exhibits.drawing.canvas import DISPERSION, PRICE_OF_RISK, Canvas
+from riskprice.exhibits.drawing.market_panel import market_plot
+from riskprice.exhibits.drawing.sector_panels import banded_sector_plot
+from riskprice.exhibits.results import Results
+
+YEAR_AND_FIRMS = YEAR | {"firms": ("Firms", ",.0f")}
+PROJECT = "Project’s premium, m̄σ"
+
+
+def market_band(results: Results, canvas: Canvas) -> Plot:
+    caption = f"The market price of risk, with {assumptions(results.spec)}. {_band(results)}"
+    bands = results["market_bands"]
+    return market_plot(canvas, bands, "mbar", PRICE_OF_RISK, caption, _key(results))
+
+
+def sector_bands(results: Results, canvas: Canvas) -> Plot:
+    caption = f"Market-cap weighted m̄ by sector. {_band(results)}"
+    return banded_sector_plot(canvas, results["sector_bands"], "mbar", PRICE_OF_RISK, caption)
+
+
+def dispersion_band(results: Results, canvas: Canvas) -> Plot:
+    bands, rows = results["market_bands"].set_index("year"), counted_rows(results["firm_years"])
+    moments = rows.groupby("year")["mbar"].agg(["mean", "std"])
+    figure, (ratio, parts) = canvas.panels(2, sharex=True)
+    if bands["cv"].isna().all():
+        canvas.blank(ratio, "No year has more than one firm.")
+    else:
+        canvas.line(ratio, bands["cv"], "Estimate")
+        canvas.band(ratio, bands["cv_low"], bands["cv_high"], _key(results))
+    canvas.line(parts, moments["std"], "Standard deviation", 1)
+    canvas.line(parts, moments["mean"], "Unweighted mean", 2)
+    canvas.over_years([ratio, parts], bands.index, DISPERSION)
+    parts.set_ylabel(PRICE_OF_RISK)
+    return Plot(
+        figure,
+        "Dispersion of m̄ across firms (top), and the two series of which it is the ratio (bottom). "
+        f"It falls when the mean rises, even if firms are no closer together. {_band(results)}"
+        f"{_dispersion_caution(results)}",
+    )
+
+
+def price_and_premium(results: Results, canvas: Canvas) -> Plot:
+    rows = counted_rows(results["firm_years"])
+    table = baselines.price_and_premium(results["solved"], results.spec).set_index("year")
+    largest = rows.loc[rows["premium"].idxmax()]
+    figure, (levels, spread) = canvas.panels(2, sharex=True)
+    canvas.line(levels, 100 * table["equity_premium"], "Shareholders’ premium", 2)
+    canvas.line(levels, 100 * table["premium"], PROJECT, 1)
+    canvas.line(spread, table["cv_mbar"], PRICE_OF_RISK)
+    canvas.line(spread, table["cv_premium"], PROJECT, 1)
+    canvas.over_years([levels, spread], table.index, DISPERSION)
+    levels.set_ylabel("Weighted mean, % a year")
+    return Plot(
+        figure,
+        "The premium m̄σ on the firm’s project, and that on its shares, which fixed charges lever "
+        "(top). Below, the dispersion of m̄σ across firms beside that of m̄; the gap comes from "
+        "dividing by each firm’s estimated σ. One firm can move a year’s dispersion: the largest "
+        f"m̄σ is {percent(largest['premium'])}, for {largest['firm']} in {largest['year']}.",
+    )
+
+
+def index_with_band(results: Results) -> Sheet:
+    headings = {
+        "mbar": "m̄",
+        "mbar_low": "Low, for σ",
+        "mbar_high": "High, for σ",
+        "firms_low": "Low, for firms",
+        "firms_high": "High, for firms",
+        "cv": "CV",
+        "cv_low": "Low",
+        "cv_high": "High",
+    }
+    return Sheet(
+        results["market_bands"],
+        f"The index and the coefficient of variation (CV). {_band(results)} The band for firms "
+        "shows apart how far the index moves when they are drawn again, with replacement."
+        f"{_dispersion_caution(results)}",
+        YEAR_AND_FIRMS | {name: (heading, ".3f") for name, heading in headings.items()},
+    )
+
+
+def dispersion_and_sigma(results: Results) -> Sheet:
+    return Sheet(
+        baselines.price_and_premium(results["solved"], results.spec),
+        "How much of the dispersion in m̄ is only σ: m̄ beside the project’s premium m̄σ, and the "
+        "shareholders’.",
+        {
+            **YEAR_AND_FIRMS,
+            "mbar": ("m̄", ".3f"),
+            "premium": ("m̄σ", ".2%"),
+            "equity_premium": ("Equity premium", ".2%"),
+            "cv_mbar": ("CV of m̄", ".3f"),
+            "cv_premium": ("CV of m̄σ", ".3f"),
+            "correlation_with_inverse_sigma": ("Correlation of m̄ with 1/σ", ".2f"),
+        },
+    )
+
+
+def _key(results: Results) -> str:
+    return f"{band_name(results)}, {band_kind(results.spec)}"
+
+
+def _band(results: Results) -> str:
+    return f"The {band_name(results)} shows the error in σ. {band_meaning(results.spec)}"
+
+
+def _dispersion_caution(results: Results) -> str:
+    if results.spec.volatility != "posterior":
+        return ""
+    return (
+        " This CV is the median over the posterior. That of the firms’ estimates is lower as a "
+        "rule, since they are pulled together."
+    )

@@ -1,0 +1,117 @@
+"""The index and dispersion (Nobel 2018, chapter 4)."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from riskprice.aggregate.series import sector_means
+from riskprice.exhibits.content import YEAR, Plot, Sheet, assumptions, growth_label, rate_label
+from riskprice.exhibits.drawing.canvas import DISPERSION, PRICE_OF_RISK, Canvas
+from riskprice.exhibits.drawing.market_panel import market_plot
+from riskprice.exhibits.drawing.sector_panels import sector_plot
+from riskprice.exhibits.results import Results
+
+INDEX_METHODS = {
+    "chained": "chained over the firms common to consecutive years",
+    "additive": "linked by its change over the firms common to consecutive years",
+    "matched": "over the firms also present the year before",
+    "plain": "over all firms present",
+}
+
+
+def market_price_of_risk(results: Results, canvas: Canvas) -> Plot:
+    return market_plot(
+        canvas,
+        results["market"],
+        "mbar",
+        PRICE_OF_RISK,
+        f"The market price of risk: the market-cap weighted mean of firms’ m̄, "
+        f"{INDEX_METHODS[results.spec.index]}, with {assumptions(results.spec)}.",
+    )
+
+
+def sector_price_of_risk(results: Results, canvas: Canvas) -> Plot:
+    caption = f"Market-cap weighted m̄ by sector, with {assumptions(results.spec)}."
+    return sector_plot(canvas, results["sectors"], "mbar", PRICE_OF_RISK, caption)
+
+
+def growth_sensitivity(results: Results, canvas: Canvas) -> Plot:
+    rows = results["sensitivity"]
+    rows = rows[rows["changes"].isin(["", "growth"])]
+    figure, (axes,) = canvas.panels()
+    _scenario_lines(canvas, axes, rows, rows["growth"].map(growth_label))
+    canvas.over_years([axes], results["market"]["year"], PRICE_OF_RISK)
+    return Plot(
+        figure, f"The index under different growth rates, with {rate_label(results.spec.rate)}."
+    )
+
+
+def rate_sensitivity(results: Results, canvas: Canvas) -> Plot:
+    rows = results["sensitivity"]
+    changes_only_the_rate = rows["changes"].str.fullmatch(r"(rate\w* ?)*")
+    rows = rows[changes_only_the_rate]
+    yearly = pd.to_numeric(rows["rate"], errors="coerce").isna()
+    parts = [part for part in (rows[~yearly], rows[yearly]) if part["year"].count()]
+    figure, panels = canvas.panels(len(parts), sharex=True, sharey=True)
+    for axes, part in zip(panels, parts, strict=True):
+        _scenario_lines(canvas, axes, part, part["rate"].map(rate_label))
+    canvas.over_years(panels, results["market"]["year"], PRICE_OF_RISK)
+    layout = ", constant (top) and yearly (bottom)" if len(parts) == 2 else ""
+    growth = growth_label(results.spec.growth)
+    caption = f"The index under different risk-free rates{layout}, with {growth}."
+    return Plot(figure, " ".join([caption, *filter(None, rows["note"].unique())]))
+
+
+def market_dispersion(results: Results, canvas: Canvas) -> Plot:
+    caption = "Dispersion of m̄ across all firms: the standard deviation over the mean, unweighted."
+    return market_plot(canvas, results["market"], "cv", DISPERSION, caption)
+
+
+def sector_dispersion(results: Results, canvas: Canvas) -> Plot:
+    caption = "Dispersion of m̄ across the firms of each sector."
+    return sector_plot(canvas, results["sectors"], "cv", DISPERSION, caption)
+
+
+def sector_firms(results: Results) -> Sheet:
+    counts = results["sectors"].pivot(index="year", columns="sector", values="firms")
+    return _by_year(counts.fillna(0).astype(int), ",.0f", "Firms by sector and year.")
+
+
+def sector_weights(results: Results) -> Sheet:
+    weights = results["sectors"].pivot(index="year", columns="sector", values="weight")
+    return _by_year(weights.fillna(0), ".4f", "Each sector’s share of market cap, by year.")
+
+
+def sector_growth(results: Results) -> Sheet:
+    firms, firm_years = results["firms"], results["firm_years"]
+    means = {
+        c: sector_means(firms, firm_years, c).groupby("sector").mean() for c in ("mu", "sigma")
+    }
+    table = pd.DataFrame({"firms": firm_years.groupby("sector")["firm"].nunique(), **means})
+    return Sheet(
+        table.reset_index(),
+        "Estimated growth and volatility by sector: the mean over years of each year’s mean.",
+        {
+            "sector": ("Sector", ""),
+            "firms": ("Firms", ",.0f"),
+            "mu": ("Mean μ", ".4f"),
+            "sigma": ("Mean σ", ".4f"),
+        },
+    )
+
+
+def scenario_indices(results: Results) -> Sheet:
+    rows = results["sensitivity"]
+    indices = rows.dropna(subset="year").pivot(index="year", columns="scenario", values="mbar")
+    caption = " ".join(["The index under each scenario.", *filter(None, rows["note"].unique())])
+    headings = {name: (name.replace("_", " "), ".3f") for name in rows["scenario"].unique()}
+    return Sheet(indices.reindex(columns=list(headings)).reset_index(), caption, YEAR | headings)
+
+
+def _scenario_lines(canvas: Canvas, axes: Axes, rows: pd.DataFrame, labels: pd.Series) -> None:
+    lines = rows.assign(label=labels).dropna(subset="year").groupby("scenario", sort=False)
+    for series, (_, line) in enumerate(lines):
+        canvas.line(axes, line.set_index("year")["mbar"], line["label"].iloc[0], series)
+
+
+def _by_year(wide: pd.DataFrame, form: str, caption: str) -> Sheet:
+    return Sheet(wide.reset_index(), caption, YEAR | {name: (name, form) for name in wide})

@@ -1,0 +1,65 @@
+"""What the model adds to plain ratios, and how sure the changes in the index are."""
+
+from riskprice.aggregate.series import well_covered
+from riskprice.checks.robustness.baselines import NAMES, baselines, explained
+from riskprice.exhibits.content import Plot, Sheet, band_meaning, band_name
+from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
+from riskprice.exhibits.results import Results
+
+
+def index_and_baselines(results: Results, canvas: Canvas) -> Plot:
+    index = well_covered(results["market"])["mbar"]
+    plain = baselines(results["firm_years"]).loc[index.index]
+    figure, (levels, yields) = canvas.panels(2, sharex=True)
+    canvas.line(levels, index, "Index")
+    canvas.line(levels, plain["growth_over_sigma"], f"Weighted {NAMES['growth_over_sigma']}", 1)
+    canvas.line(yields, 100 * plain["cash_flow_yield"], f"Total {NAMES['cash_flow_yield']}", 2)
+    canvas.over_years([levels, yields], index.index, PRICE_OF_RISK)
+    yields.set_ylabel("% a year")
+    return Plot(
+        figure,
+        "The index beside μ/σ, which uses prices only as weights (top), and the firms’ total cash "
+        "flow δ over their total market cap, which needs no model (bottom).",
+    )
+
+
+def baseline_fit(results: Results) -> Sheet:
+    return Sheet(
+        explained(results["market"], results["firm_years"]),
+        "The share of the variance of the index that each baseline explains, as the R² of a "
+        "regression on it, in levels and in one-year changes.",
+        {
+            "baseline": ("Baseline", ""),
+            "mean": ("Mean", ".3f"),
+            "levels": ("Levels", ".0%"),
+            "changes": ("Changes", ".0%"),
+        },
+    )
+
+
+def index_changes(results: Results) -> Sheet:
+    changes = results["debiased_change_bands"]
+    headings = {
+        "change": "Change",
+        "change_low": "Low, for σ",
+        "change_high": "High, for σ",
+        "firms_low": "Low, for firms",
+        "firms_high": "High, for firms",
+    }
+    caption = (
+        f"One-year changes in the debiased index. One {band_name(results)} shows the error in σ. "
+        f"{band_meaning(results.debiased)} That for firms shows apart what drawing other firms "
+        "like them adds. The CSV file has every pair of years."
+    )
+    if results.spec.real_time:
+        caption += " In real time there is no band for σ."
+    return Sheet(
+        changes,
+        caption,
+        {
+            "from_year": ("From", ".0f"),
+            "to_year": ("To", ".0f"),
+            **{name: (heading, "+.3f") for name, heading in headings.items()},
+        },
+        shown=changes.query("to_year == from_year + 1"),
+    )

@@ -1,0 +1,72 @@
+"""The index beside outside series."""
+
+import pandas as pd
+
+from riskprice.aggregate.series import well_covered
+from riskprice.checks.robustness.baselines import NAMES, baselines
+from riskprice.checks.robustness.comparison import correlate
+from riskprice.checks.robustness.growth_evidence import growth_correlations
+from riskprice.exhibits.content import Plot, Sheet, choices_label, rate_label
+from riskprice.exhibits.drawing.canvas import Canvas
+from riskprice.exhibits.results import Results
+
+YIELD = NAMES["cash_flow_yield"]
+
+
+def outside_comparison(results: Results, canvas: Canvas) -> Plot:
+    index = well_covered(results["market"])["mbar"]
+    plain = baselines(results["firm_years"])["cash_flow_yield"]
+    outside = results["outside"].groupby("series", sort=False)
+    figure, panels = canvas.panels(max(outside.ngroups, 1), sharex=True, sharey=True)
+    for axes, (name, rows) in zip(panels, outside, strict=False):
+        theirs = rows.set_index("year")["value"]
+        years = index.index.intersection(theirs.index)
+        if len(years) < 3:
+            canvas.blank(axes, f"{name} has fewer than three years in common with the index.")
+            continue
+        lines = ("Index m̄", index[years]), (name, theirs[years]), (YIELD, plain[years])
+        for series, (label, values) in enumerate(lines):
+            canvas.line(axes, (values - values.mean()) / values.std(), label, series)
+    canvas.over_years(panels, index.index, "Standard deviations")
+    at_year_end = "" if results.caveats.is_mid_year else " at each year’s end"
+    return Plot(
+        figure,
+        f"The index and the firms’ total {YIELD} beside outside series{at_year_end}. Each is in "
+        f"standard deviations from its mean over the years that they share.{_dating(results)}",
+    )
+
+
+def outside_correlations(results: Results) -> Sheet:
+    years = well_covered(results["market"]).index
+    plain = baselines(results["firm_years"])["cash_flow_yield"].reset_index(name="mbar")
+    plain = plain.assign(scenario="cash_flow_yield", changes="", rate="")
+    indices = pd.concat([results["sensitivity"], plain], ignore_index=True)
+    table = correlate(indices[indices["year"].isin(years)], results["outside"])
+    table["index"] = table["rate"].map(lambda rate: rate_label(rate) if rate else YIELD)
+    moving = growth_correlations(results["sensitivity"], results["outside"], years)
+    if len(moving):
+        labels = [choices_label(each) for each in moving[["growth", "rate"]].to_dict("records")]
+        table = pd.concat(
+            [table, moving.drop(columns="growth").assign(index=labels)], ignore_index=True
+        )
+    return Sheet(
+        table,
+        f"Correlation of the index, and of total {YIELD}, with outside series, in levels and in "
+        f"one-year changes.{_dating(results)}",
+        {
+            "series": ("Series", ""),
+            "index": ("Index", ""),
+            "years": ("Years", ".0f"),
+            "levels": ("Levels", ".2f"),
+            "changes": ("Changes", ".2f"),
+        },
+    )
+
+
+def _dating(results: Results) -> str:
+    if not results.caveats.is_mid_year:
+        return ""
+    return (
+        " The index is of mid-year, so each series is taken at the end of June; a yearly or "
+        "quarterly one, as the mean of the year-ends on either side."
+    )

@@ -1,0 +1,1 @@
+"""The three ways in: Snakemake (`workflow`), Python (`python`) and the command (`command`)."""

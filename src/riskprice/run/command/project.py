@@ -1,0 +1,109 @@
+"""`run`: the workflow from the installed package, in any folder."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import click
+
+from riskprice.errors import InputError
+from riskprice.locations import PARENT, PROJECT, offline
+from riskprice.run.command.options import one_or_many, set_option
+from riskprice.storage import write
+
+
+@click.command()
+@click.argument("panel", nargs=-1)
+@click.option("--out", metavar="DIR", help="Results go to DIR/<dataset>/.  [default: results]")
+@click.option(
+    "--config",
+    "config_file",
+    type=click.Path(path_type=Path),
+    help="Settings to lay over config.yaml.",
+)
+@set_option
+@click.option("--refresh", is_flag=True, help="Download the dataset's SEC filings anew.")
+@click.option("--cores", type=click.IntRange(1), help="[default: all]")
+@click.option("--verbose", is_flag=True, help="Show Snakemake's full log.")
+@click.option(
+    "--snakemake",
+    "passed",
+    metavar="ARG",
+    multiple=True,
+    help="Pass an argument to Snakemake and show all that it prints.",
+)
+def run(
+    panel: tuple[str, ...],
+    out: str | None,
+    config_file: Path | None,
+    settings: dict[str, Any],
+    refresh: bool,
+    cores: int | None,
+    verbose: bool,
+    passed: tuple[str, ...],
+) -> None:
+    """Run the whole study and write a report.
+
+    PANEL is one or more files, a folder, or the name of a dataset. Without it, this runs the
+    thesis's panel, or simulated data if that cannot be had. A config.yaml in this folder is used
+    if there is one.
+
+    \b
+    Examples:
+      riskprice run
+      riskprice run sec --set user_agent="Your Name you@example.org"
+      riskprice run my.csv --out results --set figures.greyscale=true
+      riskprice run my.csv --snakemake=-n           what would be redone
+    """
+    from riskprice.settings.base import read_yaml
+    from riskprice.settings.config import merge
+
+    changes = merge(read_yaml(config_file) if config_file else {}, settings)
+    changes |= {
+        key: value for key, value in (("panel", one_or_many(panel)), ("results", out)) if value
+    }
+    if refresh:
+        _begin_refresh(changes)
+    # The file must lie where a cluster's jobs can read it too.
+    try:
+        Path(".snakemake").mkdir(exist_ok=True)
+        scratch = tempfile.TemporaryDirectory(dir=".snakemake")
+    except OSError as error:
+        raise InputError(
+            f"{Path.cwd()}: Snakemake needs to write in the working folder: {error.strerror}. "
+            "Run from another one."
+        ) from None
+    with scratch as folder:
+        write(overrides := Path(folder, "settings.json"), json.dumps(changes, default=str))
+        command = [sys.executable, "-m", "snakemake", "--configfile", str(overrides)]
+        command += ["--snakefile", str(PROJECT / "Snakefile"), "--cores", str(cores or "all")]
+        if refresh:
+            command += ["--forcerun", "download_sec"]
+        command += ["--workflow-profile", str(PROJECT / "profiles" / "default"), "--nocolor"]
+        if not verbose and not passed:
+            command += ["--logger", "riskprice"]
+        sys.exit(subprocess.call([*command, *passed], env=os.environ | {PARENT: str(os.getpid())}))
+
+
+def _begin_refresh(changes: dict[str, Any]) -> None:
+    """Mark the cached filings as out of date, if the dataset to be run has any."""
+    from riskprice.clean import begin_refresh
+    from riskprice.settings.base import read_yaml
+    from riskprice.settings.config import default_config_file, load_config, merge
+    from riskprice.settings.setup import Setup
+
+    config = load_config(merge(read_yaml(default_config_file()), changes))
+    name = config.dataset or "thesis"
+    if not config.is_downloaded(name):
+        raise InputError(
+            f"--refresh: {name} is not downloaded from the SEC. It is for `riskprice run sec`, and "
+            "for a dataset with tickers."
+        )
+    if offline():
+        raise InputError("--refresh: RISKPRICE_OFFLINE forbids downloads.")
+    Setup(config, name).setting("download")  # which refuses a missing user_agent
+    begin_refresh()

@@ -1,0 +1,112 @@
+"""Finding a figure or a table by its name, or by its number in Nobel (2018)."""
+
+import re
+
+import pandas as pd
+
+from riskprice.clean import Caveats
+from riskprice.errors import InputError
+from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS, Topic
+from riskprice.exhibits.results import Results
+from riskprice.settings.setup import Setup
+from riskprice.stages.memory import Memory
+
+# The CSV files of a results folder that are not exhibits, each with the part of the study it needs.
+SPEC_TABLES: dict[str, str | None] = {
+    "firms": None,
+    "firm_years": None,
+    "market": None,
+    "sectors": None,
+    "influence": None,
+    "sensitivity": None,
+    "credit": None,
+    "term_structure": None,
+    "event_curves": None,
+    "monthly": "monthly",
+    "market_bands": None,
+    "change_bands": None,
+    "sector_bands": None,
+    "firm_bands": None,
+}
+DATASET_TABLES: dict[str, str | None] = {
+    "panel": None,
+    "cleaning_log": None,
+    "index_by_event": None,
+    "specification_curve": None,
+    "curve_paths": None,
+    "corrections": None,
+    "shared_firm_years": "other_dataset",
+    "portfolio_returns": "returns",
+    "quoted_curves": "quotes",
+    "credit_comparison": "credit_markets",
+    "calibration": "credit_markets",
+}
+DEBIASED_FOLDER = "debiased/"
+SETTING_FOR = {
+    "other_dataset": "compare_with",
+    "monthly": "prices",
+    "returns": "returns",
+    "real_time": "real_time",
+    "quotes": "quotes",
+    "credit_markets": "quotes or ratings",
+    "outside": "comparisons",
+    "robustness": "robustness",
+}
+
+
+def find_table(memory: Memory, name: str) -> pd.DataFrame:
+    """Any published table, as its CSV file has it."""
+    table, spec = name, ""
+    plain_name = name.removeprefix(DEBIASED_FOLDER)
+    if name.startswith(DEBIASED_FOLDER) and plain_name in SPEC_TABLES:
+        table, spec = plain_name, "debiased"
+    parts = SPEC_TABLES | DATASET_TABLES
+    if table not in parts:
+        from riskprice.exhibits.drawing.rendering import tabulate
+
+        topic, exhibit = find_exhibit(memory.setup, name, "table")
+        return tabulate(topic, exhibit, topic_results(memory, topic)).data
+
+    _require(memory.setup, parts[table], f"table '{name}'")
+    if table == "panel":  # which has its caveats already
+        return memory.table(table).copy()
+    return Caveats.of(memory.table("panel")).stamp(memory.table(table, spec))
+
+
+def find_exhibit(setup: Setup, name: str, kind: str) -> tuple[Topic, str]:
+    """The topic and the plain name of a "figure" or a "table"."""
+    topics = {
+        exhibit: topic
+        for topic in TOPICS.values()
+        for exhibit in (topic.figures if kind == "figure" else topic.sheets)
+    }
+    by_number = {THESIS_NUMBERS[each]: each for each in topics if each in THESIS_NUMBERS}
+    exhibit = name
+    if numbered := re.fullmatch(rf"(?i)\s*(?:{kind}\s*)?(\d+\.\d+)\s*", name):
+        if numbered[1] not in by_number:
+            known = ", ".join(sorted(by_number))
+            raise InputError(f"Nobel (2018) has no {kind} {numbered[1]}. Its {kind}s are {known}.")
+        exhibit = by_number[numbered[1]]
+
+    if exhibit in topics and topics[exhibit].part in SETTING_FOR:
+        _require(setup, topics[exhibit].part, f"{kind} '{name}'")
+    available = [each for each, topic in topics.items() if topic.applies_to(setup)]
+    if exhibit not in available:
+        if kind == "table":
+            parts = SPEC_TABLES | DATASET_TABLES
+            available += [each for each, part in parts.items() if not part or setup.has(part)]
+        raise InputError(f"this estimate has no {kind} '{name}'. It has: {', '.join(available)}.")
+    return topics[exhibit], exhibit
+
+
+def topic_results(memory: Memory, topic: Topic) -> Results:
+    tables = ["caveats", *topic.reads]
+    if memory.setup.has("robustness"):
+        tables += topic.reads_if_robust
+    settings = {name: memory.setup.setting(name) for name in topic.all_settings}
+    return Results(memory.table, tables, settings)
+
+
+def _require(setup: Setup, part: str | None, what: str) -> None:
+    if part and not setup.has(part):
+        raise InputError(f"this estimate has no {what}: it needs the setting {SETTING_FOR[part]}.")

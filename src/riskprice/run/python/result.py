@@ -1,0 +1,138 @@
+"""What `estimate` returns."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from riskprice.aggregate.series import well_covered
+from riskprice.checks.robustness.finished import Finished
+from riskprice.clean import Caveats
+from riskprice.errors import InputError
+from riskprice.run.python.lookup import find_exhibit, find_table, topic_results
+from riskprice.settings.config import merge
+from riskprice.settings.setup import Setup
+from riskprice.settings.specification import BUILT_IN, Specification
+from riskprice.settings.style import Style
+from riskprice.stages.memory import Memory
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What `estimate` found.
+
+    Attributes
+    ----------
+    firms
+        Each firm's σ, μ, test statistics and verdict.
+    firm_years
+        m̄, the premiums, the default barrier and a status, for each year of each kept firm.
+    market, sectors
+        The index and coefficient of variation, by year and by sector and year.
+    cleaning_log
+        The fate of each row of the source.
+    notes
+        What was dropped, changed or assumed on the way. These are also logged as warnings.
+    """
+
+    firms: pd.DataFrame = field(repr=False)
+    firm_years: pd.DataFrame = field(repr=False)
+    market: pd.DataFrame
+    sectors: pd.DataFrame = field(repr=False)
+    cleaning_log: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...]
+    _memory: Memory | None = field(default=None, repr=False, compare=False)
+
+    def figure(self, name: str, **style: Any) -> Figure:
+        """One of the workflow's figures, such as ``"market_price_of_risk"`` or ``"Figure 4.1"``.
+
+        `style` changes the settings under ``figures``, as in ``greyscale=True``. What a figure
+        needs beyond the estimate, such as a bootstrap, is computed once.
+        """
+        from riskprice.exhibits.drawing.canvas import Canvas
+        from riskprice.exhibits.drawing.rendering import draw
+
+        memory = self._stages()
+        topic, exhibit = find_exhibit(memory.setup, name, "figure")
+        results = topic_results(memory, topic)
+        canvas = Canvas(Style.parse(merge(results.settings["figures"], style)))
+        with canvas.applied():
+            figure = draw(topic, exhibit, results, canvas).figure
+            figure.draw_without_rendering()  # ticks take their style when they are first drawn
+        return figure
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Any table that a run publishes, by the name of its CSV file or its number in the thesis.
+
+        Examples are ``"sector_weights"``, ``"Table 4.1"``, ``"market_bands"`` and
+        ``"debiased/market"``.
+        """
+        return find_table(self._stages(), name)
+
+    def explain(self, firm: str) -> str:
+        """One firm's way from its source rows to its last m̄, or to what dropped it."""
+        from riskprice.exhibits.explain import explain
+
+        return explain(self._stages(), firm, self.cleaning_log)
+
+    def __str__(self) -> str:
+        return self._summary()
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        folded = f"<details><summary>{len(self.notes)} note(s)</summary><ul>{notes}</ul></details>"
+        return f"<p>{escape(self._summary())}</p>{folded if notes else ''}"
+
+    def _summary(self) -> str:
+        def level(market: pd.DataFrame) -> str:
+            index = well_covered(market)["mbar"]
+            return (
+                f"averages {index.mean():.3f} and peaks at {index.max():.3f} in {index.idxmax()}."
+            )
+
+        said = [
+            *Caveats.of(self.market).sentences(),
+            f"{self.firm_years['firm'].nunique():,} of {len(self.firms):,} firms kept, "
+            f"{self.market['year'].min()} to {self.market['year'].max()}.",
+            f"The market price of risk {level(self.market)}",
+        ]
+        memory = self._memory
+        if memory and memory.setup.spec() != memory.setup.spec("debiased"):
+            with suppress(InputError):
+                market = memory.table("debiased_market")
+                said.append(
+                    f"The debiased index, which is the one to use for the level, {level(market)}"
+                )
+        return " ".join(said)
+
+    def _stages(self) -> Memory:
+        if self._memory is None:
+            raise InputError("only an Estimate that riskprice.estimate made has exhibits.")
+        return self._memory
+
+
+def as_finished(found: Estimate, beside: Setup) -> Finished:
+    """An estimate to compare with, named by what sets it apart."""
+    memory = found._stages()
+    setup = memory.setup
+    # The figure names the specification too, so only changes to it need a mention.
+    is_same_spec = setup.headline == beside.headline
+    usual = beside.spec() if is_same_spec else Specification.parse(BUILT_IN[setup.headline])
+    changes = [f"{key}={value}" for key, value in setup.spec() if value != getattr(usual, key)]
+    name = f"{setup.name} ({', '.join(changes)})" if changes else setup.name
+    return Finished(
+        name=f"{name} (other)" if name == beside.name else name,
+        spec_name=setup.headline,
+        panel=memory.table("panel"),
+        dates=memory.table("dates"),
+        firm_years=memory.table("firm_years"),
+        market=memory.table("market"),
+        debiased_market=memory.table("debiased_market"),
+    )

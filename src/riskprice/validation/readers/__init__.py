@@ -1,1 +1,0 @@
-"""Files of returns, factors, quotes and ratings, as plain tables in fractions."""
