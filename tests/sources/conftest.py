@@ -35,7 +35,7 @@ def figures():
     """The live rows of records, or the rows of a table, as {(firm, year): amounts}."""
 
     def of(rows, fields=("cfo", "cfi", "sga", "interest", "liabilities", "cash", "market_cap")):
-        rows = getattr(rows, "live", rows)
+        rows = getattr(rows, "kept_rows", rows)
         keys = list(zip(rows["firm"], rows["year"].astype(int), strict=True))
         assert len(set(keys)) == len(keys)
         return dict(

@@ -202,7 +202,7 @@ def test_a_word_that_speaks_against_summing_is_asked_about(read, tmp_path):
 )
 def test_a_column_says_how_long_each_row_is(read, shares, labels):
     years = annual()
-    live = read(interim(years, shares, labels)).live.sort_values("period_end", kind="stable")
+    live = read(interim(years, shares, labels)).kept_rows.sort_values("period_end", kind="stable")
     assert live["cfo"].tolist() == years.sort_values("date", kind="stable")["cfo"].tolist()
 
 

@@ -102,7 +102,7 @@ FIRST = (
     ],
 )
 def test_only_a_blocks_own_header_moves_its_dates(read, saved, between, years):
-    live = read(saved(f"{FIRST}{between}cfo,10,20,30\ncfi,-1,-1,-1\n")).live
+    live = read(saved(f"{FIRST}{between}cfo,10,20,30\ncfi,-1,-1,-1\n")).kept_rows
     assert sorted(live["year"]) == years
     first = 2019 if len(years) == 3 else 2018 if years[0] == 2019 else 2020
     assert live["cfo"].tolist() == [10 * (year - first + 1) for year in live["year"]]
@@ -112,7 +112,7 @@ def test_only_a_blocks_own_header_moves_its_dates(read, saved, between, years):
 def test_many_years_in_a_row_head_a_block_without_a_gap(read, saved, label):
     first = "".join(f"{item},1,1,1,1\n" for item in AMOUNTS[1:])
     text = f"Item,2018,2019,2020,2021\n{first}{label},2021,2020,2019,2018\ncfo,4,3,2,1\n"
-    assert read(saved(text)).live.sort_values("year")["cfo"].tolist() == [1, 2, 3, 4]
+    assert read(saved(text)).kept_rows.sort_values("year")["cfo"].tolist() == [1, 2, 3, 4]
 
 
 def test_a_block_for_each_firm_is_told_how_to_reshape(read, saved):
@@ -123,7 +123,9 @@ def test_a_block_for_each_firm_is_told_how_to_reshape(read, saved):
 
 def test_a_short_block_above_a_long_one(read, saved):
     years, ones = ",".join(map(str, range(2012, 2022))), ",1" * 10
-    assert read(saved(f"{FIRST}\nItem,{years}\ncfo{ones}\ncfi{ones}\n")).live["sga"].tolist() == [
+    assert read(saved(f"{FIRST}\nItem,{years}\ncfo{ones}\ncfi{ones}\n")).kept_rows[
+        "sga"
+    ].tolist() == [
         1,
         2,
         3,
@@ -131,7 +133,7 @@ def test_a_short_block_above_a_long_one(read, saved):
 
 
 def test_a_short_row_is_refused_only_if_it_is_read(read, saved):
-    assert len(read(saved(f"{FIRST}x,1\ny,1,2,3,4\ncfo,1,2,3\ncfi,1,2,3\n")).live) == 3
+    assert len(read(saved(f"{FIRST}x,1\ny,1,2,3,4\ncfo,1,2,3\ncfi,1,2,3\n")).kept_rows) == 3
     with pytest.raises(InputError, match="line 7: 3 cells, but the header has 4"):
         read(saved(f"{FIRST}cfo,1,2\ncfi,1,2,3\n"))
 
@@ -207,8 +209,8 @@ def test_units_that_cannot_be_converted_are_refused(read, statements, other, sai
     rows = statements.assign(unit=[other] * 8 + ["USD m"] * 16)
     with pytest.raises(InputError, match=f"{said}.*keep.COLUMN=VALUE"):
         read(rows)
-    assert len(read(rows, keep={"unit": "USD m"}).live) == 16
-    assert len(read(rows.assign(unit=rows["firm"])).live) == 24
+    assert len(read(rows, keep={"unit": "USD m"}).kept_rows) == 16
+    assert len(read(rows.assign(unit=rows["firm"])).kept_rows) == 24
 
 
 def test_a_row_of_currencies_above_a_column_for_each_firm(side, saved):

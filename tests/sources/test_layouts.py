@@ -142,4 +142,4 @@ def test_spells_of_membership_and_plain_lists(side, tmp_path):
     assert rows["start"].isna().tolist() == [False, False, True]
     assert rows["end"].dt.year.fillna(0).tolist() == [0, 0, 2004]
     path.write_text("Symbol\nA\nB\n")
-    assert side(path, "members").live["firm"].tolist() == ["A", "B"]
+    assert side(path, "members").kept_rows["firm"].tolist() == ["A", "B"]

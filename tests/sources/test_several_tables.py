@@ -24,8 +24,8 @@ def folder(tmp_path):
 
 
 def dropped(records):
-    rows = records.rows[records.rows["dropped"] != ""]
-    return rows.groupby("dropped").size().to_dict()
+    rows = records.rows[records.rows["drop_reason"] != ""]
+    return rows.groupby("drop_reason").size().to_dict()
 
 
 def test_a_row_without_a_partner_is_logged(clean, statements, folder):
@@ -42,7 +42,7 @@ def test_partners_agree_on_the_month_and_the_currency(read, statements, folder):
     stocks = statements[STOCKS].assign(date=ends + "-10-02", currency="USD")
     stocks.loc[0, "date"], stocks.loc[1, "currency"] = "2010-03-31", "EUR"
     found = read(folder(flows=flows, stocks=stocks))
-    assert len(found.live) == 22
+    assert len(found.kept_rows) == 22
     assert dropped(found)["its tables are in different currencies"] == 1
 
 
@@ -126,18 +126,18 @@ def quarterly():
 def test_quarters_make_fiscal_years_only_when_all_four_are_there(read, figures, quarterly):
     found = read(quarterly)
     assert figures(found, ["cfo", "liabilities"]) == {("A", 2020): [40, 3], ("A", 2021): [40, 7]}
-    assert found.live["period_end"].astype(str).tolist() == ["2020-06-30", "2021-06-30"]
+    assert found.kept_rows["period_end"].astype(str).tolist() == ["2020-06-30", "2021-06-30"]
     assert dropped(read(quarterly.drop(1))) == {"the year lacks a quarter": 4}
     twice = pd.concat([quarterly, quarterly.head(1).assign(cfo=11)])
     assert dropped(read(twice))["the year has a quarter twice"] == 5
-    assert read(quarterly.assign(cfo=[None, *[10] * 8])).live["cfo"].isna().tolist() == [
+    assert read(quarterly.assign(cfo=[None, *[10] * 8])).kept_rows["cfo"].isna().tolist() == [
         True,
         False,
     ]
 
 
 def test_the_user_says_which_flows_run_from_the_start_of_the_year(read, quarterly):
-    found = read(quarterly, year_to_date="cfo,cfi").live
+    found = read(quarterly, year_to_date="cfo,cfi").kept_rows
     assert found[["cfo", "cfi", "sga"]].iloc[0].tolist() == [10, -5, 12]
 
 

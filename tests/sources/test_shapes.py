@@ -206,7 +206,7 @@ def test_each_shape_reads_back(read, figures, tmp_path_factory, shape, ids, firs
     source = SHAPES[shape](table, tmp_path_factory.mktemp("shape"))
     records = read(source)
     assert figures(records) == figures(table)
-    assert set(records.rows["dropped"]) <= {"", "the year's last row is used"}
+    assert set(records.rows["drop_reason"]) <= {"", "the year's last row is used"}
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -259,5 +259,5 @@ def test_empty_cells_of_an_items_sheet_are_missing_figures(read, tmp_path):
     table = invented(["A", "B"], 2010, 3, 0).iloc[1:]
     table.loc[table["firm"] == "B", "sga"] = None
     rows = read(SHAPES["a sheet for each item"](table, tmp_path)).rows
-    assert (rows["dropped"] == "").all()
+    assert (rows["drop_reason"] == "").all()
     assert rows["sga"].isna().tolist() == [False, False, True, True, True]

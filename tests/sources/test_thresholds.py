@@ -92,7 +92,7 @@ def test_a_few_short_steps_are_no_quarters(count, are_quarters):
 @pytest.mark.parametrize(("years", "several"), [(6, False), (5, True)])
 def test_a_table_of_caps_is_a_series_if_many_share_a_year(years, several):
     rows = pd.DataFrame({"entity": "A", "year": [n % years for n in range(10)], "end": range(10)})
-    assert is_series(Part(rows.assign(dropped=""), {"market_cap"}, [], [])) == several
+    assert is_series(Part(rows.assign(drop_reason=""), {"market_cap"}, [], [])) == several
 
 
 @pytest.mark.parametrize(

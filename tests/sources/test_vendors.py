@@ -108,12 +108,12 @@ def test_fmps_years_are_those_in_which_periods_end(read, tmp_path):
     early = row.replace("2020-09-26", "2021-01-30")
     mislabelled = early.replace(";2020;", ";2019;").replace(";9;", ";8;")
     (path := tmp_path / "x.csv").write_text(f"{header};acceptedDate\n{early};\n{mislabelled};")
-    assert read(path).live[["year", "cfo"]].values.tolist() == [[2021, 9]]
+    assert read(path).kept_rows[["year", "cfo"]].values.tolist() == [[2021, 9]]
 
 
 def test_research_reported_once_a_year_comes_out_of_the_quarters(read):
     rows = pd.read_csv(CASES / "compustat-quarterly/in.csv").head(4)
-    found = read(rows.assign(xrdq=[None, None, None, 100])).live
+    found = read(rows.assign(xrdq=[None, None, None, 100])).kept_rows
     assert found["sga"].tolist() == [rows["xsgaq"].sum() - 100]
 
 
@@ -150,7 +150,7 @@ def test_simfin_agrees_with_plain_pandas(clean, real_data):
 
 def test_apple_is_the_same_from_every_vendor(read, real_data, tmp_path):
     def apple(records, unit=1e6):
-        rows = records.live.set_index("year")
+        rows = records.kept_rows.set_index("year")
         return rows[["cfo", "sga", "interest"]].dropna(subset="cfo").fillna(0) / unit
 
     with zipfile.ZipFile(real_data("sec/companyfacts.zip")) as archive:

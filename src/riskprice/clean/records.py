@@ -20,19 +20,23 @@ LABELS = (
 )
 # Columns of the rows only if the source has them.
 OPTIONAL_LABELS = ("member", "share_class", "cap_currency", *(f for f in ID_FIELDS if f not in IDS))
-RAW = "="  # starts the name of a column of the source's own figures, until amounts are made of them
+RAW_PREFIX = (
+    "="  # starts the name of a column of the source's own figures, until amounts are made of them
+)
 SECTOR_LABELS = ("sector", "industry", "gics_sector", "sic")
-FROM_NAME = "(the name of the file or sheet)"  # in place of a column of ids
+ID_FROM_FILE_NAME = "(the name of the file or sheet)"  # in place of a column of ids
 
-Choice = tuple[str, str, str]  # a field, the column that fed it, and a rival passed over or ""
+ColumnChoice = tuple[
+    str, str, str
+]  # a field, the column that fed it, and a rival passed over or ""
 
 
 @dataclass
 class Records:
     """Rows are never removed, only marked, so that the cleaning log can account for each.
 
-    `rows` has `IDS`, `LABELS`, the amounts, `year`, `period_end` and `place`. `dropped` holds the
-    reason for leaving a row out, and `remark` what was done to one that stays.
+    `rows` has `IDS`, `LABELS`, the amounts, `year`, `period_end` and `place`. `drop_reason` holds
+    the reason for leaving a row out, and `remark` what was done to one that stays.
     """
 
     name: str
@@ -40,16 +44,16 @@ class Records:
     notes: list[str] = field(default_factory=list)
     scaled: frozenset[str] = frozenset()  # amounts whose unit and sign the user has stated
     year_basis: str = ""  # "fiscal" if a period that ends in January-May counts to the year before
-    columns: list[Choice] = field(default_factory=list)
+    columns: list[ColumnChoice] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.rows = self.rows.reset_index(drop=True)
         blank = repeated("", self.rows.index)
         optional = [column for column in OPTIONAL_LABELS if column in self.rows]
-        for column in (*IDS, *LABELS, *optional, "dropped", "remark"):
+        for column in (*IDS, *LABELS, *optional, "drop_reason", "remark"):
             given = self.rows.get(column)
             self.rows[column] = blank if given is None else given.astype("str").fillna("")
 
     @property
-    def live(self) -> pd.DataFrame:
-        return self.rows[self.rows["dropped"] == ""]
+    def kept_rows(self) -> pd.DataFrame:
+        return self.rows[self.rows["drop_reason"] == ""]

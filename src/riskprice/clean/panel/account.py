@@ -25,7 +25,7 @@ SUPPLIED = ("market_cap", "price", "sector", "industry", "gics_sector", "sic")
 
 def panel_rows(ledger: Ledger) -> Positions:
     """The source's order of firms is kept, since `coupon: first_firm` depends on it."""
-    rows = ledger.history()
+    rows = ledger.kept_in_order()
     first = np.full(len(ledger.firm.names), len(ledger))
     np.minimum.at(first, ledger.firm.codes[rows], rows)
     return rows[np.argsort(first[ledger.firm.codes[rows]], kind="stable")]
@@ -35,8 +35,8 @@ def panel_table(ledger: Ledger) -> pd.DataFrame:
     rows = panel_rows(ledger)
     columns = {field: ledger[field][rows] for field in AMOUNTS}
     columns["year"] = ledger["year"][rows].astype("int64")
-    columns["name"] = ledger.label("name").otherwise(ledger.firm).text(rows)
-    caveats = [field for field in CAVEATS if not ledger.label(field).blank[rows].all()]
+    columns["name"] = ledger.label("name").fill_blanks(ledger.firm).text(rows)
+    caveats = [field for field in CAVEATS if not ledger.label(field).is_blank[rows].all()]
     columns |= {f: ledger.label(f).text(rows) for f in ("firm", "sector", "industry", *caveats)}
     panel = pd.DataFrame({field: columns[field] for field in (*COLUMNS, *caveats)}, copy=False)
     if not np.isnan(member := ledger["is_member"][rows]).all():
@@ -46,12 +46,12 @@ def panel_table(ledger: Ledger) -> pd.DataFrame:
 
 def dates_table(ledger: Ledger) -> pd.DataFrame:
     rows = panel_rows(ledger)
-    tickers = ledger.label("ticker").otherwise(ledger.firm)
+    tickers = ledger.label("ticker").fill_blanks(ledger.firm)
     known = {field: ledger.label(field) for field in NUMBERINGS} | {"currency": currencies(ledger)}
     return _keys(ledger, rows).assign(
         ticker=tickers.text(rows),
         **{f: to_dates(ledger[f][rows]) for f in ("period_end", "cap_date")},
-        **{field: label.text(rows) for field, label in known.items() if not label.blank.all()},
+        **{field: label.text(rows) for field, label in known.items() if not label.is_blank.all()},
     )
 
 
@@ -72,19 +72,19 @@ def _keys(ledger: Ledger, rows: Positions) -> pd.DataFrame:
 
 def log_table(ledger: Ledger) -> pd.DataFrame:
     remarks = _remarks(ledger)
-    said = ledger.constant("")
+    said = ledger.constant_label("")
     for text, rows in remarks.items():
         longer = [f"{name}; {text}" if name else text for name in said.names]
         codes, used = pd.factorize(said.codes + rows * len(longer))
         said = Label(codes, said.names.append(pd.Index(longer, dtype="str")).take(used))
-    actions = Label(ledger.live.astype(np.intp), pd.Index(["dropped", "kept"], dtype="str"))
+    actions = Label(ledger.is_kept.astype(np.intp), pd.Index(["dropped", "kept"], dtype="str"))
     return pd.DataFrame(
         {
             "firm": ledger.firm.text(slice(None)),
             "year": pd.array(ledger["year"], dtype="Int64"),
             "place": ledger.records.rows["place"].array,
             "action": actions.text(slice(None)),
-            "reason": ledger.fate.otherwise(said).text(slice(None)),
+            "reason": ledger.drop_reason.fill_blanks(said).text(slice(None)),
         },
         copy=False,
     )
@@ -93,16 +93,16 @@ def log_table(ledger: Ledger) -> pd.DataFrame:
 def _remarks(ledger: Ledger) -> dict[str, Mask]:
     """The reader's remarks and cleaning's own, each with the kept rows that it is about."""
     given, remarks = ledger.label("remark"), dict[str, Mask]()
-    for code in pd.unique(given.codes[ledger.live & ~given.blank]):
+    for code in pd.unique(given.codes[ledger.is_kept & ~given.is_blank]):
         for text in given.names[code].split("; "):
             remarks[text] = (given.codes == code) | remarks.get(text, False)
-    kept = {text: rows & ledger.live for text, rows in (remarks | ledger.remarks).items()}
+    kept = {text: rows & ledger.is_kept for text, rows in (remarks | ledger.remarks).items()}
     return {text: rows for text, rows in kept.items() if rows.any()}
 
 
 def summary_notes(ledger: Ledger) -> list[str]:
     notes = []
-    if dropped := (~ledger.live).sum():
+    if dropped := (~ledger.is_kept).sum():
         notes.append(f"Dropped {dropped:,} of {len(ledger):,} rows: {tally_dropped(ledger)}.")
     remarks = {t: rows for t, rows in _remarks(ledger).items() if not t.startswith(WITH_OWN_NOTES)}
     if remarks:
@@ -112,9 +112,9 @@ def summary_notes(ledger: Ledger) -> list[str]:
 
 
 def tally_dropped(ledger: Ledger) -> str:
-    rows = np.flatnonzero(~ledger.live)
-    reasons = ledger.fate.renamed(
-        ["suspect value" if name.startswith(PREFIX) else name for name in ledger.fate.names]
+    rows = np.flatnonzero(~ledger.is_kept)
+    reasons = ledger.drop_reason.rename(
+        ["suspect value" if name.startswith(PREFIX) else name for name in ledger.drop_reason.names]
     )
     groups = pd.Series(rows).groupby(reasons.codes[rows]).indices
     return _tally(ledger, {reasons.names[code]: rows[at] for code, at in groups.items()})
@@ -130,7 +130,7 @@ def _tally(ledger: Ledger, groups: dict[str, Positions]) -> str:
         for words, reasons in alike.items()
     }
     parts = []
-    nameless = ledger.firm.blank
+    nameless = ledger.firm.is_blank
     for reason in sorted(groups, key=lambda reason: -len(groups[reason]))[:MOST_REASONS]:
         rows = groups[reason]
         who = [*ledger.firm.distinct(rows[~nameless[rows]]), *ledger.place(rows[nameless[rows]])]
@@ -170,7 +170,7 @@ def column_notes(columns: pd.DataFrame, sides: dict[str, Ledger]) -> list[str]:
 
 def lookalike_notes(ledger: Ledger, field: str) -> list[str]:
     """Names that differ only in case or punctuation may be two things, so they are not merged."""
-    names = ledger.label(field).distinct(ledger.live).tolist()
+    names = ledger.label(field).distinct(ledger.is_kept).tolist()
     # As one text, which is several times quicker than name by name.
     joined = unicodedata.normalize("NFKC", "\0".join(n.replace("\0", "") for n in names)).casefold()
     plain = pd.Index(re.sub(r"[^\w\0]+", "", joined).replace("_", "").split("\0"), dtype=object)

@@ -41,7 +41,7 @@ def join_caps(ledger: Ledger, side: Ledger, currency: str | None, settings: Sour
 
     by_row = picks.assign(day=side["period_end"][picks["source"]]).groupby("row")
     ledger[field], ledger["cap_date"] = spread(by_row["value"].sum()), spread(by_row["day"].max())
-    ledger.relabel("market_cap_basis", ledger.constant(""))
+    ledger.set_label("market_cap_basis", ledger.constant_label(""))
     report(ledger, side, picks["row"].to_numpy(), quotes["source"].to_numpy())
     if field == "price":
         ledger["market_cap"] = (
@@ -57,12 +57,12 @@ def _agree_on_currency(
 ) -> None:
     """Caps must be in the statements' currency; if that is unknown, at least all in one."""
     linked = side.fork()
-    linked.live = side.mask(np.isin(links.ids.codes, links.pairs["id"]))
+    linked.is_kept = side.kept_among(np.isin(links.ids.codes, links.pairs["id"]))
     currency = currencies(linked)
-    stated = linked.live & ~currency.blank
+    stated = linked.is_kept & ~currency.is_blank
     kept = ours or keep_one_currency(linked, chosen)
     other = stated & np.asarray(currency.names != kept)[currency.codes]
-    if other[linked.live].all():
+    if other[linked.is_kept].all():
         raise InputError(
             f"{side.name} is in {some(currency.distinct(other))}, and {ledger.name} in {ours}. "
             "Convert one of them, and remove or correct its currency column."

@@ -128,19 +128,19 @@ def clean_vintages(source: Source, settings: SourceSettings) -> Iterator[tuple[i
     whole source passes.
     """
     whole, all_sides = _read(source, settings, declare(settings))
-    years = np.unique(whole["year"][whole.live])
+    years = np.unique(whole["year"][whole.is_kept])
     years = years[(years >= (settings.first_year or 0)) & (years <= (settings.last_year or np.inf))]
     for year in years:
         ledger = whole.fork()
-        ledger.live = whole.live & (whole["year"] <= year)
-        horizon = np.fmax.reduce(ledger["period_end"][ledger.live], initial=year_ends(year))
+        ledger.is_kept = whole.is_kept & (whole["year"] <= year)
+        horizon = np.fmax.reduce(ledger["period_end"][ledger.is_kept], initial=year_ends(year))
         sides = {kind: _known_by(side, year, horizon) for kind, side in all_sides.items()}
         try:
             _join(ledger, sides, settings, vintage=True)
             _choose_rows(ledger, settings)
             if settings.suspects == "drop":
                 ledger = _without(ledger, find_suspects(ledger), settings)
-            if not (ledger["year"][ledger.live] == year).any():
+            if not (ledger["year"][ledger.is_kept] == year).any():
                 continue
             panel = _finish(ledger, sides, settings)
         except InputError as error:
@@ -165,9 +165,9 @@ def _read(
     if "market_caps" in sides:
         forget_stray_dates(sides["market_caps"])
     for each in (ledger, *sides.values()):
-        each.drop(each.firm.blank, "no firm id")
+        each.drop(each.firm.is_blank, "no firm id")
     for side in sides.values():
-        if not side.live.any():
+        if not side.is_kept.any():
             raise InputError(f"{side.name}: no row has a firm id.")
     return ledger, sides
 
@@ -183,7 +183,11 @@ def _join(ledger: Ledger, sides: Sides, settings: SourceSettings, vintage: bool 
     """Leave live one row for each company and year, with its market cap and its sector."""
     currency = select.keep_one_currency(ledger, settings.currency)
     caps = sides.get("market_caps")
-    if settings.currency and not currency and (caps is None or caps.label("currency").blank.all()):
+    if (
+        settings.currency
+        and not currency
+        and (caps is None or caps.label("currency").is_blank.all())
+    ):
         raise InputError(
             f"{ledger.name}: no row is in the currency {settings.currency}. "
             "It has no currency column."
@@ -221,7 +225,7 @@ def _choose_rows(ledger: Ledger, settings: SourceSettings) -> None:
     if "cfo" not in ledger:
         count_as_zero(ledger, "coupon_rate")
     non_positive = (ledger["state_variable"] <= 0) & ~(ledger["sga"] < 0)
-    ledger.drop(ledger.firms_with(non_positive), NON_POSITIVE)
+    ledger.drop(ledger.rows_of_firms_with(non_positive), NON_POSITIVE)
     select.drop_unusable(ledger, _faults(ledger), settings)
     select.keep_unbroken_runs(ledger, settings)
     _require_rows(ledger)
@@ -230,7 +234,7 @@ def _choose_rows(ledger: Ledger, settings: SourceSettings) -> None:
 
 def _date_own_caps(ledger: Ledger, settings: SourceSettings) -> None:
     """A cap is that of the period's end, unless it has a date or only stands in for one."""
-    usual = np.where(ledger.label("market_cap_basis").blank, ledger["period_end"], np.nan)
+    usual = np.where(ledger.label("market_cap_basis").is_blank, ledger["period_end"], np.nan)
     ledger["cap_date"] = np.where(np.isnan(ledger["cap_date"]), usual, ledger["cap_date"])
     if "price" in ledger and "shares" in ledger:
         warn_of_splits(ledger, price_falls(ledger), "price times shares")
@@ -243,7 +247,7 @@ def _date_own_caps(ledger: Ledger, settings: SourceSettings) -> None:
 def _remark_on_zeros(ledger: Ledger) -> None:
     """Vendors write 0 for a figure that they lack. It may be true, too, so it is kept."""
     for field in ("interest", "cash", "liabilities"):
-        zero, has_some = ledger[field] == 0, ledger.firms_with(ledger[field] > 0)
+        zero, has_some = ledger[field] == 0, ledger.rows_of_firms_with(ledger[field] > 0)
         ledger.remark(zero & has_some, f"{field} is zero, unlike in other years, so may be missing")
         ledger.remark(zero & ~has_some, f"{field} is zero in every year, so may be missing")
 
@@ -260,14 +264,14 @@ def _faults(ledger: Ledger) -> dict[str, Mask]:
 
 
 def _require_rows(ledger: Ledger) -> None:
-    if not ledger.live.any():
+    if not ledger.is_kept.any():
         raise NothingLeft(
             f"{ledger.name}: no row is left after cleaning: {account.tally_dropped(ledger)}."
         )
 
 
 def _require_members(ledger: Ledger, problem: str) -> None:
-    if (ledger["is_member"][ledger.live] == 0).all():
+    if (ledger["is_member"][ledger.is_kept] == 0).all():
         raise NothingLeft(f"{ledger.name}: {problem}. {ledger.notes[-1]}")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskprice.clean.ids import SEPARATOR
-from riskprice.clean.panel.ledger import Label, Ledger, Positions, starts
+from riskprice.clean.panel.ledger import Label, Ledger, Positions, is_group_start
 from riskprice.clean.panel.rows import statement_fields
 from riskprice.messages import Routine
 from riskprice.wording import some
@@ -75,7 +75,7 @@ def _agreements(ledger: Ledger) -> Counter[tuple[int, int]]:
     A vendor may sort the lesser items differently for each ticker, so the totals are enough,
     unless the SEC knows the two as different filers.
     """
-    rows, fields = ledger.history(), statement_fields(ledger)
+    rows, fields = ledger.kept_in_order(), statement_fields(ledger)
     flow = ledger[fields[0]][rows]
     # A quick first sieve, which lets through all that agree in year and flow.
     ordered = np.sort(marks := flow * ledger["year"][rows])
@@ -98,13 +98,13 @@ def _companies(ledger: Ledger) -> list[list[Listing]]:
 
     Twins agree in most of the years that both have; a spin-off shares only its parent's past.
     """
-    history = ledger.history()
+    history = ledger.kept_in_order()
     firms, years, caps = ledger.firm.codes, ledger["year"], ledger["market_cap"]
     agreed = _agreements(ledger)
     history = history[np.isin(firms[history], list(agreed))]
     own = {
         firms[each[0]]: each
-        for each in np.split(history, np.flatnonzero(starts(firms[history])))[1:]
+        for each in np.split(history, np.flatnonzero(is_group_start(firms[history])))[1:]
     }
 
     parent: dict[int, int] = {}
@@ -131,21 +131,21 @@ def _rows(company: list[Listing]) -> Positions:
 
 
 def _share_tickers(ledger: Ledger, companies: list[list[Listing]]) -> None:
-    tickers = ledger.label("ticker").otherwise(ledger.firm)
+    tickers = ledger.label("ticker").fill_blanks(ledger.firm)
     codes, names, joined = tickers.codes.copy(), tickers.names.to_numpy(), list[str]()
     for rows in map(_rows, companies):
         codes[rows] = len(tickers.names) + len(joined)
         joined.append(SEPARATOR.join(names[pd.unique(tickers.codes[rows])]))
-    ledger.relabel("ticker", Label(codes, tickers.names.append(pd.Index(joined))))
+    ledger.set_label("ticker", Label(codes, tickers.names.append(pd.Index(joined))))
 
 
 def _share_sectors(ledger: Ledger, companies: list[list[Listing]]) -> None:
     for field in ("sector", "gics_sector", "sic"):
         label = ledger.label(field)
-        codes, blank = label.codes.copy(), label.blank
+        codes, blank = label.codes.copy(), label.is_blank
         for rows in map(_rows, companies):
             codes[rows[blank[rows]]] = codes[rows[blank[rows].argmin()]]
-        ledger.relabel(field, Label(codes, label.names))
+        ledger.set_label(field, Label(codes, label.names))
 
 
 def _merge(ledger: Ledger, companies: list[list[Listing]], add_up: bool) -> None:
@@ -164,9 +164,9 @@ def _merge(ledger: Ledger, companies: list[list[Listing]], add_up: bool) -> None
         ledger.remark(table.index[several], "market cap summed over share classes")
     ledger.drop(table.index[table.duplicated(["main", "year"])], "same company as another id")
 
-    adopted = ledger.live[rows] & (ledger.firm.codes[rows] != main)
+    adopted = ledger.is_kept[rows] & (ledger.firm.codes[rows] != main)
     if adopted.any():
         ledger.remark(rows[adopted], "taken from another id of the company")
         codes = ledger.firm.codes.copy()
         codes[rows[adopted]] = main[adopted]
-        ledger.identify(Label(codes, ledger.firm.names))
+        ledger.set_firms(Label(codes, ledger.firm.names))

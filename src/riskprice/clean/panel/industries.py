@@ -17,14 +17,14 @@ FIELDS = ("sector", "industry", "gics_sector", "sic")
 def join_sectors(ledger: Ledger, side: Ledger, conflicts: str) -> None:
     """Join on the firm, and on the nearest year if the file has years."""
     links = link(ledger, side)
-    theirs = side.history()
+    theirs = side.kept_in_order()
     table = pd.DataFrame(
         {"source": theirs, "id": links.ids.codes[theirs], "year": side["year"][theirs]}
         | {field: side.label(field).codes[theirs] for field in FIELDS}
     ).fillna({"year": 0.0})
     table = table[table["id"].isin(links.pairs["id"])]
     used = table["source"].to_numpy()
-    table = table[~np.logical_and.reduce([side.label(f).blank[used] for f in FIELDS])]
+    table = table[~np.logical_and.reduce([side.label(f).is_blank[used] for f in FIELDS])]
     table = table.assign(day=side["period_end"][table["source"]])
     table = table.drop_duplicates(["id", "year", "day", *FIELDS])
     keys = ["id", "year", "day"]
@@ -36,7 +36,7 @@ def join_sectors(ledger: Ledger, side: Ledger, conflicts: str) -> None:
 
     # Of a company's several ids, the first that the file has.
     pairs = links.pairs[links.pairs["id"].isin(table["id"])].drop_duplicates("firm")
-    rows = ledger.history()
+    rows = ledger.kept_in_order()
     ours = pd.DataFrame(
         {"row": rows, "firm": ledger.firm.codes[rows], "year": ledger["year"][rows]}
     )
@@ -52,24 +52,24 @@ def join_sectors(ledger: Ledger, side: Ledger, conflicts: str) -> None:
         codes = np.full(len(ledger), len(given.names))
         codes[matched] = given.codes[found]
         joined = Label(codes, given.names.insert(len(given.names), ""))
-        ledger.relabel(field, joined.otherwise(ledger.label(field)))
+        ledger.set_label(field, joined.fill_blanks(ledger.label(field)))
     report(ledger, side, matched, used)
 
 
 def name_sectors(ledger: Ledger) -> None:
     """Each row's own sector, else its GICS sector, else its SIC division, else its firm's."""
     own, gics, sic = (ledger.label(field) for field in ("sector", "gics_sector", "sic"))
-    named = own.renamed(sector_names(own.names, own.distinct(ledger.live)))
-    named = named.renamed(named.names.where(named.names != NO_SECTOR, ""))
-    named = named.otherwise(gics.renamed(gics_names(gics.names)))
-    named = ledger.spread(named.otherwise(sic.renamed(sic_divisions(sic.names))))
-    ledger.relabel("sector", named.otherwise(ledger.constant(NO_SECTOR)))
+    named = own.rename(sector_names(own.names, own.distinct(ledger.is_kept)))
+    named = named.rename(named.names.where(named.names != NO_SECTOR, ""))
+    named = named.fill_blanks(gics.rename(gics_names(gics.names)))
+    named = ledger.fill_within_firms(named.fill_blanks(sic.rename(sic_divisions(sic.names))))
+    ledger.set_label("sector", named.fill_blanks(ledger.constant_label(NO_SECTOR)))
 
 
 def financial(ledger: Ledger) -> Mask:
     sector, sic = ledger.label("sector"), ledger.label("sic")
     by_code = is_financial(sic_divisions(sic.names))[sic.codes]
-    found = ledger.firms_with(is_financial(sector.names)[sector.codes] | by_code)
+    found = ledger.rows_of_firms_with(is_financial(sector.names)[sector.codes] | by_code)
     # The ids of one company share their list of tickers.
     tickers = ledger.label("ticker")
     shared = found & tickers.names.str.contains(SEPARATOR, regex=False)[tickers.codes]
@@ -81,10 +81,10 @@ def unscreened_notes(ledger: Ledger) -> list[str]:
     sector, sic = ledger.label("sector"), ledger.label("sic")
     named = np.asarray((sector.names != NO_SECTOR) & ~sector.names.str.fullmatch(r"[\d.]+"))
     coded = np.asarray(sic_divisions(sic.names) != "")
-    unknown = ledger.live & ~ledger.firms_with(named[sector.codes] | coded[sic.codes])
+    unknown = ledger.is_kept & ~ledger.rows_of_firms_with(named[sector.codes] | coded[sic.codes])
     if not unknown.any():
         return []
-    firms, everyone = (ledger.firm.distinct(rows) for rows in (unknown, ledger.live))
+    firms, everyone = (ledger.firm.distinct(rows) for rows in (unknown, ledger.is_kept))
     return [
         f"{len(firms):,} of {count(len(everyone), 'firm')} could not be screened as financial, for "
         f"want of a sector's name or a GICS or SIC code: {some(firms)}. "

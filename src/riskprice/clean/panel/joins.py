@@ -8,7 +8,7 @@ import pandas as pd
 
 from riskprice.clean.ids import SEPARATOR, Ids, best_link, numbering_of
 from riskprice.clean.panel.ledger import Label, Ledger, Positions
-from riskprice.clean.records import FROM_NAME
+from riskprice.clean.records import ID_FROM_FILE_NAME
 from riskprice.errors import InputError
 from riskprice.messages import Routine
 from riskprice.settings.files import ID_FIELDS, NUMBERINGS
@@ -36,7 +36,7 @@ def known_ids(ledger: Ledger) -> list[Ids]:
 def link(ledger: Ledger, side: Ledger) -> Links:
     """Match on whichever ids match most firms."""
     fields = _given(side, ID_FIELDS)
-    theirs = [(_numbering(side, f), side.label(f).distinct(side.live).tolist()) for f in fields]
+    theirs = [(_numbering(side, f), side.label(f).distinct(side.is_kept).tolist()) for f in fields]
     position, found = best_link(known_ids(ledger), theirs)
     if not found:
         raise no_match(ledger, side)
@@ -47,12 +47,12 @@ def link(ledger: Ledger, side: Ledger) -> Links:
 
 
 def _given(ledger: Ledger, fields: Iterable[str]) -> list[str]:
-    return [field for field in fields if not ledger.label(field).blank.all()]
+    return [field for field in fields if not ledger.label(field).is_blank.all()]
 
 
 def _by_firm(ledger: Ledger, fields: Iterable[str]) -> dict[str, str]:
     """Each live firm's ids in these fields, the latest first, joined by ``|``."""
-    rows = ledger.history()[::-1]
+    rows = ledger.kept_in_order()[::-1]
     found: dict[str, list[str]] = {}
     for label in map(ledger.label, fields):
         pairs = pd.unique(ledger.firm.codes[rows] * len(label.names) + label.codes[rows])
@@ -73,12 +73,12 @@ def _numbering(ledger: Ledger, field: str) -> str:
 
 def no_match(ledger: Ledger, side: Ledger) -> NoMatch:
     def described(each: Ledger) -> str:
-        years = each["year"][each.live & ~np.isnan(each["year"])]
+        years = each["year"][each.is_kept & ~np.isnan(each["year"])]
         span = f" in {years.min():.0f}–{years.max():.0f}" if len(years) else ""
-        return (some(map(repr, each.firm.distinct(each.live)), 2) or "no firm") + span
+        return (some(map(repr, each.firm.distinct(each.is_kept)), 2) or "no firm") + span
 
     advice = known_ids(ledger)[0].link_needed(_numbering(side, "firm"))
-    if any(("firm", FROM_NAME, "") in each.records.columns for each in (ledger, side)):
+    if any(("firm", ID_FROM_FILE_NAME, "") in each.records.columns for each in (ledger, side)):
         advice = "If only a part of a file's name is the firm, say which, as in firm_from=FIRM_*."
     return NoMatch(
         f"{side.name}: no row matches {ledger.name}. It has {described(side)}, and the other has "
@@ -90,7 +90,7 @@ def report(ledger: Ledger, side: Ledger, matched: Positions, used: Positions) ->
     """Say which rows of the side file could not be used, and which rows found no partner."""
     report_unused(ledger, side)
     for source, partnered, target in ((ledger, matched, side), (side, used, ledger)):
-        if (alone := source.live & ~source.mask(partnered)).any():
+        if (alone := source.is_kept & ~source.kept_among(partnered)).any():
             firms = source.firm.distinct(alone)
             note = (
                 f"{alone.sum():,} row(s) of {source.name} are unmatched in {target.name}, of "
@@ -101,9 +101,9 @@ def report(ledger: Ledger, side: Ledger, matched: Positions, used: Positions) ->
 
 def report_unused(ledger: Ledger, side: Ledger) -> None:
     ledger.notes += side.notes
-    for code in pd.unique(side.fate.codes[~side.live]):
-        rows = np.flatnonzero(side.fate.codes == code)
+    for code in pd.unique(side.drop_reason.codes[~side.is_kept]):
+        rows = np.flatnonzero(side.drop_reason.codes == code)
         ledger.notes.append(
             f"{side.name}: {len(rows):,} row(s) not used, from {side.place(rows[0])} on: "
-            f"{side.fate.names[code]}."
+            f"{side.drop_reason.names[code]}."
         )

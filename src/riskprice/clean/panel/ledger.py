@@ -36,21 +36,21 @@ class Label:
         codes, names = pd.array(texts, dtype="str").fillna("").factorize()
         return cls(codes, pd.Index(names))
 
-    def renamed(self, names: Collection[str]) -> "Label":
+    def rename(self, names: Collection[str]) -> "Label":
         """With a new name for each old one. Those that become equal are merged."""
         merged = Label.of(names)
         return Label(merged.codes[self.codes], merged.names)
 
-    def otherwise(self, other: "Label") -> "Label":
+    def fill_blanks(self, other: "Label") -> "Label":
         """With the other's text where this one is blank."""
-        if self.blank.all() or not self.blank.any():
-            return other if self.blank.all() else self
-        codes = np.where(self.blank, other.codes + len(self.names), self.codes)
+        if self.is_blank.all() or not self.is_blank.any():
+            return other if self.is_blank.all() else self
+        codes = np.where(self.is_blank, other.codes + len(self.names), self.codes)
         both = self.names.append(other.names)
-        return Label(codes, both).renamed(both)
+        return Label(codes, both).rename(both)
 
     @cached_property
-    def blank(self) -> Mask:
+    def is_blank(self) -> Mask:
         return np.asarray(self.names == "")[self.codes]
 
     def text(self, rows: Any) -> pd.Index:
@@ -74,12 +74,12 @@ class Ledger:
         self._numbers: dict[str, Floats] = {}
         self._labels: dict[str, Label] = {}
         self._read: dict[str, Any] = {}  # shared by all forks
-        self.fate = self.label("dropped")
-        self.live = self.fate.blank
+        self.drop_reason = self.label("drop_reason")
+        self.is_kept = self.drop_reason.is_blank
         self.remarks: dict[str, Mask] = {}
-        self.identify(self.label("firm"))
+        self.set_firms(self.label("firm"))
 
-    def identify(self, firm: Label) -> None:
+    def set_firms(self, firm: Label) -> None:
         """Say which firm each row belongs to."""
         self.firm = self._labels["firm"] = firm
         self._order = np.lexsort((self["period_end"], self["year"], firm.codes))
@@ -110,48 +110,50 @@ class Ledger:
         if field not in self._labels and field not in self._read:
             texts = self.records.rows.get(field)
             given = texts is not None and (texts != "").any()
-            self._read[field] = Label.of(texts) if given else self.constant("")
+            self._read[field] = Label.of(texts) if given else self.constant_label("")
         return self._labels[field] if field in self._labels else self._read[field]
 
-    def relabel(self, field: str, label: Label) -> None:
+    def set_label(self, field: str, label: Label) -> None:
         self._labels[field] = label
 
-    def constant(self, text: str) -> Label:
+    def constant_label(self, text: str) -> Label:
         return Label(np.broadcast_to(np.intp(0), len(self)), pd.Index([text], dtype="str"))
 
     def place(self, row: Any) -> str:
         return self.records.rows["place"].iloc[row]
 
-    def history(self) -> Positions:
+    def kept_in_order(self) -> Positions:
         """The live rows, each firm's together and in order of time."""
-        return self._order[self.live[self._order]]
+        return self._order[self.is_kept[self._order]]
 
-    def mask(self, rows: Any) -> Mask:
+    def kept_among(self, rows: Any) -> Mask:
         """Live rows among those that `rows` gives, by position or as a mask."""
         chosen = np.zeros(len(self), bool)
         chosen[rows] = True
-        return chosen & self.live
+        return chosen & self.is_kept
 
-    def firms_with(self, rows: Any) -> Mask:
+    def rows_of_firms_with(self, rows: Any) -> Mask:
         """Every live row of the firms that have a live one among `rows`."""
         chosen = np.zeros(len(self.firm.names), bool)
-        chosen[self.firm.codes[self.mask(rows)]] = True
-        return chosen[self.firm.codes] & self.live
+        chosen[self.firm.codes[self.kept_among(rows)]] = True
+        return chosen[self.firm.codes] & self.is_kept
 
     def drop(self, rows: Any, reason: str) -> None:
-        if (chosen := self.mask(rows)).any():
-            codes = np.where(chosen, len(self.fate.names), self.fate.codes)
-            self.fate = Label(codes, self.fate.names.insert(len(self.fate.names), reason))
-            self.live = self.live & ~chosen
+        if (chosen := self.kept_among(rows)).any():
+            codes = np.where(chosen, len(self.drop_reason.names), self.drop_reason.codes)
+            self.drop_reason = Label(
+                codes, self.drop_reason.names.insert(len(self.drop_reason.names), reason)
+            )
+            self.is_kept = self.is_kept & ~chosen
 
     def remark(self, rows: Any, remark: str) -> None:
-        if (chosen := self.mask(rows)).any():
+        if (chosen := self.kept_among(rows)).any():
             self.remarks[remark] = chosen | self.remarks.get(remark, False)
 
-    def spread(self, label: Label) -> Label:
+    def fill_within_firms(self, label: Label) -> Label:
         """The label with each blank filled from the firm's year before, or else the one after."""
-        rows = self.history()
-        if (blank := label.blank[rows]).all() or not blank.any():
+        rows = self.kept_in_order()
+        if (blank := label.is_blank[rows]).all() or not blank.any():
             return label
         firm = self.firm.codes[rows]
         known = pd.Series(label.codes[rows]).mask(blank).groupby(firm).ffill().groupby(firm).bfill()
@@ -160,7 +162,7 @@ class Ledger:
         return Label(codes, label.names)
 
 
-def starts(*keys: NDArray[Any]) -> Mask:
+def is_group_start(*keys: NDArray[Any]) -> Mask:
     """Where any of the keys differs from the row before."""
     new = np.ones(len(keys[0]), bool)
     new[1:] = np.logical_or.reduce([key[1:] != key[:-1] for key in keys])

@@ -35,7 +35,7 @@ def mark_members(
 def join_members(ledger: Ledger, side: Ledger) -> None:
     """The file has spells, whose first and last day both count; or dated lists; or only ids."""
     links = link(ledger, side)
-    theirs, ours = side.history(), ledger.history()
+    theirs, ours = side.kept_in_order(), ledger.kept_in_order()
     start, end = side["start"][theirs], side["end"][theirs]
     if (backwards := start > end).any():
         place = side.place(theirs[backwards.argmax()])
@@ -54,11 +54,11 @@ def join_members(ledger: Ledger, side: Ledger) -> None:
     year, day = ledger["year"][rows], ledger["cap_date"][rows]
     day = np.where(np.isnan(day), year_ends(year), day)
     outside = (day < table["start"]) | (day > table["end"]) | (np.abs(year - table["year"]) > 0)
-    member = ledger.mask(rows[~outside])
+    member = ledger.kept_among(rows[~outside])
     ledger["is_member"] = member.astype(float)
 
     note = f"{member.sum():,} of {count(len(ours), 'firm-year')} were in the index of {side.name}."
-    if len(unknown := ledger.firm.distinct(ledger.live & ~ledger.mask(rows))):
+    if len(unknown := ledger.firm.distinct(ledger.is_kept & ~ledger.kept_among(rows))):
         note += (
             f" No id there matches {count(len(unknown), 'firm')}, never counted: {some(unknown)}."
         )
@@ -70,10 +70,10 @@ def join_members(ledger: Ledger, side: Ledger) -> None:
 def read_members(ledger: Ledger) -> None:
     """Keep the marks of a panel that was cleaned with `members` and saved."""
     given = ledger.label("member")
-    if given.blank[ledger.live].all():
+    if given.is_blank[ledger.is_kept].all():
         return
     marks = np.array([ANSWERS.get(name.lower(), np.nan) for name in given.names])[given.codes]
-    if (unclear := ledger.mask(np.isnan(marks))).any():
+    if (unclear := ledger.kept_among(np.isnan(marks))).any():
         row = unclear.argmax()
         raise InputError(
             f"{ledger.name}, {ledger.place(row)}: member is {given.text([row])[0]!r}, and must be "
@@ -81,6 +81,7 @@ def read_members(ledger: Ledger) -> None:
         )
     ledger["is_member"] = marks
     ledger.notes.append(
-        f"{ledger.name} marks {int(marks[ledger.live].sum()):,} of "
-        f"{count(ledger.live.sum(), 'firm-year')} as members; only those count in the aggregates."
+        f"{ledger.name} marks {int(marks[ledger.is_kept].sum()):,} of "
+        f"{count(ledger.is_kept.sum(), 'firm-year')} as members; only those count in the "
+        "aggregates."
     )

@@ -53,7 +53,7 @@ def read_firm_months(
     """
     declaration = declare_side("prices", settings.side_files()["prices"], settings)
     side = Ledger(read_side(declaration, settings))
-    side.drop(side.firm.blank, "no firm id")
+    side.drop(side.firm.is_blank, "no firm id")
     periods = periods.sort_values(["firm", "year"], ignore_index=True)
     ledger = Ledger(Records("the panel", periods))
     prices = Prices(ledger, side, settings.conflicts)
@@ -87,7 +87,7 @@ def _months_in_force(periods: pd.DataFrame) -> pd.DataFrame:
 
 
 def _currency_notes(ledger: Ledger, side: Ledger) -> list[str]:
-    ours, theirs = (set(currencies(each).distinct(each.live)) - {""} for each in (ledger, side))
+    ours, theirs = (set(currencies(each).distinct(each.is_kept)) - {""} for each in (ledger, side))
     if not ours or theirs <= ours:
         return []
     return [

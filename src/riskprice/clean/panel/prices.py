@@ -71,16 +71,16 @@ def _keep_usable(side: Ledger) -> None:
     side.drop(np.isnan(side["price"]), "no price")
     side.drop(side["price"] <= 0, "the price is not positive")
     side.drop(np.isnan(side["period_end"]), "no date")
-    if not side.live.any():
+    if not side.is_kept.any():
         raise NothingLeft(
             f"{side.name}: no row has both a date and a positive price. A year alone is no date."
         )
-    days = side["period_end"][side.live]
+    days = side["period_end"][side.is_kept]
     months = month_numbers(days)
     is_first_day = days == _last_days(months - 1) + 1
     if is_first_day.mean() > NEARLY_ALL:
         moved = side["period_end"].copy()
-        moved[side.live] = np.where(is_first_day, _last_days(months), days)
+        moved[side.is_kept] = np.where(is_first_day, _last_days(months), days)
         side["period_end"] = moved
         side.notes.append(
             f"{side.name} dates its prices on the first of the month. Each is taken to be that "
@@ -126,7 +126,7 @@ def cap_days(ledger: Ledger) -> Floats:
 
 def move_floats(ledger: Ledger, side: Ledger, conflicts: str) -> None:
     """Carry each public float to the end of its period, by the change in the firm's price."""
-    floats = ledger.mask(is_mid_year(ledger) & (ledger["market_cap"] > 0))
+    floats = ledger.kept_among(is_mid_year(ledger) & (ledger["market_cap"] > 0))
     if not floats.any():
         return
     change = Prices(ledger, side, conflicts).change(cap_days(ledger), period_days(ledger))
@@ -135,22 +135,26 @@ def move_floats(ledger: Ledger, side: Ledger, conflicts: str) -> None:
     ledger["market_cap"] = np.where(moved, ledger["market_cap"] * factor, ledger["market_cap"])
     ledger["cap_date"] = np.where(moved, ledger["period_end"], ledger["cap_date"])
     new_basis = Label(moved.astype(np.intp), pd.Index(["", MOVED_FLOAT], dtype="str"))
-    ledger.relabel("market_cap_basis", new_basis.otherwise(ledger.label("market_cap_basis")))
+    ledger.set_label("market_cap_basis", new_basis.fill_blanks(ledger.label("market_cap_basis")))
     ledger.remark(floats & ~moved, UNMOVED)
 
 
 def unmoved_notes(ledger: Ledger) -> list[str]:
     """What the panel's rows call for, once `move_floats` has been at them."""
-    unmoved = ledger.mask(ledger.remarks.get(UNMOVED, []))
+    unmoved = ledger.kept_among(ledger.remarks.get(UNMOVED, []))
     if not unmoved.any():
         return []
     firms = ledger.firm.distinct(unmoved)
     note = (
-        f"{unmoved.sum():,} of {count(ledger.live.sum(), 'public float')} could not be moved to "
+        f"{unmoved.sum():,} of {count(ledger.is_kept.sum(), 'public float')} could not be moved to "
         f"the period's end, for lack of prices. They are of {count(len(firms), 'firm')}: "
         f"{some(firms, 3)}."
     )
-    share = pd.Series(unmoved[ledger.live]).groupby(ledger["year"][ledger.live].astype(int)).mean()
+    share = (
+        pd.Series(unmoved[ledger.is_kept])
+        .groupby(ledger["year"][ledger.is_kept].astype(int))
+        .mean()
+    )
     if len(years := share.index[share > 0.5]):
         note += f" In {all_years(years)} that is most, so the index is of mid-year there."
     return [note]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.panel.ledger import Label, Ledger, Mask, starts
+from riskprice.clean.panel.ledger import Label, Ledger, Mask, is_group_start
 from riskprice.clean.panel.schema import AMOUNTS
 from riskprice.errors import InputError
 from riskprice.settings.base import suggest
@@ -21,8 +21,8 @@ def statement_fields(ledger: Ledger) -> list[str]:
 
 def settle_duplicates(ledger: Ledger, conflicts: str) -> None:
     """Drop exact repeats. Rows that disagree are refused, unless `conflicts` settles them."""
-    rows = ledger.history()
-    new = starts(ledger.firm.codes[rows], ledger["year"][rows])
+    rows = ledger.kept_in_order()
+    new = is_group_start(ledger.firm.codes[rows], ledger["year"][rows])
     if new.all():
         return
     fields = statement_fields(ledger)
@@ -98,14 +98,14 @@ def conflict(ledger: Ledger, cases: pd.Series, advice: str) -> InputError:
 
 
 def currencies(ledger: Ledger, field: str = "currency") -> Label:
-    given = ledger.spread(ledger.label(field))
-    return given.renamed([SUBUNITS.get(name, name.upper()) for name in given.names])
+    given = ledger.fill_within_firms(ledger.label(field))
+    return given.rename([SUBUNITS.get(name, name.upper()) for name in given.names])
 
 
 def keep_one_currency(ledger: Ledger, chosen: str | None) -> str | None:
     """Market caps in different currencies cannot weight one index. Returns the one that is kept."""
     currency = currencies(ledger)
-    stated = ledger.live & ~currency.blank
+    stated = ledger.is_kept & ~currency.is_blank
     if not stated.any():
         return None
     counts = pd.Series(np.bincount(currency.codes[stated], minlength=len(currency.names)))
@@ -131,7 +131,7 @@ def drop_foreign_caps(ledger: Ledger, converted: bool) -> None:
     If the user has `converted` the caps, that is taken to be from their commonest currency.
     """
     ours, theirs = currencies(ledger), currencies(ledger, "cap_currency")
-    stated = np.flatnonzero(ledger.live & ~ours.blank & ~theirs.blank)
+    stated = np.flatnonzero(ledger.is_kept & ~ours.is_blank & ~theirs.is_blank)
     caps = theirs.text(stated)
     if caps.empty:
         return
@@ -144,7 +144,7 @@ def drop_foreign_caps(ledger: Ledger, converted: bool) -> None:
         f"{some(caps[foreign].unique())}, and their statements in {ours.text(stated)[0]}."
     )
     remedy = f"If they are converted already, set columns.cap_currency={own}."
-    if foreign.sum() == ledger.live.sum():
+    if foreign.sum() == ledger.is_kept.sum():
         raise InputError(f"{problem} Convert them with scale.market_cap. {remedy}")
     ledger.notes.append(f"{problem} Those rows are dropped. {remedy}")
     ledger.drop(stated[foreign], "market cap is in another currency than the statements")
@@ -152,11 +152,13 @@ def drop_foreign_caps(ledger: Ledger, converted: bool) -> None:
 
 def keep_unbroken_runs(ledger: Ledger, settings: SourceSettings) -> None:
     """Growth is never taken across a missing year. Of equally long runs, the latest is kept."""
-    rows = ledger.history()
+    rows = ledger.kept_in_order()
     firm = ledger.firm.codes[rows]
-    begins = starts(firm, ledger["year"][rows] - np.arange(len(rows)))
+    begins = is_group_start(firm, ledger["year"][rows] - np.arange(len(rows)))
     if settings.gaps == "drop_firm":
-        ledger.drop(ledger.firms_with(rows[begins & ~starts(firm)]), "firm has a gap")
+        ledger.drop(
+            ledger.rows_of_firms_with(rows[begins & ~is_group_start(firm)]), "firm has a gap"
+        )
         return
     run = begins.cumsum() - 1
     rank = np.bincount(run)[run] * len(rows) + run
@@ -167,7 +169,7 @@ def keep_unbroken_runs(ledger: Ledger, settings: SourceSettings) -> None:
 
 def drop_unusable(ledger: Ledger, faults: dict[str, Mask], settings: SourceSettings) -> None:
     """Drop each row with a fault; or its whole firm, as the thesis does."""
-    faulty = ledger.firms_with(np.logical_or.reduce(list(faults.values())))
+    faulty = ledger.rows_of_firms_with(np.logical_or.reduce(list(faults.values())))
     for reason, rows in faults.items():
         ledger.drop(rows, reason)
     if settings.gaps == "drop_firm":

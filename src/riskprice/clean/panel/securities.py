@@ -19,7 +19,7 @@ class Securities:
 
     def __init__(self, ledger: Ledger, side: Ledger, links: Links) -> None:
         self._ledger, self._ids = ledger, links.ids
-        theirs, ours = side.history(), ledger.history()
+        theirs, ours = side.kept_in_order(), ledger.kept_in_order()
         quotes = pd.DataFrame(
             {"source": theirs, "series": side.firm.codes[theirs], "id": links.ids.codes[theirs]}
         )
@@ -41,7 +41,7 @@ class Securities:
         picks = picks.assign(firm=ledger.firm.codes[rows], year=ledger["year"][rows])
         picks = picks.merge(self._holders.reset_index(names="rank"))
         picks = picks.sort_values("year", kind="stable")
-        last = quotes[~ids.blank[quotes["source"]]].groupby("series")["id"].last()
+        last = quotes[~ids.is_blank[quotes["source"]]].groupby("series")["id"].last()
         picks["has_ticker_that_year"] = picks["id"] == ids.codes[picks["source"]]
         picks["ends_with_ticker"] = picks["id"] == picks["series"].map(last)
         picks = picks[picks["has_ticker_that_year"] | picks["ends_with_ticker"]]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.panel.ledger import Floats, Ledger, starts
+from riskprice.clean.panel.ledger import Floats, Ledger, is_group_start
 from riskprice.wording import some
 
 # The least factors that pass for a split. Prices also fall by themselves, so they need more.
@@ -12,9 +12,9 @@ SHARES, PRICE, CAP = np.log([1.4, 1.8, 1.3])
 
 def price_falls(ledger: Ledger) -> Floats:
     """For each row, how often so far a price has fallen in one step as it does at a split."""
-    rows = ledger.history()
+    rows = ledger.kept_in_order()
     rows = rows[ledger["price"][rows] > 0]
-    fell = (_growth(ledger["price"][rows]) <= -PRICE) & ~starts(ledger.firm.codes[rows])
+    fell = (_growth(ledger["price"][rows]) <= -PRICE) & ~is_group_start(ledger.firm.codes[rows])
     falls = np.zeros(len(ledger))
     falls[rows] = fell.cumsum()
     return falls
@@ -22,10 +22,10 @@ def price_falls(ledger: Ledger) -> Floats:
 
 def warn_of_splits(ledger: Ledger, falls: Floats, product: str) -> None:
     """`falls` is `price_falls` at each row's price, and `product` says what was multiplied."""
-    rows = ledger.history()
+    rows = ledger.kept_in_order()
     rows = rows[(ledger["price"][rows] > 0) & (ledger["shares"][rows] > 0)]
     year = ledger["year"][rows]
-    follows = ~starts(ledger.firm.codes[rows], year - np.arange(len(rows)))
+    follows = ~is_group_start(ledger.firm.codes[rows], year - np.arange(len(rows)))
     cap, shares, debt = (_growth(ledger[f][rows]) for f in ("market_cap", "shares", "liabilities"))
 
     # A crash hits most firms at once, and shares issued in a merger bring liabilities with them.

@@ -34,14 +34,14 @@ def _settle_sga(ledger: Ledger) -> None:
     SG&A has a δ that is consistent without it.
     """
     sga, firm = ledger["sga"], ledger.firm.codes
-    reports = ledger.firms_with(sga > 0)
-    majority = np.bincount(firm, np.where(sga < 0, 1, -1) * ledger.live)[firm] > 0
+    reports = ledger.rows_of_firms_with(sga > 0)
+    majority = np.bincount(firm, np.where(sga < 0, 1, -1) * ledger.is_kept)[firm] > 0
     reversed_ = ~reports & majority
     ledger.remark(
         reversed_ & (sga < 0), "SG&A is negative and never positive, so its sign was reversed"
     )
     without = ~reports & ~majority
-    stray = without & ledger.firms_with(sga < 0)
+    stray = without & ledger.rows_of_firms_with(sga < 0)
     ledger.remark(without & ~stray, "no SG&A in any year, counted as zero")
     ledger.remark(stray, "SG&A is negative or missing in every year, counted as zero")
     ledger["sga"] = np.select([without, sga == 0, reversed_], [0.0, np.nan, -sga], sga)
@@ -49,7 +49,7 @@ def _settle_sga(ledger: Ledger) -> None:
 
 def derive_fixed_costs(ledger: Ledger, settings: SourceSettings) -> None:
     """q = smoothed investing outflow + SG&A, over each firm's unbroken run of years."""
-    rows = ledger.history()
+    rows = ledger.kept_in_order()
     firm, year = pd.Series(ledger.firm.codes[rows]), pd.Series(ledger["year"][rows])
     average = moving_average(pd.Series(-ledger["cfi"][rows]), firm, settings.window)
     ledger.remark(rows[average < 0], "net investing inflow over the window")
@@ -83,12 +83,12 @@ def derive_fixed_costs(ledger: Ledger, settings: SourceSettings) -> None:
 
 def _check_signs(ledger: Ledger) -> None:
     def mostly(field: str, sign: int) -> bool:
-        signs = np.sign(ledger[field][ledger.live])
+        signs = np.sign(ledger[field][ledger.is_kept])
         return field not in ledger.records.scaled and sign * np.nansum(signs) > 0
 
     for field in ("sga", "interest"):
         if mostly(field, -1):
-            place = ledger.place(ledger.mask(ledger[field] < 0).argmax())
+            place = ledger.place(ledger.kept_among(ledger[field] < 0).argmax())
             raise InputError(
                 f"{ledger.name}, {place}: {field} is negative here and in most rows. If expenses "
                 f"are stored as negatives, set scale.{field}=-1."

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.panel.ledger import Floats, Ledger, Mask, Positions, starts
+from riskprice.clean.panel.ledger import Floats, Ledger, Mask, Positions, is_group_start
 from riskprice.wording import count, some
 
 FIELDS = ("market_cap", "state_variable", "liabilities")
@@ -21,11 +21,11 @@ PREFIX = "suspect"
 
 def find_suspects(ledger: Ledger) -> pd.DataFrame:
     """`row, field, factor, reason`, worst first. Live rows must be usable and in unbroken runs."""
-    rows = ledger.history()
+    rows = ledger.kept_in_order()
     firm = ledger.firm.codes[rows]
     values = np.array([ledger[field][rows] for field in FIELDS])
     logs = np.log(np.where(values > 0, values, np.nan))
-    steps = np.where(starts(firm), np.nan, np.diff(logs, prepend=np.nan))
+    steps = np.where(is_group_start(firm), np.nan, np.diff(logs, prepend=np.nan))
     sample = slice(None, None, len(rows) // 50_000 + 1)  # enough for the panel's medians
     found = []
 
@@ -50,7 +50,7 @@ def find_suspects(ledger: Ledger) -> pd.DataFrame:
             continue
         ratios = [logs[own] - logs[other] for other in others]
         level = _lesser(*(from_usual(ratio, at) for ratio in ratios))
-        if starts(firm).sum() >= FEWEST_FIRMS:
+        if is_group_start(firm).sum() >= FEWEST_FIRMS:
             off = _lesser(*(ratio[at] - pd.Series(ratio[sample]).median() for ratio in ratios))
             sound = _sound_years(firm[at], np.abs(level) >= np.log(MOVE), np.abs(off))
             if not sound.all():

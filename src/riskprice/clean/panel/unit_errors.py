@@ -14,7 +14,7 @@ DOUBTFUL_MULTIPLE = (0.2, 80)  # and one of a hundred outside these
 
 def check_units(ledger: Ledger, stated: Collection[str]) -> None:
     """`stated` lists the amounts whose unit the user has given."""
-    live = ledger.live
+    live = ledger.is_kept
     base = ledger["state_variable"][live] + ledger["cash"][live]
     multiple = np.median(ledger["market_cap"][live] / base)
     low, high = PLAUSIBLE_MULTIPLE

@@ -3,7 +3,7 @@
 import numpy as np
 
 from riskprice.clean.files.calendar import ending_years
-from riskprice.clean.panel.ledger import Floats, Ledger, starts
+from riskprice.clean.panel.ledger import Floats, Ledger, is_group_start
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 
@@ -28,7 +28,7 @@ def keep_whole_years(ledger: Ledger, settings: SourceSettings) -> None:
 def forget_stray_dates(ledger: Ledger) -> None:
     """A column named `date` may hold the day of the download."""
     ends = ledger["period_end"]
-    dated = np.flatnonzero(ledger.live & ~np.isnan(ends))
+    dated = np.flatnonzero(ledger.is_kept & ~np.isnan(ends))
     stray = dated[np.abs(ending_years(ends[dated]) - ledger["year"][dated]) > 1]
     if len(stray):
         ledger.notes.append(
@@ -36,21 +36,23 @@ def forget_stray_dates(ledger: Ledger) -> None:
             f"{len(dated):,} rows, from {ledger.place(stray[0])} on, so only the year is used."
         )
         mostly = len(stray) > len(dated) / 4
-        ledger["period_end"] = np.where(ledger.mask(dated if mostly else stray), np.nan, ends)
+        ledger["period_end"] = np.where(ledger.kept_among(dated if mostly else stray), np.nan, ends)
 
 
 def _drop_stubs(ledger: Ledger, conflicts: str) -> None:
     """A stub or a trailing twelve months ends less than a year after the period before it."""
-    rows = ledger.history()
+    rows = ledger.kept_in_order()
     rows = rows[~np.isnan(ledger["period_end"][rows])]
     rows = rows[np.lexsort((ledger["period_end"][rows], ledger.firm.codes[rows]))]
     firm, ends = ledger.firm.codes[rows], ledger["period_end"][rows]
     gap = np.diff(ends, prepend=np.nan)
-    short = ~starts(firm) & (gap > 0) & (gap < SHORTEST_YEAR)
+    short = ~is_group_start(firm) & (gap > 0) & (gap < SHORTEST_YEAR)
     if not short.any():
         return
     # One for each firm may be its latest twelve months.
-    if short.sum() > max(starts(firm).sum(), (~starts(firm) & (gap >= SHORTEST_YEAR)).sum()):
+    if short.sum() > max(
+        is_group_start(firm).sum(), (~is_group_start(firm) & (gap >= SHORTEST_YEAR)).sum()
+    ):
         if conflicts in ("first", "last"):
             ledger.assumptions.append(
                 f"Most periods in {ledger.name} end less than a year apart. With conflicts="
@@ -64,9 +66,9 @@ def _drop_stubs(ledger: Ledger, conflicts: str) -> None:
             "are not yearly statements. If a column tells the yearly ones from the rest, choose "
             "them with keep.COLUMN=VALUE. If a year's last row holds all of it, set quarters=last."
         )
-    rows = rows[ledger.firms_with(rows[short])[rows]]
+    rows = rows[ledger.rows_of_firms_with(rows[short])[rows]]
     stubs = []
-    for own in np.split(rows, np.flatnonzero(starts(ledger.firm.codes[rows]))[1:]):
+    for own in np.split(rows, np.flatnonzero(is_group_start(ledger.firm.codes[rows]))[1:]):
         ends = ledger["period_end"][own]
         stubs.append(own[~np.isin(ends, _year_ends(ends))])
     ledger.drop(np.concatenate(stubs), "stub or trailing period, under a year from another")

@@ -47,28 +47,28 @@ def read_company_facts(source: Path | Sequence[Path], settings: SourceSettings) 
             raise InputError(f"{label}: {failures[paths[0].name]}.")
         raise InputError(" ".join([f"{label}: no usable company facts (.json).", *causes[:10]]))
 
-    rows = pd.concat(frames, ignore_index=True).assign(dropped="")
+    rows = pd.concat(frames, ignore_index=True).assign(drop_reason="")
     for field in ("period_end", "cap_date", "filed"):
         rows[field] = pd.to_datetime(rows[field], errors="coerce")
     float_remark = rows.pop("float_remark")
     if not settings.market_caps:
         rows["remark"] = (rows["remark"] + "; " + float_remark).str.strip("; ")
         rows["market_cap_basis"] = FLOAT_PROXY
-        rows.loc[rows["absurd_float"], "dropped"] = "public float is absurd"
+        rows.loc[rows["absurd_float"], "drop_reason"] = "public float is absurd"
     latest = rows.groupby(["firm", "year"])["period_end"].transform("max")
-    rows.loc[rows["period_end"] < latest, "dropped"] = "a later period ends in that year"
+    rows.loc[rows["period_end"] < latest, "drop_reason"] = "a later period ends in that year"
 
     notes += [f"Skipped {cause}" for cause in causes[:10]]
     if len(causes) > 10:
         notes.append(f"Skipped {len(causes) - 10} more documents; the cleaning log names them.")
-    if len(remarked := rows[(rows["remark"] != "") & (rows["dropped"] == "")]):
+    if len(remarked := rows[(rows["remark"] != "") & (rows["drop_reason"] == "")]):
         firm, year, remark = remarked[["firm", "year", "remark"]].iloc[0]
         note = (
             f"In {len(remarked):,} firm-year(s) the SEC's tags needed a judgement, which the "
             f"cleaning log gives (first: {firm} {year}, {remark})."
         )
         notes.append(Routine(note))
-    skipped = pd.DataFrame({"place": list(failures), "dropped": list(failures.values())})
+    skipped = pd.DataFrame({"place": list(failures), "drop_reason": list(failures.values())})
     rows = pd.concat([rows, skipped]) if failures else rows
     # The tags fix each amount's sign; only a market cap of the user's can be in another unit.
     return Records(label, rows, notes, frozenset({"cfi", "sga", "interest", *settings.scale}))

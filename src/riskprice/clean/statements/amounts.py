@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 import pandas as pd
 
 from riskprice.clean.files.table import Table
-from riskprice.clean.records import RAW, Choice
+from riskprice.clean.records import RAW_PREFIX, ColumnChoice
 from riskprice.clean.statements.formulas import Formula
 from riskprice.clean.statements.layouts import Layout
 
@@ -64,10 +64,10 @@ def evaluate(
     amounts: Amounts,
     tables: list[Table],
     passed: dict[str, str],
-) -> tuple[pd.DataFrame, list[Choice], list[str]]:
+) -> tuple[pd.DataFrame, list[ColumnChoice], list[str]]:
     """Each amount from the first alternative that its row has; the columns used; and notes."""
-    raw = [column for column in rows if column.startswith(RAW)]
-    numbers = rows[raw].rename(columns=lambda column: column.removeprefix(RAW))
+    raw = [column for column in rows if column.startswith(RAW_PREFIX)]
+    numbers = rows[raw].rename(columns=lambda column: column.removeprefix(RAW_PREFIX))
     found, chosen = pd.DataFrame(index=rows.index), []
     notes: list[str] = []
     declaration = tables[0].declaration

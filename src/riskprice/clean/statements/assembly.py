@@ -9,7 +9,7 @@ import pandas as pd
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.reading import Tables, Tabular, read_tables
 from riskprice.clean.files.table import Table, normal
-from riskprice.clean.records import FROM_NAME, RAW, SECTOR_LABELS, Records
+from riskprice.clean.records import ID_FROM_FILE_NAME, RAW_PREFIX, SECTOR_LABELS, Records
 from riskprice.clean.statements import amounts as figures
 from riskprice.clean.statements.fields import DAYS, Part, read_part
 from riskprice.clean.statements.joining import is_series, join_parts
@@ -53,7 +53,7 @@ def read_records(
     to_years(tables.name, parts, layout, amounts, declaration)
     whole = _joined(tables.name, parts, settings, declaration)
     if all(table.shape for table in used):  # a wide table has a cell for every firm and period
-        whole.rows = whole.rows.dropna(how="all", subset=whole.rows.filter(like=RAW).columns)
+        whole.rows = whole.rows.dropna(how="all", subset=whole.rows.filter(like=RAW_PREFIX).columns)
     if layout.own_years and "year" not in settings.columns:
         whole.rows = by_ending_year(whole.rows)
         whole.chosen = [choice for choice in whole.chosen if choice[0] != "year"]
@@ -130,19 +130,19 @@ def to_records(
             f"{name} has no column of ids, so a file or sheet stands for a firm: {firms}. The "
             "setting firm_from says which part of its name is the firm."
         )
-        columns.insert(0, ("firm", FROM_NAME, ""))
+        columns.insert(0, ("firm", ID_FROM_FILE_NAME, ""))
     if idle := [t for t in (*tables.found, *tables.unused) if not any(t is each for each in used)]:
         notes.append(not_read(idle))
     _declare_tables(used, layout)
 
-    spent = [*rows.filter(like=RAW), *PERIOD_DETAILS, "labelled", "order"]
+    spent = [*rows.filter(like=RAW_PREFIX), *PERIOD_DETAILS, "labelled", "order"]
     names = {"entity": "firm", "end": "period_end"} | {f"<{field}>": field for field in DAYS}
     rows = pd.concat(
         [rows.drop(columns=spent, errors="ignore").rename(columns=names), values], axis=1
     )
     if tables.faults:
         notes.append(f"Skipped {tables.trouble()}")
-        skipped = pd.DataFrame({"place": list(tables.faults), "dropped": "unreadable file"})
+        skipped = pd.DataFrame({"place": list(tables.faults), "drop_reason": "unreadable file"})
         rows = pd.concat([rows, skipped])
     fiscal = {normal(title) for title in layout.fiscal_year}
     has_fyear = any(field == "year" and normal(column) in fiscal for field, column, _ in columns)

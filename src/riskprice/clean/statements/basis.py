@@ -12,7 +12,7 @@ import pandas as pd
 
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.table import normal
-from riskprice.clean.records import RAW
+from riskprice.clean.records import RAW_PREFIX
 from riskprice.clean.statements.layouts import Layout
 from riskprice.clean.statements.periods import HALF, QUARTER
 from riskprice.errors import InputError
@@ -81,7 +81,9 @@ def choose_basis(
         return Basis(frozenset(c for c, field in flows.items() if field not in given.year_to_date))
     if quarters == "sum":
         declaration.detect("quarters", "sum")
-        return Basis(frozenset(flows) - {RAW + normal(title) for title in layout.year_to_date})
+        return Basis(
+            frozenset(flows) - {RAW_PREFIX + normal(title) for title in layout.year_to_date}
+        )
     detect = _basis_of_halves if (rows["months"] == HALF).all() else _basis_of_quarters
     basis = detect(name, rows, flows, declaration)
     if doubt := _against_summing(rows, basis.summed):
@@ -177,7 +179,7 @@ def _against_summing(rows: pd.DataFrame, summed: frozenset[str]) -> str:
         return "each is marked as a year"
     for column in sorted(summed):
         if word := LONGER_PERIOD.search(column):
-            return f"the title of {column.removeprefix(RAW)} says '{word[0]}'"
+            return f"the title of {column.removeprefix(RAW_PREFIX)} says '{word[0]}'"
     words = []
     for source in rows["source"].unique():
         origin, _, caption = source.partition("\n")

@@ -13,7 +13,14 @@ from riskprice.clean.files.melting import DATES_ACROSS
 from riskprice.clean.files.numbers import parse_numbers
 from riskprice.clean.files.spelling import one_spelling
 from riskprice.clean.files.table import Table, normal
-from riskprice.clean.records import FROM_NAME, IDS, LABELS, OPTIONAL_LABELS, RAW, Choice
+from riskprice.clean.records import (
+    ID_FROM_FILE_NAME,
+    IDS,
+    LABELS,
+    OPTIONAL_LABELS,
+    RAW_PREFIX,
+    ColumnChoice,
+)
 from riskprice.clean.statements.layouts import Layout
 from riskprice.clean.statements.naming import firms_from_names
 from riskprice.clean.statements.periods import TRAILING, read_periods, says_trailing
@@ -35,13 +42,14 @@ STILL_OPEN = r".*\b(9999|2999).*|99991231|present|current|now|today|open"
 class Part:
     """Like tables, stacked: one of a source's statements, or a whole side file.
 
-    `rows` has the labels, the figures (as RAW + title), the columns of `read_periods`, the other
-    `DAYS` in angle brackets, and `entity`, `source` (the file, sheet and block) and `place`.
+    `rows` has the labels, the figures (as RAW_PREFIX + title), the columns of `read_periods`,
+    the other `DAYS` in angle brackets, and `entity`, `source` (the file, sheet and block) and
+    `place`.
     """
 
     rows: pd.DataFrame
     fields: set[str]  # the amounts that it gives
-    chosen: list[Choice]
+    chosen: list[ColumnChoice]
     notes: list[str]
 
 
@@ -63,16 +71,18 @@ def read_part(
         _mark_trailing(table, rows, {} if column else named)
         own = [figure for figure in figures if figure in table.cells]
         refuse_namesakes(table, [*own, *(column for _, column in used)])
-        numbers = parse_numbers(table, own, layout.titles(["coupon_rate"])).add_prefix(RAW)
+        numbers = parse_numbers(table, own, layout.titles(["coupon_rate"])).add_prefix(RAW_PREFIX)
         rows = pd.concat([rows, numbers, stated_units(table, layout, own)], axis=1)
         if table.remarks:
-            remarks = pd.DataFrame({"dropped": "not a data row", "entity": ""}, index=table.remarks)
+            remarks = pd.DataFrame(
+                {"drop_reason": "not a data row", "entity": ""}, index=table.remarks
+            )
             rows = pd.concat([rows, remarks.assign(labelled=False)]).sort_index()
         frames.append(rows.assign(place=table.where()))
         part.chosen += [_choice(table, field, c, passed_over) for field, c in used]
     part.rows = pd.concat(frames, ignore_index=True)
     if tables[0].declaration.given.firm_from and named:
-        part.chosen.append(("firm", FROM_NAME, ""))
+        part.chosen.append(("firm", ID_FROM_FILE_NAME, ""))
     ids, part.notes = one_spelling(tables[0].name, part.rows["entity"], part.rows[["year", "end"]])
     part.rows["entity"] = ids
     return part
@@ -128,7 +138,7 @@ def _read_labels(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple
     unwanted = set_aside(table, layout)
     rows, used = read_periods(table, layout)
     if layout.keep:
-        rows["dropped"] = unwanted.where(unwanted != "", rows["dropped"])
+        rows["drop_reason"] = unwanted.where(unwanted != "", rows["drop_reason"])
     rows["source"] = table.by_row(table.origin)
     if not isinstance(table.caption, str) or table.caption:
         rows["source"] += "\n" + table.by_row(table.caption)
@@ -146,7 +156,7 @@ def _read_labels(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple
     return rows, used
 
 
-def _choice(table: Table, field: str, column: str, passed_over: str) -> Choice:
+def _choice(table: Table, field: str, column: str, passed_over: str) -> ColumnChoice:
     """Account for a column, in the cleaning's table of columns and in the declaration."""
     is_titled = column in map(normal, table.header)
     if is_titled:
@@ -178,7 +188,7 @@ def _ids(column: pd.Series, digits: int) -> pd.Series:
 
 def _refuse_several_firms(table: Table, rows: pd.DataFrame) -> None:
     """A table without a column of ids must be dated, and have each period once."""
-    live = rows[rows["dropped"] == ""].dropna(subset="year")
+    live = rows[rows["drop_reason"] == ""].dropna(subset="year")
     repeats = live.duplicated(["source", "year", "end", "months", "left", "form"])
     if rows["year"].isna().all() or repeats.mean() > REPEATED_PERIODS:
         table.declaration.gaps["columns.firm"] = "the name of the column of ids"
@@ -194,4 +204,6 @@ def _mark_trailing(table: Table, rows: pd.DataFrame, named: dict[str, str]) -> N
     for source in [table.origin] if plain else rows["source"].unique():
         origin, _, caption = source.partition("\n")
         if says_trailing(origin, caption, named.get(origin, "")):
-            rows.loc[(rows["source"] == source) & (rows["dropped"] == ""), "dropped"] = TRAILING
+            rows.loc[(rows["source"] == source) & (rows["drop_reason"] == ""), "drop_reason"] = (
+                TRAILING
+            )

@@ -6,7 +6,7 @@ import pandas as pd
 
 from riskprice.clean.files.calendar import ending_months, ending_years
 from riskprice.clean.files.grid import check_rows
-from riskprice.clean.records import RAW
+from riskprice.clean.records import RAW_PREFIX
 from riskprice.clean.statements.fields import Part
 from riskprice.clean.statements.layouts import AMOUNTS, MARKET_FIELDS
 from riskprice.errors import InputError
@@ -31,7 +31,9 @@ def join_parts(
     for number, part in enumerate(parts):
         rows = part.rows
         undated = not part.fields and rows["year"].isna().all()  # a list of sectors
-        keyed = (rows["dropped"] == "") & (rows["entity"] != "") & (rows["year"].notna() | undated)
+        keyed = (
+            (rows["drop_reason"] == "") & (rows["entity"] != "") & (rows["year"].notna() | undated)
+        )
         live.append(_with_keys(rows[keyed]).assign(**{f"in {number}": True}))
         aside.append(rows[~keyed])
 
@@ -48,10 +50,10 @@ def join_parts(
             continue
         lacks = ~pd.concat(givers, axis=1).any(axis=1)
         if field not in OPTIONAL and field not in elsewhere:
-            rows.loc[lacks, "dropped"] = f"no partner in the table with {field}"
+            rows.loc[lacks, "drop_reason"] = f"no partner in the table with {field}"
         elif field not in MARKET_FIELDS:
             rows.loc[lacks, "remark"] = f"no partner in the table with {field}"
-    if (rows["dropped"] != "").all():
+    if (rows["drop_reason"] != "").all():
         firsts = (f"{r['entity']} ({r['place']})" for rows in live for _, r in rows[:1].iterrows())
         raise InputError(
             f"{name}: its tables hold different fields, but no firm and period is in all of them. "
@@ -66,7 +68,7 @@ def is_series(part: Part) -> bool:
     """Whether a part is only prices or market caps, and has several of them a year."""
     if not part.fields or not part.fields <= MARKET_FIELDS:
         return False
-    rows = part.rows[part.rows["dropped"] == ""].drop_duplicates(["entity", "year", "end"])
+    rows = part.rows[part.rows["drop_reason"] == ""].drop_duplicates(["entity", "year", "end"])
     return bool(rows.duplicated(["entity", "year"]).mean() > SEVERAL_A_YEAR)
 
 
@@ -98,12 +100,12 @@ def _outer_join(
     rows = ours.merge(theirs, "outer", on=keys, suffixes=("", THEIRS))
     for column in ours.columns.intersection(theirs.columns).drop(keys):
         first, second = rows[column], rows.pop(column + THEIRS)
-        if isinstance(first.dtype, pd.StringDtype) and column != "dropped":
+        if isinstance(first.dtype, pd.StringDtype) and column != "drop_reason":
             first, second = first.mask(first == ""), second.mask(second == "")
         both = first.notna() & second.notna()
         if column == "place":
             first = first.mask(both, first + " + " + second)
-        elif column == "currency" or column.startswith(RAW):
+        elif column == "currency" or column.startswith(RAW_PREFIX):
             earlier = rows[f"differs {column}"].eq(True) if f"differs {column}" in rows else False
             rows[f"differs {column}"] = earlier | (both & (first != second))
         rows[column] = first.fillna(second)
@@ -115,10 +117,11 @@ def _settle_differences(name: str, rows: pd.DataFrame) -> list[str]:
     for marks in [column for column in rows if column.startswith("differs ")]:
         column, differs = marks.removeprefix("differs "), rows.pop(marks).eq(True)
         if column == "currency":
-            rows.loc[differs, "dropped"] = "its tables are in different currencies"
+            rows.loc[differs, "drop_reason"] = "its tables are in different currencies"
         elif differs.any():
             notes.append(
-                f"{name}: two tables have the column {column.removeprefix(RAW)}, and differ in "
-                f"{differs.sum():,} row(s). The first is used: {rows['place'][differs.idxmax()]}."
+                f"{name}: two tables have the column {column.removeprefix(RAW_PREFIX)}, and "
+                f"differ in {differs.sum():,} row(s). The first is used: "
+                f"{rows['place'][differs.idxmax()]}."
             )
     return notes

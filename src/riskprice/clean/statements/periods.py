@@ -55,12 +55,12 @@ def read_periods(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple
 
     The columns are `year`; `labelled`, if the table gives that year itself; `end`; `months`, if
     the row says that it is a quarter or a half; `left`, the months from its end to that of its
-    year, if it has a number; `form`, which is annual, interim or ''; and `dropped`.
+    year, if it has a number; `form`, which is annual, interim or ''; and `drop_reason`.
     """
     cells, declared = table.cells, table.declaration.given.columns
     rows = pd.DataFrame({"months": np.nan, "left": np.nan, "year": np.nan}, cells.index)
     rows["end"] = pd.Series(dtype="datetime64[s]")
-    rows["dropped"] = rows["form"] = repeated("", cells.index)
+    rows["drop_reason"] = rows["form"] = repeated("", cells.index)
     used = []
     for column in layout.present("period", cells):
         if _read_kinds(rows, cells[column], column):
@@ -112,11 +112,11 @@ def _read_kinds(rows: pd.DataFrame, column: pd.Series, title: str) -> bool:
                 months[cell] = kind
                 for number in filter(None, match.groups()):
                     left[cell] = YEAR - kind * int(number)
-    open_rows = rows["months"].isna() & (rows["dropped"] == "")  # an earlier column comes first
+    open_rows = rows["months"].isna() & (rows["drop_reason"] == "")  # an earlier column comes first
     said: dict[str, dict[str, Any]] = {
         "months": months,
         "left": left,
-        "dropped": reasons,
+        "drop_reason": reasons,
         "form": forms,
     }
     for field, values in said.items():
@@ -132,14 +132,14 @@ def _read_forms(rows: pd.DataFrame, column: pd.Series, title: str) -> bool:
     for form, pattern in FORMS.items():
         rows["form"] = rows["form"].mask(matches(text, pattern) & (rows["form"] == ""), form)
     trailing = matches(text, TRAILING_CELL)
-    rows["dropped"] = rows["dropped"].mask(trailing, TRAILING)
+    rows["drop_reason"] = rows["drop_reason"].mask(trailing, TRAILING)
     return bool(trailing.any() or matches(text, FORMS["interim"]).any())
 
 
 def _read_dates(rows: pd.DataFrame, table: Table, column: str, field: str) -> bool:
     """Enter a column of years or of period ends. False if it is left unread."""
     if (trailing := matches(table.cells[column], r".*(\b[tl]tm|trailing).*")).any():
-        rows["dropped"] = rows["dropped"].mask(trailing, TRAILING)
+        rows["drop_reason"] = rows["drop_reason"].mask(trailing, TRAILING)
         table.cells[column] = table.cells[column].mask(trailing)
     try:
         years, days = _parse(table, column, field == "period_end" and column not in OPEN_TITLES)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from riskprice.clean.files.calendar import ending_months, ending_years
 from riskprice.clean.files.declaration import Declaration
-from riskprice.clean.records import RAW
+from riskprice.clean.records import RAW_PREFIX
 from riskprice.clean.statements import interim
 from riskprice.clean.statements.amounts import Amounts
 from riskprice.clean.statements.basis import FIRM_YEAR, Basis, Flows, choose_basis, unlike_the_rest
@@ -38,9 +38,9 @@ def to_years(
 
 def by_ending_year(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows with the year in which each period ends, in place of the source's label."""
-    live = rows[rows["dropped"] == ""].dropna(subset="end")
+    live = rows[rows["drop_reason"] == ""].dropna(subset="end")
     latest = live.groupby(["entity", ending_months(live["end"])])["year"].transform("max")
-    rows.loc[live.index[live["year"] < latest], "dropped"] = "a later year has the same end"
+    rows.loc[live.index[live["year"] < latest], "drop_reason"] = "a later year has the same end"
     return rows.assign(year=rows["year"].mask(rows["end"].notna(), ending_years(rows["end"])))
 
 
@@ -56,7 +56,7 @@ class _Years:
 
     def flows(self, part: Part) -> Flows:
         formulas = ((field, each) for field in FLOWS for each in self.amounts.get(field, ()))
-        fields = {RAW + column: field for field, each in formulas for column in each.columns}
+        fields = {RAW_PREFIX + column: field for field, each in formulas for column in each.columns}
         return {column: field for column, field in fields.items() if column in part.rows}
 
     def find_interim(self, part: Part, is_needed: bool) -> tuple[pd.DataFrame, bool]:
@@ -96,12 +96,14 @@ class _Years:
             basis = Basis(frozenset())
             if not says_last and (rows["left"][~superseded] == 0).any():
                 basis = choose_basis(self.name, rows, flows, self.layout, self.declaration)
-            rows.loc[superseded, "dropped"] = "the annual statement is used"
+            rows.loc[superseded, "drop_reason"] = "the annual statement is used"
             if basis.assumption:
                 odd = unlike_the_rest(rows, flows, basis) & ~superseded
-                rows.loc[odd, "dropped"] = "its quarters follow another pattern than other firms'"
+                rows.loc[odd, "drop_reason"] = (
+                    "its quarters follow another pattern than other firms'"
+                )
             years = _sum(rows, basis, self._sparse()) if basis.summed else _take_last(rows)
-            if flows and (years["dropped"] == "").any():
+            if flows and (years["drop_reason"] == "").any():
                 self._declare(part, basis, flows)
             done = pd.concat([done, years.drop(columns="numbered")], ignore_index=True)
         part.rows = done
@@ -109,18 +111,18 @@ class _Years:
     def _heed_forms(self, rows: pd.DataFrame, flows: Flows) -> None:
         """Set aside the 10-Qs, if each 10-K's row holds its whole year."""
         quarters = self.declaration.given.quarters
-        reports = (rows["form"] == "interim") & (rows["dropped"] == "")
+        reports = (rows["form"] == "interim") & (rows["drop_reason"] == "")
         if not flows or quarters == "sum" or not reports.any():
             return
         if quarters == "last" or interim.annual_forms_hold_years(_live(rows), flows):
-            rows.loc[reports, "dropped"] = PART
+            rows.loc[reports, "drop_reason"] = PART
             rows.loc[rows["form"] == "annual", ["months", "left"]] = float("nan")
             self.declaration.detect("quarters", "last", "a 10-K's row holds the whole year")
 
     def _sparse(self) -> set[str]:
         """What is subtracted, as R&D is. Many firms give that only once a year."""
         formulas = (formula for each in self.amounts.values() for formula in each)
-        return {RAW + column for formula in formulas for column in formula.subtracted}
+        return {RAW_PREFIX + column for formula in formulas for column in formula.subtracted}
 
     def _declare(self, part: Part, basis: Basis, flows: Flows) -> None:
         if basis.assumption:
@@ -132,7 +134,7 @@ class _Years:
 
 
 def _live(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[(rows["dropped"] == "") & (rows["entity"] != "") & rows["year"].notna()]
+    return rows[(rows["drop_reason"] == "") & (rows["entity"] != "") & rows["year"].notna()]
 
 
 def _has_years(part: Part, found: pd.DataFrame) -> bool:
@@ -144,14 +146,14 @@ def _admit_series(rows: pd.DataFrame) -> bool:
 
     Plain quarters beside them then give way.
     """
-    totals = rows["dropped"].isin([TRAILING, RUNNING]) & rows["year"].notna()
+    totals = rows["drop_reason"].isin([TRAILING, RUNNING]) & rows["year"].notna()
     if not totals.any() or rows[totals].groupby("entity")["year"].nunique().median() < 2:
         return False
     live = _live(rows)
     if interim.interim_months(live, False, (QUARTER, HALF)).isna().any():
         return False
-    rows.loc[live.index, "dropped"] = PART
-    rows.loc[totals, "dropped"] = ""
+    rows.loc[live.index, "drop_reason"] = PART
+    rows.loc[totals, "drop_reason"] = ""
     return True
 
 
@@ -171,10 +173,10 @@ def _superseded(rows: pd.DataFrame, annual: pd.DataFrame) -> pd.Series:
 
 
 def _take_last(rows: pd.DataFrame) -> pd.DataFrame:
-    live, is_last = rows["dropped"] == "", rows["left"] == 0
+    live, is_last = rows["drop_reason"] == "", rows["left"] == 0
     has_last = (live & is_last).groupby([rows[key] for key in FIRM_YEAR]).transform("any")
-    reason = rows["dropped"].mask(live & ~is_last, "the year's last row is used")
-    return rows.assign(dropped=reason.mask(live & ~has_last, "the year lacks its last row"))
+    reason = rows["drop_reason"].mask(live & ~is_last, "the year's last row is used")
+    return rows.assign(drop_reason=reason.mask(live & ~has_last, "the year lacks its last row"))
 
 
 def _sum(rows: pd.DataFrame, basis: Basis, sparse: set[str]) -> pd.DataFrame:
@@ -185,8 +187,8 @@ def _sum(rows: pd.DataFrame, basis: Basis, sparse: set[str]) -> pd.DataFrame:
     months = int(rows["months"].iloc[0])
     periods, period = YEAR // months, PERIOD_NAMES[months]
     repeats = rows.duplicated(rows.columns.drop(["place", "order", "source"]))
-    rows.loc[repeats & (rows["dropped"] == ""), "dropped"] = "repeats an earlier row"
-    years = rows[rows["dropped"] == ""].groupby(FIRM_YEAR)
+    rows.loc[repeats & (rows["drop_reason"] == ""), "drop_reason"] = "repeats an earlier row"
+    years = rows[rows["drop_reason"] == ""].groupby(FIRM_YEAR)
     distinct = years["left"].transform("nunique")
     faults = {
         f"the year lacks a {period}": distinct < periods,
@@ -195,9 +197,9 @@ def _sum(rows: pd.DataFrame, basis: Basis, sparse: set[str]) -> pd.DataFrame:
     if "currency" in rows:
         faults["its rows are in different currencies"] = years["currency"].transform("nunique") > 1
     for reason, fault in faults.items():
-        rows.loc[fault.index[fault], "dropped"] = reason
+        rows.loc[fault.index[fault], "drop_reason"] = reason
 
-    whole = rows[rows["dropped"] == ""].sort_values(
+    whole = rows[rows["drop_reason"] == ""].sort_values(
         [*FIRM_YEAR, "left"], ascending=[True, True, False]
     )
     each = [whole.iloc[start::periods].reset_index(drop=True) for start in range(periods)]
@@ -207,4 +209,4 @@ def _sum(rows: pd.DataFrame, basis: Basis, sparse: set[str]) -> pd.DataFrame:
         summed[column] = figures.sum(axis=1, min_count=1 if column in sparse else periods)
     for one in reversed(each[:-1]):
         summed["place"] = one["place"] + " + " + summed["place"]
-    return pd.concat([summed, rows[rows["dropped"] != ""]], ignore_index=True)
+    return pd.concat([summed, rows[rows["drop_reason"] != ""]], ignore_index=True)

@@ -8,7 +8,7 @@ import pandas as pd
 from riskprice.clean.files.cells import labels
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.table import Table
-from riskprice.clean.records import RAW
+from riskprice.clean.records import RAW_PREFIX
 from riskprice.clean.statements.layouts import MARKET_FIELDS, Layout
 from riskprice.errors import InputError
 from riskprice.wording import some
@@ -77,7 +77,7 @@ def to_one_unit(
     found = everywhere.map(names).value_counts().index
     declaration.comments["scale"] = f"the file gives its amounts in {some(found, between=' and ')}"
     if len(found) == 1:
-        if any(units[rows["dropped"] == ""].isna().any() for rows, _, units in stated):
+        if any(units[rows["drop_reason"] == ""].isna().any() for rows, _, units in stated):
             _assume_one_unit(declaration, f"{name} says that only some rows are in {found[0]}")
         return
 
@@ -91,7 +91,7 @@ def to_one_unit(
         for target in alike.map(names).mode()[:1]:
             sizes = units.map({text: SIZES[unit][0] for text, unit in names.items()}).astype(float)
             factors = (sizes / SIZES[target][0]).fillna(1.0)
-            rows[RAW + column] *= factors
+            rows[RAW_PREFIX + column] *= factors
             converted |= dict.fromkeys(rows["entity"][factors != 1].unique())
     if not converted:
         return
@@ -116,7 +116,7 @@ def _assume_one_unit(declaration: Declaration, doubt: str) -> None:
 def _filled(rows: pd.DataFrame, units: pd.Series) -> pd.Series:
     """A unit that is stated once holds for the firm's other rows in that file."""
     by_firm = [rows["entity"], rows["source"].str.split("\n").str[0]]
-    return units.groupby(by_firm).ffill().groupby(by_firm).bfill().where(rows["dropped"] == "")
+    return units.groupby(by_firm).ffill().groupby(by_firm).bfill().where(rows["drop_reason"] == "")
 
 
 def _in_title(title: str, table: Table) -> str:
