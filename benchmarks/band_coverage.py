@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 import riskprice
-from riskprice.checks.robustness.bands import bands
-from riskprice.checks.robustness.resampling import Sample, replicate, volatilities
+from riskprice.checks.robustness.bands import compute_bands
+from riskprice.checks.robustness.resampling import Sample, estimate_volatilities, replicate
 from riskprice.clean.statements.simulated import growth_shocks
 from riskprice.clean.statements.thesis import NAME
 from riskprice.locations import find_data
@@ -42,15 +42,15 @@ def coverage(
             shocks *= np.sqrt(3 / rng.chisquare(5, absent.shape))
         return np.where(absent, np.nan, true_sigma[:, None] * shocks)
 
-    sigmas = volatilities(np.array([history() for _ in range(HISTORIES)]), estimator)
+    sigmas = estimate_volatilities(np.array([history() for _ in range(HISTORIES)]), estimator)
     targets = {name: np.median(values, axis=0) for name, values in sample.series(sigmas).items()}
     targets["firm_mbar"] = sample.mbar(np.median(sigmas, axis=0))
 
     covered = []
     for trial in tracked(range(trials), "Trials"):
         sample.growth = [history()]
-        sample.sigma = volatilities(sample.growth[0], estimator)
-        tables = bands(sample, replicate(sample, seed + trial, range(replicates)), LEVEL)
+        sample.sigma = estimate_volatilities(sample.growth[0], estimator)
+        tables = compute_bands(sample, replicate(sample, seed + trial, range(replicates)), LEVEL)
         shares = {}
         for name, target in targets.items():
             scope, series = name.split("_")

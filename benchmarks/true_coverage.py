@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from worlds import FIRMS, HARDER_WORLDS, WORLDS, World, simulate
 
-from riskprice.checks.robustness.bands import interval
+from riskprice.checks.robustness.bands import compute_interval
 from riskprice.checks.robustness.resampling import Sample, replicate
 from riskprice.screen.statistics import measure_firms
 from riskprice.screen.verdicts import judge_firms, kept_firms
@@ -34,10 +34,10 @@ def trial(panel: pd.DataFrame, seed: int, replicates: int) -> dict[str, float]:
     index = sample.market.index(sample.rows["mbar"].to_numpy(), SPEC.index)
 
     drawn = replicate(sample, seed, range(replicates))["market_mbar"]
-    low, high = interval(index, drawn, LEVEL, from_posterior=True)
+    low, high = compute_interval(index, drawn, LEVEL, from_posterior=True)
     crisis = len(truth) // 2
     rise, drawn_rise, true_rise = (np.diff(each)[..., crisis - 1] for each in (index, drawn, truth))
-    least, most = interval(rise, drawn_rise, LEVEL, from_posterior=True)
+    least, most = compute_interval(rise, drawn_rise, LEVEL, from_posterior=True)
 
     found = {
         "bias": (index / truth).mean() - 1,

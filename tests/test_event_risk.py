@@ -6,7 +6,7 @@ import pytest
 
 import riskprice
 from riskprice.aggregate.series import market_series
-from riskprice.checks.validation.short_end import by_tenor, fit_curves
+from riskprice.checks.validation.short_end import fit_curves, summarise_by_tenor
 from riskprice.clean.markets.quotes import read_quotes
 from riskprice.credit.rare_losses import weigh_rare_losses
 from riskprice.credit.spreads import credit_measures, model_spreads
@@ -100,7 +100,7 @@ def test_curves_that_have_an_event_are_fitted_by_it_alone(panel):
     curves = fit_curves(rows.assign(sigma=0.3), quotes, "liquidation").dropna()
     assert curves["firm"].nunique() > 3
     np.testing.assert_allclose(curves["with_event"], curves["quote"], rtol=1e-5, atol=1e-9)
-    medians = by_tenor(curves)
+    medians = summarise_by_tenor(curves)
     assert medians.at[5, "error_without_event"] < 1e-9
     assert medians.at[0.5, "without_event"] < medians.at[0.5, "quote"] / 10
     for unusable in (quotes[quotes["tenor"] == 5], quotes[quotes["tenor"] < 5], pd.DataFrame()):
@@ -113,6 +113,6 @@ def test_curves_that_have_an_event_are_fitted_by_it_alone(panel):
 def test_mascos_curve(thesis, real_data):
     quotes, _ = read_quotes(RatesFile(path=str(real_data("credit/markit_MAS.csv.gz"))))
     rows = dated(thesis["corrected"].firm_years)
-    short = by_tenor(fit_curves(rows, quotes.assign(firm="MAS.N"), "liquidation")).loc[1]
+    short = summarise_by_tenor(fit_curves(rows, quotes.assign(firm="MAS.N"), "liquidation")).loc[1]
     assert short["curves"] >= 12
     assert short["error_with_event"] < short["error_without_event"]

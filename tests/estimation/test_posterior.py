@@ -7,7 +7,7 @@ from scipy.special import digamma, polygamma
 from worlds import WORLDS, World, simulate
 
 import riskprice
-from riskprice.checks.robustness.bands import bands
+from riskprice.checks.robustness.bands import compute_bands
 from riskprice.checks.robustness.resampling import Sample, replicate
 from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.screen.departures import Departures
@@ -116,7 +116,7 @@ def test_small_short_and_ragged_panels_give_sound_bands(seed, firms, years, ragg
         panel = panel[panel["year"].between(first, last)]
     found = riskprice.estimate(panel, "debiased", **UNFILTERED)
     sample = Sample(found.firm_years, SPEC.changed(UNFILTERED))
-    market = bands(sample, replicate(sample, 0, range(100)), 0.9)["market_bands"]
+    market = compute_bands(sample, replicate(sample, 0, range(100)), 0.9)["market_bands"]
     assert market.eval("0 < mbar_low < mbar < mbar_high < 10 * mbar").all()
     truth = panel.groupby("firm")["true_sigma"].first()
     error = np.log(found.firms["sigma"] / found.firms["firm"].astype(int).map(truth))

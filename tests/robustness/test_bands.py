@@ -8,12 +8,18 @@ from true_coverage import measure
 from worlds import WORLDS
 
 import riskprice
-from riskprice.checks.robustness.bands import bands
+from riskprice.checks.robustness.bands import compute_bands
 from riskprice.checks.robustness.interpolation import Curves
-from riskprice.checks.robustness.resampling import Sample, gather, redraw, replicate, volatilities
+from riskprice.checks.robustness.resampling import (
+    Sample,
+    estimate_volatilities,
+    gather,
+    redraw,
+    replicate,
+)
 from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.screen.quick_huber import quick_volatility
-from riskprice.screen.volatility import volatility
+from riskprice.screen.volatility import estimate_volatility
 from riskprice.settings.specification import DEBIASED, Specification
 
 POSTERIOR = Specification.parse(DEBIASED)
@@ -32,7 +38,9 @@ def test_a_90_percent_band_covers_85_to_95_percent():
 
 
 def test_the_samples_own_history_gives_back_its_estimate(sample, panel):
-    np.testing.assert_allclose(volatilities(sample.growth[0], "huber_weighted"), sample.sigma)
+    np.testing.assert_allclose(
+        estimate_volatilities(sample.growth[0], "huber_weighted"), sample.sigma
+    )
     index = sample.series(sample.sigma[None])["market_mbar"][0]
     np.testing.assert_allclose(index, riskprice.estimate(panel).market["mbar"])
 
@@ -43,13 +51,15 @@ def test_bands_do_not_depend_on_how_replicates_are_split(sample, panel, chunks, 
     if route == "posterior":
         sample = Sample(riskprice.estimate(panel, "debiased").firm_years, POSTERIOR)
     sample.large = route == "large"
-    whole = bands(sample, replicate(sample, 1, range(40)), 0.9)
+    whole = compute_bands(sample, replicate(sample, 1, range(40)), 0.9)
     parts = [replicate(sample, 1, range(chunk, 40, chunks)) for chunk in range(chunks)]
-    for name, table in bands(sample, gather(parts), 0.9).items():
+    for name, table in compute_bands(sample, gather(parts), 0.9).items():
         pd.testing.assert_frame_equal(table, whole[name], check_exact=True)
         value = "change" if name == "change_bands" else "mbar"
         assert table.eval(f"{value}_low < {value} < {value}_high").all()
-    assert not bands(sample, replicate(sample, 2, range(40)), 0.9)["firm_bands"].equals(table)
+    assert not compute_bands(sample, replicate(sample, 2, range(40)), 0.9)["firm_bands"].equals(
+        table
+    )
 
 
 def test_redrawing_keeps_what_firms_share_in_a_year():
@@ -71,7 +81,7 @@ def test_in_the_realistic_world_the_debiased_index_is_near_the_truth_and_covered
 def test_the_posteriors_band_is_its_quantiles_and_is_never_stretched(panel):
     sample = Sample(riskprice.estimate(panel, "debiased").firm_years, POSTERIOR)
     replicates = replicate(sample, 1, range(200))
-    market = bands(sample, replicates, 0.02)["market_bands"]
+    market = compute_bands(sample, replicates, 0.02)["market_bands"]
     for name in ("mbar", "cv"):
         limits = np.quantile(replicates[f"market_{name}"], [0.49, 0.51], axis=0)
         np.testing.assert_array_equal(market[[f"{name}_low", f"{name}_high"]].T, limits)
@@ -81,8 +91,8 @@ def test_the_posteriors_band_is_its_quantiles_and_is_never_stretched(panel):
 def test_the_shrunk_sigma_has_the_band_of_its_own_estimator(panel):
     found = riskprice.estimate(panel, volatility="shrunk")
     sample = Sample(found.firm_years, Specification(volatility="shrunk"))
-    np.testing.assert_allclose(volatilities(sample.growth[0], "shrunk"), sample.sigma)
-    market = bands(sample, replicate(sample, 1, range(60)), 0.9)["market_bands"]
+    np.testing.assert_allclose(estimate_volatilities(sample.growth[0], "shrunk"), sample.sigma)
+    market = compute_bands(sample, replicate(sample, 1, range(60)), 0.9)["market_bands"]
     assert market.eval("mbar_low < mbar < mbar_high").all()
 
 
@@ -100,16 +110,16 @@ def test_interpolated_mbar_is_within_its_tolerance_in_and_out_of_reach(panel, ev
 def test_the_quick_huber_fit_is_near_the_exact_one(seed, length, scale):
     growth = 0.05 + 0.1 * np.random.default_rng(seed).standard_t(4, (400, length))
     estimator = "huber_scale" if scale else "huber_weighted"
-    error = np.abs(quick_volatility(growth, estimator) / volatility(growth, estimator) - 1)
+    error = np.abs(quick_volatility(growth, estimator) / estimate_volatility(growth, estimator) - 1)
     assert np.median(error) < 1e-4
     assert np.quantile(error, 0.95) < 0.01
 
 
 def test_the_large_panels_route_gives_nearly_the_exact_band():
     sample = Sample(riskprice.estimate(simulate_panel(3, size=0.4)).firm_years, Specification())
-    exact = bands(sample, replicate(sample, 1, range(150)), 0.9)["market_bands"]
+    exact = compute_bands(sample, replicate(sample, 1, range(150)), 0.9)["market_bands"]
     sample.large = True
-    quick = bands(sample, replicate(sample, 1, range(150)), 0.9)["market_bands"]
+    quick = compute_bands(sample, replicate(sample, 1, range(150)), 0.9)["market_bands"]
     assert not quick.equals(exact)
     pd.testing.assert_frame_equal(quick, exact, rtol=0, atol=0.002)
 
@@ -119,7 +129,7 @@ def test_bands_for_changes_and_for_other_firms_against_plain_pandas(panel):
     rows = riskprice.estimate(panel, "debiased", index="plain").firm_years
     sample = Sample(rows, spec)
     replicates = replicate(sample, 1, range(600))
-    tables = bands(sample, replicates, 0.9)
+    tables = compute_bands(sample, replicates, 0.9)
     change = tables["change_bands"].set_index(["from_year", "to_year"]).loc[2007, 2008]
     drawn = replicates["market_mbar"][:, 10] - replicates["market_mbar"][:, 9]
     assert change[["change_low", "change_high"]].tolist() == pytest.approx(

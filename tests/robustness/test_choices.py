@@ -3,11 +3,15 @@ import pandas as pd
 import pytest
 
 import riskprice
-from riskprice.checks.robustness import baselines, curve, diagnostics
-from riskprice.checks.robustness.comparison import by_year, correlate, read_series
-from riskprice.checks.robustness.conclusions import grade_conclusions, overturning
+from riskprice.checks.robustness import baselines, diagnostics, specification_curve
+from riskprice.checks.robustness.conclusions import find_overturning, grade_conclusions
 from riskprice.checks.robustness.corrections import summarise_corrections, trace_corrections
-from riskprice.checks.robustness.growth_evidence import growth_correlations, growth_evidence
+from riskprice.checks.robustness.growth_evidence import find_growth_evidence, growth_correlations
+from riskprice.checks.robustness.outside_series import (
+    correlate_with_outside,
+    read_series,
+    tabulate_by_year,
+)
 from riskprice.checks.robustness.variants import Variants, run_scenarios
 from riskprice.settings.config import load_config
 from riskprice.settings.robustness import Conclusion
@@ -27,7 +31,7 @@ def real_variants(thesis, clean):
 
 
 def test_the_default_grid_has_at_least_200_combinations():
-    assert len(curve.combinations(load_config({}).grid)) >= 200
+    assert len(specification_curve.list_combinations(load_config({}).grid)) >= 200
 
 
 def test_shared_work_gives_what_separate_runs_do(panel, variants):
@@ -38,8 +42,10 @@ def test_shared_work_gives_what_separate_runs_do(panel, variants):
         "rate": ["0.03", "ten_year"],
         "growth": ["estimated"],
     }
-    paths = pd.concat(curve.run_grid(variants, Specification(), grid, n, 3) for n in range(3))
-    for number, choices in curve.combinations(grid).iterrows():
+    paths = pd.concat(
+        specification_curve.run_grid(variants, Specification(), grid, n, 3) for n in range(3)
+    )
+    for number, choices in specification_curve.list_combinations(grid).iterrows():
         alone = riskprice.estimate(panel, **choices).market
         np.testing.assert_allclose(paths[paths["number"] == number][SERIES], alone[SERIES])
 
@@ -65,7 +71,9 @@ def test_conclusions_are_graded_by_hand():
         Conclusion(claim="f", test="low", year=1),
         Conclusion(claim="g", test="peak", year=9),
     ]
-    table = curve.summarise(paths, curve.combinations(grid), claims)
+    table = specification_curve.summarise_curve(
+        paths, specification_curve.list_combinations(grid), claims
+    )
     graded = grade_conclusions(table, grid, claims)
     assert graded["grade"].tolist() == [
         *("robust", "mostly holds", "fragile", "never holds", "never holds", "robust"),
@@ -75,14 +83,14 @@ def test_conclusions_are_graded_by_hand():
         "index = plain (0%)",
         "index (100%)",
     ]
-    turn = overturning(table, grid, Specification(), 2)
+    turn = find_overturning(table, grid, Specification(), 2)
     assert (turn.changes, turn.peak_year) == ({"index": "plain"}, 3)
-    assert overturning(table.query("number < 2"), grid, Specification(), 2) is None
+    assert find_overturning(table.query("number < 2"), grid, Specification(), 2) is None
 
 
 def test_combinations_that_make_no_sense_are_left_out(variants):
     grid = {"growth": ["0.04", "rate"], "rate": ["0.03", "ten_year"], "charge_growth": ["0", "2%"]}
-    specs = curve.specifications(variants, Specification(), grid).values()
+    specs = specification_curve.build_specifications(variants, Specification(), grid).values()
     assert {(spec.growth, spec.rate, spec.charge_growth) for spec in specs} == {
         (0.04, 0.03, 0),
         (0.04, 0.03, 0.02),
@@ -93,7 +101,7 @@ def test_combinations_that_make_no_sense_are_left_out(variants):
 
 def test_the_thesiss_index_is_mostly_its_cash_flow_yield(thesis):
     found = thesis["corrected"]
-    fit = baselines.explained(found.market, found.firm_years).set_index("baseline")
+    fit = baselines.measure_baseline_fit(found.market, found.firm_years).set_index("baseline")
     assert fit.loc["δ ÷ market cap", ["levels", "changes"]].round(2).tolist() == [0.86, 0.93]
     assert fit.at["μ/σ", "mean"] == pytest.approx(0.450, abs=5e-4)
 
@@ -128,7 +136,9 @@ def test_false_rejections_and_the_bias_of_sigma(thesis, clean):
 
 def test_the_premium_is_less_dispersed(thesis):
     rows = thesis["as_published"].firm_years
-    table = baselines.price_and_premium(rows, Specification(index="matched")).set_index("year")
+    table = baselines.compare_price_and_premium(rows, Specification(index="matched")).set_index(
+        "year"
+    )
     premium = (rows["mbar"] * rows["sigma"]).groupby(rows["year"])
     np.testing.assert_allclose(table["cv_premium"], premium.std() / premium.mean())
     assert round(diagnostics.correlation(rows["mbar"], 1 / rows["sigma"]), 2) == 0.92
@@ -138,7 +148,7 @@ def test_correlation_with_damodarans_premium(real_variants, real_data):
     real_data("comparison/histimpl.xlsx")
     config = load_config({})
     indices = run_scenarios(real_variants, config.specs["as_published"], config.scenarios)
-    table = correlate(indices, by_year(read_series(config.comparisons)))
+    table = correlate_with_outside(indices, tabulate_by_year(read_series(config.comparisons)))
     found = table[table["series"].str.startswith("Damodaran")].set_index("scenario").round(2)
     assert found.loc["base", ["years", "levels", "changes"]].tolist() == [20, 0.53, 0.83]
     assert found.at["yearly_ten_year", "levels"] == 0.88
@@ -149,7 +159,7 @@ def test_the_index_with_the_forecasters_growth(real_variants, real_data):
     real_data("comparison/histimpl.xlsx")
     config, spec = load_config({}), Specification(volatility="shrunk", index="additive")
     indices = run_scenarios(real_variants, spec, config.scenarios)
-    evidence = growth_evidence(indices, "ten_year", 2008)
+    evidence = find_growth_evidence(indices, "ten_year", 2008)
     index = evidence.index
     np.testing.assert_allclose(
         index[[1999, 2007, 2008, 2017]], [0.23, 0.388, 0.515, 0.334], atol=1e-3
@@ -159,7 +169,9 @@ def test_the_index_with_the_forecasters_growth(real_variants, real_data):
         [-0.018, -0.002], abs=5e-4
     )
     assert evidence.contradicts_rate
-    table = growth_correlations(indices, by_year(read_series(config.comparisons)), index.index)
+    table = growth_correlations(
+        indices, tabulate_by_year(read_series(config.comparisons)), index.index
+    )
     found = table[table["series"].str.startswith("Damodaran")].set_index("growth").round(2)
     assert found.loc["survey", ["levels", "changes"]].tolist() == [0.54, 0.79]
     assert found.loc["rate", ["levels", "changes"]].tolist() == [-0.62, -0.32]
@@ -170,6 +182,9 @@ def test_there_is_no_evidence_on_growth_for_a_year_that_the_survey_lacks(panel):
     scenarios = {"s": {"growth": "survey", "rate": "ten_year"}}
     indices = run_scenarios(Variants(panel), Specification(), scenarios)
     alone = riskprice.estimate(panel, last_year=2023, **scenarios["s"]).market
-    assert growth_evidence(indices, "ten_year", 2020).index.index.tolist() == alone["year"].tolist()
-    assert growth_evidence(indices, "ten_year", 2025) is None
-    assert growth_evidence(indices, "thirty_year", 2020) is None
+    assert (
+        find_growth_evidence(indices, "ten_year", 2020).index.index.tolist()
+        == alone["year"].tolist()
+    )
+    assert find_growth_evidence(indices, "ten_year", 2025) is None
+    assert find_growth_evidence(indices, "thirty_year", 2020) is None

@@ -10,7 +10,7 @@ import yaml
 
 import riskprice
 from riskprice import InputError
-from riskprice.checks.robustness.comparison import by_year, read_series
+from riskprice.checks.robustness.outside_series import read_series, tabulate_by_year
 from riskprice.clean.markets.evidence import read_markets
 from riskprice.clean.markets.yields import yields
 from riskprice.run.workflow.data_files import names_of
@@ -123,7 +123,7 @@ def test_a_series_takes_columns_rows_a_scale_and_an_origin():
     keys = {"path": "s.csv", "columns": {"date": "n", "item": "kind", "value": "b"}, "column": "y"}
     keys |= {"keep": {"land": "DE"}, "date_origin": "sas", "scale": {"value": 10}, "unit": "bp"}
     assert yields(Specification.parse({"rate": keys})).to_dict() == pytest.approx({2020: 0.04})
-    outside = by_year(read_series(load_config({"comparisons": {"x": keys}}).comparisons))
+    outside = tabulate_by_year(read_series(load_config({"comparisons": {"x": keys}}).comparisons))
     assert outside["value"].tolist() == pytest.approx([0.04])
 
 

@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 
 import riskprice
-from riskprice.checks.validation.calibration import _spread, calibrate
-from riskprice.checks.validation.linking import quotes_at_caps, ratings_at_caps
+from riskprice.checks.validation.calibration import calibrate, spread_at
+from riskprice.checks.validation.dating import quotes_at_caps, ratings_at_caps
 from riskprice.checks.validation.market_credit import compare_credit
 from riskprice.checks.validation.naive import naive_distances
 from riskprice.checks.validation.period_returns import Returns
-from riskprice.checks.validation.verdicts import on_ranks
+from riskprice.checks.validation.sentences import describe_ranks
 from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.models import cds
 from riskprice.settings.specification import Specification
@@ -76,7 +76,7 @@ def test_a_quote_that_cannot_be_matched_gets_a_status(firms):
 def test_with_an_event_two_volatilities_can_match_a_quote(panel):
     rows = riskprice.estimate(panel, event_hazard=0.02, event_loss=0.4).firm_years
     rows = rows[rows["status"] == "solved"]
-    calm, moved = (_spread(rows, np.full(len(rows), s), 5, "liquidation") for s in (0.005, 0.04))
+    calm, moved = (spread_at(rows, np.full(len(rows), s), 5, "liquidation") for s in (0.005, 0.04))
     dips = moved < calm - 1e-4  # and every spread rises again at a high σ
     found = calibrate(rows[dips].assign(quote=(calm + moved)[dips] / 2), 5, "liquidation")
     assert set(found["status"]) == {"several_roots"}
@@ -152,4 +152,4 @@ def test_the_verdict_names_the_best_rival():
     found = ranks.set_index("measure")
     assert found.at["size", "correlation"] == pytest.approx(1)
     assert found.at["spread", "lead"] == pytest.approx(found.at["spread", "correlation"] - 1)
-    assert "worse than its best rival, firm size alone" in on_ranks(ranks, "quote")[-1]
+    assert "worse than its best rival, firm size alone" in describe_ranks(ranks, "quote")[-1]

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from riskprice import InputError
-from riskprice.checks.validation.linking import with_dates
+from riskprice.checks.validation.dating import with_dates
 from riskprice.checks.validation.period_returns import Returns
 from riskprice.clean.ids import Ids
 from riskprice.clean.markets.evidence import read_markets
@@ -70,7 +70,7 @@ def test_returns_are_the_same_in_every_shape_and_unit(saved, seed, yearly, shape
         "dates across": table.T,
     }
 
-    found = Returns.of(read_returns(saved(shapes[shape].to_csv()))[0])
+    found = Returns.from_table(read_returns(saved(shapes[shape].to_csv()))[0])
     assert found.months == (12 if yearly else 1)
     assert list(found.values.index.map(month_label)) == list(periods.end_time.strftime("%Y-%m"))
     np.testing.assert_allclose(found.values[table.columns], values)
@@ -124,7 +124,7 @@ def test_crsp_codes_are_missing_returns_and_the_ids_that_match_are_used(saved):
 
 def test_frenchs_file_is_read_as_published(saved):
     table, notes = read_factors(saved(FRENCH))
-    factors = Returns.of(table).values
+    factors = Returns.from_table(table).values
     assert list(factors.index.map(month_label)) == ["2000-11", "2000-12", "2001-01"]
     assert factors["Mkt-RF"].tolist() == pytest.approx([0.0296, -0.0264, 0.0336])
     assert factors["RF"].tolist() == pytest.approx([0.0022, 0.0025, 0.0023])
@@ -258,12 +258,12 @@ def test_a_suspended_rating_has_ended():
 def test_the_real_files_read_as_pandas_reads_them(real_data):
     path = real_data("sp500/monthly_returns.csv.gz")
     expected = pd.read_csv(path, index_col="month")
-    found = Returns.of(read_returns(RatesFile(path=path))[0]).values.rename(month_label)
+    found = Returns.from_table(read_returns(RatesFile(path=path))[0]).values.rename(month_label)
     np.testing.assert_allclose(found.reindex_like(expected), expected)
 
     path = real_data("comparison/F-F_Research_Data_Factors.csv")
     expected = pd.read_csv(path, skiprows=3, nrows=1153, index_col=0) / 100
-    found = Returns.of(read_factors(RatesFile(path=path))[0]).values
+    found = Returns.from_table(read_factors(RatesFile(path=path))[0]).values
     np.testing.assert_allclose(found[expected.columns], expected)
 
     path = real_data("credit/markit_MAS.csv.gz")

@@ -4,16 +4,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from riskprice.checks.validation.linking import with_dates
+from riskprice.checks.validation.dating import with_dates
 from riskprice.checks.validation.period_returns import Returns
 from riskprice.checks.validation.portfolios import (
     formation_months,
-    holdings,
+    list_holdings,
     portfolio_returns,
     quantile_returns,
 )
-from riskprice.checks.validation.regressions import performance
-from riskprice.checks.validation.stock_returns import coverage, cross_section, summarise
+from riskprice.checks.validation.regressions import measure_performance
+from riskprice.checks.validation.stock_returns import (
+    count_coverage,
+    evaluate_portfolios,
+    summarise_portfolios,
+)
 from riskprice.clean.markets.month_numbers import month_label
 
 
@@ -31,7 +35,7 @@ def planted(rows, returns, first_month, monthly=0.02):
 
 def test_a_planted_signal_is_recovered(world):
     rows, formed, returns = world(1, firms=200)
-    table = summarise(
+    table = summarise_portfolios(
         portfolio_returns(rows, formed, planted(rows, returns, 18), 5).assign(sample="all"),
         returns,
         None,
@@ -49,7 +53,7 @@ def test_with_no_signal_the_test_rejects_about_one_time_in_twenty(world):
         rows, formed, returns = world(seed, firms=20, years=15)
         series = portfolio_returns(rows, formed, returns, 5).query("signal != 'cash_flow_yield'")
         for _, one in series.groupby(["signal", "sort", "weights"]):
-            p_values.append(performance(one["high"] - one["low"], 12, None)["mean_p"])
+            p_values.append(measure_performance(one["high"] - one["low"], 12, None)["mean_p"])
     assert 0.03 < np.mean(np.array(p_values) < 0.05) < 0.08
 
 
@@ -57,8 +61,10 @@ def test_a_signal_that_is_only_known_later_earns_nothing(world):
     rows, formed, returns = world(2, firms=100)
     # Prices have moved with m̄ by the June in which it becomes public.
     early = planted(rows, returns, 6, monthly=0.05)
-    honest = performance(long_short(portfolio_returns(rows, formed, early, 5)), 12, None)
-    peeking = performance(long_short(portfolio_returns(rows, formed - 12, early, 5)), 12, None)
+    honest = measure_performance(long_short(portfolio_returns(rows, formed, early, 5)), 12, None)
+    peeking = measure_performance(
+        long_short(portfolio_returns(rows, formed - 12, early, 5)), 12, None
+    )
     assert abs(honest["mean_t"]) < 2
     assert peeking["mean_t"] > 8
 
@@ -138,7 +144,7 @@ def test_yearly_returns_start_after_formation(world, last_month, lag, held_to):
     rows, _, returns = world(5, years=3)
     rows = rows[rows["year"] == 2000].assign(period_end=lambda rows: rows["cap_date"])
     yearly = Returns(returns.values.iloc[last_month - 1 :: 12], 12)
-    held = holdings(rows, formation_months(rows, lag), yearly)
+    held = list_holdings(rows, formation_months(rows, lag), yearly)
     assert set(held["month"].map(month_label)) == {held_to}
 
 
@@ -153,7 +159,7 @@ def test_firms_that_lack_returns_are_counted(world):
     rows, formed, returns = world(6, firms=10, years=2)
     values = returns.values.drop(columns="F000")
     values.loc[12 * 2002 :, "F001"] = np.nan  # delisted half-way through the first holding
-    counts = coverage(rows, formed, Returns(values, 1))
+    counts = count_coverage(rows, formed, Returns(values, 1))
     assert counts[["firms", "no_returns", "some_returns"]].to_numpy().tolist() == [
         [10, 1, 1],
         [10, 2, 0],
@@ -162,7 +168,7 @@ def test_firms_that_lack_returns_are_counted(world):
 
 def test_cautions_name_what_makes_a_result_uninformative(world):
     def cautions(rows, formed, returns):
-        table = cross_section({"all": rows}, formed, returns, None, 5)["portfolios"]
+        table = evaluate_portfolios({"all": rows}, formed, returns, None, 5)["portfolios"]
         return table.query("signal == 'mbar'")["caution"].iloc[0]
 
     rows, formed, returns = world(7)
@@ -170,4 +176,4 @@ def test_cautions_name_what_makes_a_result_uninformative(world):
     assert cautions(*world(7, firms=15, years=4)) == "few years, few firms"
     survivors = planted(rows.assign(mbar=-rows["market_cap"]), returns, 18)
     assert cautions(rows, formed, survivors) == "placebo"
-    assert cross_section({"all": rows}, formed + 600, returns, None, 5) == {}
+    assert evaluate_portfolios({"all": rows}, formed + 600, returns, None, 5) == {}

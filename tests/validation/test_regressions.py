@@ -7,7 +7,7 @@ from scipy import stats
 
 from riskprice.checks.validation.period_returns import Returns, over_periods
 from riskprice.checks.validation.ranks import rank_agreement
-from riskprice.checks.validation.regressions import forecast_test, performance
+from riskprice.checks.validation.regressions import forecast_test, measure_performance
 from riskprice.checks.validation.stock_returns import market_forecasts
 
 
@@ -26,7 +26,7 @@ def test_means_and_alphas_agree_with_a_direct_computation():
     rng = np.random.default_rng(0)
     factors = pd.DataFrame(rng.normal(0.005, 0.04, (200, 3)))
     spread = (0.003 + factors @ [0.5, -0.2, 0.1] + rng.normal(0, 0.02, 200)).iloc[20:]
-    found = performance(spread, 12, factors.iloc[:140])  # ten years in common
+    found = measure_performance(spread, 12, factors.iloc[:140])  # ten years in common
     for name, y, x in (
         ("mean", spread, np.empty((180, 0))),
         ("alpha", spread[:120], factors[20:140]),
@@ -36,12 +36,12 @@ def test_means_and_alphas_agree_with_a_direct_computation():
         p_value = 2 * stats.t.sf(abs(beta[0] / errors[0]), (len(y) - len(beta)) / 5)
         assert found[f"{name}_p"] == pytest.approx(p_value)
     assert (found["years"], found["alpha_years"]) == (15, 10)
-    assert np.isnan(performance(spread, 12, factors.iloc[:22])["alpha"])
+    assert np.isnan(measure_performance(spread, 12, factors.iloc[:22])["alpha"])
 
 
 def test_sixteen_yearly_returns_of_no_signal_are_rejected_about_one_time_in_twenty():
     draws = np.random.default_rng(4).normal(size=(1000, 16))
-    found = pd.DataFrame(performance(pd.Series(draw), 1, None) for draw in draws)
+    found = pd.DataFrame(measure_performance(pd.Series(draw), 1, None) for draw in draws)
     assert 0.03 < (found["mean_p"] < 0.05).mean() < 0.07
     assert (found["mean_p"] < 0.05).equals(found["mean"].abs() > found["mean_margin"])
 

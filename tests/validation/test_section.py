@@ -10,7 +10,7 @@ import pytest
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 import riskprice
-from riskprice.checks.validation.verdicts import on_portfolios
+from riskprice.checks.validation.sentences import describe_portfolios
 from riskprice.credit.spreads import model_spreads
 from riskprice.exhibits.catalogue import TOPICS
 from riskprice.exhibits.drawing.canvas import Canvas
@@ -89,7 +89,7 @@ def test_the_verdict_follows_a_signal_planted_in_real_time(panel, saved):
     )
     assert "Firms with a high m̄ earned more than" in html
     losing = tables["portfolios"].assign(mean=lambda table: -table["mean"])
-    assert "earned less than" in on_portfolios(losing)[0]
+    assert "earned less than" in describe_portfolios(losing)[0]
     assert set(tables["portfolios"]["sample"]) == {"all", "members"}
     assert "market_predictability" in shown
     assert "CDS" not in html

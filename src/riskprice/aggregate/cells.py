@@ -8,7 +8,7 @@ from scipy.sparse import csc_array
 
 from riskprice.aggregate import chain
 from riskprice.models.firm import Array
-from riskprice.screen.histories import own_years
+from riskprice.screen.histories import select_as_of_years
 
 
 class Cells:
@@ -23,8 +23,8 @@ class Cells:
         series = [column for column in (by, "as_of") if column in rows]
         grouped = rows.groupby([*series, "year"])
         keys = grouped.size().rename("firms").reset_index()
-        self._own = own_years(keys).index.to_numpy()
-        self.keys = own_years(keys).reset_index(drop=True)
+        self._own = select_as_of_years(keys).index.to_numpy()
+        self.keys = select_as_of_years(keys).reset_index(drop=True)
         self.firm, self.firms = pd.factorize(rows["firm"])
         self._cell, self._cap = grouped.ngroup().to_numpy(), rows["market_cap"].to_numpy()
         self._count = keys["firms"].to_numpy()

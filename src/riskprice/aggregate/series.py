@@ -6,7 +6,7 @@ from riskprice.aggregate.cells import Cells
 from riskprice.aggregate.chain import is_thin, usual_count
 from riskprice.errors import InputError
 from riskprice.messages import Routine
-from riskprice.screen.histories import own_years
+from riskprice.screen.histories import select_as_of_years
 from riskprice.wording import all_years
 
 
@@ -37,7 +37,7 @@ def market_series(firm_years: pd.DataFrame, method: str) -> pd.DataFrame:
         link=cells.links(mbar, method),
     )
     # A year in which nothing solves stays in the table, so that its rows are still counted.
-    present = own_years(member_rows(firm_years)).groupby("year").size()
+    present = select_as_of_years(member_rows(firm_years)).groupby("year").size()
     market = market.set_index("year").reindex(present.index)
     solved = market["firms"].fillna(0).astype(int)
     return market.assign(

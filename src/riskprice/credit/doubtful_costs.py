@@ -6,7 +6,7 @@ import pandas as pd
 
 from riskprice.aggregate.series import counted_rows, market_series, well_covered
 from riskprice.credit.spreads import costs_doubtful
-from riskprice.screen.histories import own_years
+from riskprice.screen.histories import select_as_of_years
 
 NOTABLE_WEIGHT = 0.05  # of a year's index; less than this cannot move it much
 
@@ -24,7 +24,7 @@ def weigh_doubtful_costs(
 ) -> DoubtfulCosts | None:
     """None unless they have a notable weight in a well-covered year. Others keep their m̄."""
     counted, index = counted_rows(solved), well_covered(market)["mbar"]
-    rows = own_years(counted)
+    rows = select_as_of_years(counted)
     doubtful = rows[costs_doubtful(rows)]
     caps, all_caps = (each.groupby("year")["market_cap"].sum() for each in (doubtful, rows))
     weights = (caps / all_caps).reindex(index.index)
@@ -35,7 +35,7 @@ def weigh_doubtful_costs(
 
     others = counted[~counted["firm"].isin(firms.index)]
     without = pd.Series(dtype=float)
-    if len(own_years(others)):
+    if len(select_as_of_years(others)):
         without = (
             market_series(others, method).set_index("year")["mbar"].filter(index.index).dropna()
         )

@@ -13,10 +13,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from riskprice.models.firm import Array
-from riskprice.screen.histories import Index, unbroken
+from riskprice.screen.histories import Index, split_without_gaps
 from riskprice.screen.shapiro import shapiro_wilk
 from riskprice.screen.shared_error import without_common_shocks
-from riskprice.screen.volatility import NEGLIGIBLE, log_variances, standardised
+from riskprice.screen.volatility import NEGLIGIBLE, log_variances, standardise
 
 # One unit of fat tails is Student's t with this many degrees of freedom.
 UNIT_TAIL = 5
@@ -66,7 +66,7 @@ class Departures:
             return cls(np.zeros(3), np.zeros((3, 3)), alpha)
 
         lengths, own = lengths[telling], np.empty((telling.sum(), 3))
-        for firms, histories in unbroken(shocks[telling]):
+        for firms, histories in split_without_gaps(shocks[telling]):
             own[firms] = _own_departures(histories, alpha)
         # A history's precision grows about as the square of its length beyond three.
         weights = (lengths - 3.0) ** 2 / ((lengths - 3.0) ** 2).sum()
@@ -103,7 +103,7 @@ class Departures:
 
 def _own_departures(histories: Array, alpha: float) -> Array:
     """Each history's own unbiased, and very noisy, measure of the three departures."""
-    length, shocks = histories.shape[1], standardised(histories)
+    length, shocks = histories.shape[1], standardise(histories)
     effects = _effects(length, alpha)
     drift = _clustering(shocks) / effects.clustering[2]
     normal, by_tails, by_drift = effects.peakedness
@@ -155,7 +155,7 @@ def _simulated(length: int) -> list[tuple[Array, Array, Array, Array]]:
     """The statistics of simulated histories. Their seed is fixed, so σ depends on no setting's."""
     found = []
     for growth in _unit_shocks(np.random.default_rng(length), length):
-        shocks = standardised(growth)
+        shocks = standardise(growth)
         z, _ = log_variances(growth.std(axis=1, ddof=1), np.array(length - 1.0))
         found.append((shapiro_wilk(growth)[1], _peakedness(shocks), _clustering(shocks), z))
     return found

@@ -13,7 +13,7 @@ Index = NDArray[np.intp]
 BLOCK_CELLS = 40_000  # keeps a block's temporaries in the processor's cache
 
 
-def rectangles(lengths: Index) -> Iterator[tuple[Index, Index]]:
+def split_by_length(lengths: Index) -> Iterator[tuple[Index, Index]]:
     """Split histories that lie end to end in one array into blocks of equal length.
 
     Yields the histories in each block, and a matrix of their positions, one history to a row.
@@ -27,11 +27,11 @@ def rectangles(lengths: Index) -> Iterator[tuple[Index, Index]]:
             yield block, starts[block, None] + np.arange(length)
 
 
-def unbroken(growth: Array) -> Iterator[tuple[Index, Array]]:
+def split_without_gaps(growth: Array) -> Iterator[tuple[Index, Array]]:
     """Blocks of the rows of a matrix, each with its values less the NaN for years that it lacks."""
     present = ~np.isnan(growth)
     values = growth[present]
-    for block, positions in rectangles(present.sum(axis=-1).ravel()):
+    for block, positions in split_by_length(present.sum(axis=-1).ravel()):
         yield block, values[positions]
 
 
@@ -44,7 +44,7 @@ def stack_vintages(vintages: Iterable[tuple[int, pd.DataFrame]]) -> pd.DataFrame
     return pd.concat([panel.assign(as_of=year) for year, panel in vintages], ignore_index=True)
 
 
-def own_years(table: pd.DataFrame) -> pd.DataFrame:
+def select_as_of_years(table: pd.DataFrame) -> pd.DataFrame:
     """In real time, each vintage's rows for its own year. With hindsight, all rows."""
     if "as_of" not in table:
         return table

@@ -7,7 +7,7 @@ level of every firm's own volatility. Averaging over firms removes neither.
 import numpy as np
 
 from riskprice.models.firm import Array
-from riskprice.screen.volatility import standardised
+from riskprice.screen.volatility import standardise
 
 FEWEST_FIRMS = 10  # in a year, for what they have in common to be told from chance
 FEWEST_YEARS = 3
@@ -17,7 +17,7 @@ SPREADS, PERSISTENCES = np.meshgrid(np.linspace(0, 0.6, 31), np.linspace(0.2, 0.
 
 def without_common_shocks(growth: Array) -> Array:
     """Standardised shocks less each year's mean. `growth` is firm × year, with NaN for no value."""
-    shocks = standardised(growth)
+    shocks = standardise(growth)
     firms = np.isfinite(shocks).sum(axis=0)
     return shocks - np.where(firms >= FEWEST_FIRMS, np.nansum(shocks, axis=0) / firms.clip(1), 0)
 
@@ -33,7 +33,7 @@ class SharedError:
         if len(years) < FEWEST_YEARS:
             return
 
-        shocks, firms = standardised(growth)[:, years], present.sum(axis=0)[years]
+        shocks, firms = standardise(growth)[:, years], present.sum(axis=0)[years]
         common, own = np.nanmean(shocks, axis=0), np.nanvar(shocks, axis=0, ddof=1)
         self._common_share = max(np.average(common**2 - own / firms, weights=firms), 0.0)
         if own.min() > 0:  # otherwise the firms are copies of one another

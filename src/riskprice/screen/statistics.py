@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from riskprice.clean import AMOUNTS
-from riskprice.screen import batched, reference
+from riskprice.screen import fast_engine, reference_engine
 from riskprice.screen.filters import FEWEST_YEARS, FILTERS
-from riskprice.screen.histories import history_keys, rectangles
-from riskprice.screen.volatility import ESTIMATORS, NEGLIGIBLE, mostly_tied
+from riskprice.screen.histories import history_keys, split_by_length
+from riskprice.screen.volatility import ESTIMATORS, NEGLIGIBLE, is_mostly_tied
 
 STATISTICS = (
     *(column for each in FILTERS for column in each.columns),
@@ -25,10 +25,10 @@ def measure_firms(panel: pd.DataFrame, engine: str = "fast") -> pd.DataFrame:
     starts = np.flatnonzero(panel[keys].ne(panel[keys].shift()).any(axis=1))
     lengths = np.diff(starts, append=len(panel))
     flows, caps = panel["state_variable"].to_numpy(), panel["market_cap"].to_numpy()
-    tests = reference if engine == "reference" else batched
+    tests = reference_engine if engine == "reference" else fast_engine
 
     columns = {name: np.full(len(starts), np.nan) for name in STATISTICS}
-    for block, rows in rectangles(lengths):
+    for block, rows in split_by_length(lengths):
         if rows.shape[1] < FEWEST_YEARS:
             continue
         growth = np.diff(np.log(flows[rows]))
@@ -42,7 +42,7 @@ def measure_firms(panel: pd.DataFrame, engine: str = "fast") -> pd.DataFrame:
             ):
                 columns[name][block[varies]] = values
         for name in ("sigma_huber_weighted", "sigma_huber_scale"):
-            columns[name][block[mostly_tied(growth)]] = 0.0
+            columns[name][block[is_mostly_tied(growth)]] = 0.0
 
     latest = panel.iloc[starts + lengths - 1]
     firms = latest[[*keys, "name", "sector", "industry"]].assign(years=lengths, **columns)

@@ -13,13 +13,13 @@ from riskprice.settings.specification import POOLED_VOLATILITIES, Specification
 KEPT = "kept"
 
 
-def failures(firms: pd.DataFrame, spec: Specification) -> dict[str, pd.Series]:
+def find_failures(firms: pd.DataFrame, spec: Specification) -> dict[str, pd.Series]:
     """For each filter that `spec` applies, the firms that fail it."""
     return {each.verdict: each.fails(firms, spec) for each in FILTERS if each.applies(spec)}
 
 
-def verdicts(firms: pd.DataFrame, spec: Specification) -> np.ndarray:
-    failed = failures(firms, spec)
+def find_verdicts(firms: pd.DataFrame, spec: Specification) -> np.ndarray:
+    failed = find_failures(firms, spec)
     return np.select(list(failed.values()), list(failed), KEPT)
 
 
@@ -27,7 +27,7 @@ def kept_firms(firms: pd.DataFrame) -> pd.DataFrame:
     return firms[firms["verdict"] == KEPT]
 
 
-def dropped_sentence(firms: pd.DataFrame) -> str:
+def describe_dropped_firms(firms: pd.DataFrame) -> str:
     """How many firms the filters drop, and which filters."""
     counts = firms["verdict"].value_counts().drop(KEPT, errors="ignore")
     if counts.empty:
@@ -43,7 +43,7 @@ def judge_firms(
 
     The posterior σ also needs the `panel` from which they were measured.
     """
-    verdict = verdicts(statistics, spec)
+    verdict = find_verdicts(statistics, spec)
     if not (kept := verdict == KEPT).any():
         raise InputError(_none_left(pd.Series(verdict).value_counts()))
     sigma = statistics[f"sigma_{spec.own_volatility}"].copy()

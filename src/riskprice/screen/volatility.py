@@ -4,14 +4,14 @@ import numpy as np
 from scipy.special import digamma, polygamma
 
 from riskprice.models.firm import Array
-from riskprice.screen.histories import unbroken
+from riskprice.screen.histories import split_without_gaps
 from riskprice.screen.huber import Fit, regress, row_median
 
 ESTIMATORS = ("huber_weighted", "huber_scale", "sample_std")
 NEGLIGIBLE = 1e-8  # a σ below this is rounding error, not risk
 
 
-def volatility(growth: Array, estimator: str, fit: Fit | None = None) -> Array:
+def estimate_volatility(growth: Array, estimator: str, fit: Fit | None = None) -> Array:
     """σ for each row. Pass the Huber `fit` of growth on a constant if it is already at hand."""
     if estimator == "sample_std":
         return growth.std(axis=1, ddof=1)
@@ -22,17 +22,17 @@ def volatility(growth: Array, estimator: str, fit: Fit | None = None) -> Array:
 def ragged_volatility(growth: Array, estimator: str) -> Array:
     """σ along the last axis of `growth`, in which NaN marks the years that a firm lacks."""
     sigma = np.empty(growth.shape[:-1])
-    for block, values in unbroken(np.asarray(growth, float)):
-        sigma.flat[block] = volatility(values, estimator)
+    for block, values in split_without_gaps(np.asarray(growth, float)):
+        sigma.flat[block] = estimate_volatility(values, estimator)
     return sigma
 
 
-def mostly_tied(growth: Array) -> np.ndarray:
+def is_mostly_tied(growth: Array) -> np.ndarray:
     """Rows in which over half the values are equal, so that the robust scale is zero."""
     return row_median(np.abs(growth - row_median(growth)[:, None])) < NEGLIGIBLE
 
 
-def standardised(growth: Array) -> Array:
+def standardise(growth: Array) -> Array:
     """Each row less its mean, at a mean square of one. NaN marks a year that a firm lacks."""
     mean = np.nanmean if np.isnan(growth).any() else np.mean  # the second is much quicker
     centred = growth - mean(growth, axis=1, keepdims=True)

@@ -6,8 +6,8 @@ import pandas as pd
 from riskprice.errors import InputError
 from riskprice.models import event_firm
 from riskprice.models.firm import Array
-from riskprice.screen import reference
-from riskprice.screen.histories import history_keys, own_years
+from riskprice.screen import reference_engine
+from riskprice.screen.histories import history_keys, select_as_of_years
 from riskprice.screen.verdicts import kept_firms
 from riskprice.settings.specification import Specification
 from riskprice.solve import assumptions
@@ -89,7 +89,7 @@ def assumed(spec: Specification, years: pd.Series) -> dict[str, pd.Series | floa
 
 def as_first_known(solved: pd.DataFrame) -> pd.DataFrame:
     """One row for each firm-year, from the result of `solve_firm_years`."""
-    return own_years(solved).sort_values(["firm", "year"], ignore_index=True)
+    return select_as_of_years(solved).sort_values(["firm", "year"], ignore_index=True)
 
 
 def unsolved_notes(firm_years: pd.DataFrame) -> list[str]:
@@ -109,7 +109,7 @@ def mbar_at(firm_years: pd.DataFrame, sigma: Array) -> Array:
 
 
 def payout_at(rows: pd.DataFrame, sigma: Array, engine: str = "fast") -> Array:
-    solver = reference if engine == "reference" else event_firm
+    solver = reference_engine if engine == "reference" else event_firm
     return solver.implied_payout(rows["claim"].to_numpy(), *_model_inputs(rows, sigma))
 
 

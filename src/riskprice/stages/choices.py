@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from riskprice.checks.robustness.corrections import trace_corrections
-from riskprice.checks.robustness.curve import (
-    Grid,
-    combinations,
-    run_grid,
-    specifications,
-    summarise,
-)
 from riskprice.checks.robustness.diagnostics import simulate_model_firms
+from riskprice.checks.robustness.specification_curve import (
+    Grid,
+    build_specifications,
+    list_combinations,
+    run_grid,
+    summarise_curve,
+)
 from riskprice.checks.robustness.variants import Variants, run_scenarios
 from riskprice.messages import Routine, warn
 from riskprice.screen.statistics import measure_firms
@@ -69,10 +69,10 @@ def choices(
 ) -> Choices:
     variants = Variants(panel, lambda: vintages)
     paths = grid_paths.sort_values(["number", "year"], ignore_index=True)
-    sensible = combinations(grid).loc[list(specifications(variants, spec, grid))]
+    sensible = list_combinations(grid).loc[list(build_specifications(variants, spec, grid))]
     kept = measure_firms(panel[panel["firm"].isin(firm_years["firm"].unique())])
     return Choices(
-        specification_curve=summarise(paths, sensible, conclusions),
+        specification_curve=summarise_curve(paths, sensible, conclusions),
         curve_paths=paths,
         corrections=trace_corrections(variants, spec),
         model_firms=simulate_model_firms(panel, kept, draws.seed),

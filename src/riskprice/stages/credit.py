@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from riskprice.aggregate.series import solved_rows
-from riskprice.checks.validation.linking import with_dates
+from riskprice.checks.validation.dating import with_dates
 from riskprice.checks.validation.short_end import fit_curves
 from riskprice.credit.contracts import evaluate_events, evaluate_guarantees
 from riskprice.credit.rare_losses import weigh_rare_losses

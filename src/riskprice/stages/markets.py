@@ -4,7 +4,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from riskprice.checks.robustness.comparison import by_month, by_year, read_series
+from riskprice.checks.robustness.outside_series import (
+    read_series,
+    tabulate_by_month,
+    tabulate_by_year,
+)
 from riskprice.clean import Caveats, read_markets
 from riskprice.messages import warn
 from riskprice.settings.robustness import Comparison
@@ -18,7 +22,9 @@ class OutsideSeries(NamedTuple):
 
 def outside(panel: pd.DataFrame, comparisons: dict[str, Comparison]) -> OutsideSeries:
     series = read_series(comparisons)
-    return OutsideSeries(by_year(series, Caveats.of(panel).is_mid_year), by_month(series))
+    return OutsideSeries(
+        tabulate_by_year(series, Caveats.of(panel).is_mid_year), tabulate_by_month(series)
+    )
 
 
 class MarketData(NamedTuple):

@@ -35,4 +35,6 @@ def bands(
     solved: pd.DataFrame, replicates: pd.DataFrame, spec: Specification, bootstrap: Bootstrap
 ) -> Bands:
     drawn = {name: np.stack(rows) for name, rows in replicates.items()}
-    return Bands(**limits.bands(Sample(solved, spec), drawn, bootstrap.level, bootstrap.seed))
+    return Bands(
+        **limits.compute_bands(Sample(solved, spec), drawn, bootstrap.level, bootstrap.seed)
+    )

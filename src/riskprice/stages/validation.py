@@ -5,8 +5,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from riskprice.aggregate.series import solved_rows
-from riskprice.checks.validation import market_credit, stock_returns, verdicts
-from riskprice.checks.validation.linking import with_dates
+from riskprice.checks.validation import market_credit, sentences, stock_returns
+from riskprice.checks.validation.dating import with_dates
 from riskprice.checks.validation.period_returns import Returns
 from riskprice.checks.validation.portfolios import formation_months
 from riskprice.clean import mark_members, month_label
@@ -33,7 +33,7 @@ def against_returns(
     factors: pd.DataFrame,
     evidence: Evidence,
 ) -> AgainstReturns:
-    stocks, premiums = Returns.of(returns), Returns.of(factors)
+    stocks, premiums = Returns.from_table(returns), Returns.from_table(factors)
     rows = with_dates(solved_rows(real_time_firm_years), dates)
     tables = _empty(stock_returns.COLUMNS)
     if rows.empty:
@@ -50,15 +50,17 @@ def against_returns(
     if evidence.returns and evidence.returns.members:
         member, remarks = mark_members(rows, evidence.returns.members)
         samples["members"], notes = rows[member], [f"Portfolios: {each}" for each in remarks]
-    tables |= stock_returns.cross_section(samples, formed, stocks, premiums, evidence.quantiles)
+    tables |= stock_returns.evaluate_portfolios(
+        samples, formed, stocks, premiums, evidence.quantiles
+    )
     index = real_time_market.set_index("year")["mbar"]
     forecasts = stock_returns.market_forecasts(indexed, index, formed, stocks, premiums)
 
-    said = {"The index": verdicts.on_forecasts(forecasts)}
+    said = {"The index": sentences.describe_forecasts(forecasts)}
     if len(tables["portfolios"]):
-        said = {"Stock returns": verdicts.on_portfolios(tables["portfolios"])} | said
-        said["All designs"] = verdicts.on_all_designs(tables["portfolios"])
-        said["All designs"] += verdicts.on_coverage(tables["return_coverage"])
+        said = {"Stock returns": sentences.describe_portfolios(tables["portfolios"])} | said
+        said["All designs"] = sentences.describe_all_designs(tables["portfolios"])
+        said["All designs"] += sentences.describe_coverage(tables["return_coverage"])
     else:
         months, years = stocks.values.index, formed[rows["year"]]
         notes.append(
@@ -88,15 +90,15 @@ def against_credit(
     credit_event: CreditEvent,
 ) -> AgainstCredit:
     tables = _empty(market_credit.COLUMNS) | market_credit.compare_credit(
-        panel, dates, spec, credit_event, quotes, ratings, Returns.of(returns)
+        panel, dates, spec, credit_event, quotes, ratings, Returns.from_table(returns)
     )
     rows, said, notes = tables["credit_comparison"], {}, []
     if rows["quote"].count():
-        said["CDS quotes"] = verdicts.on_ranks(tables["credit_ranks"], "quote")
-        said["CDS quotes"] += verdicts.on_levels(rows)
-        said["Calibration"] = verdicts.on_calibration(tables["calibration"])
+        said["CDS quotes"] = sentences.describe_ranks(tables["credit_ranks"], "quote")
+        said["CDS quotes"] += sentences.describe_levels(rows)
+        said["Calibration"] = sentences.describe_calibration(tables["calibration"])
     if rows["notch"].count():
-        said["Ratings"] = verdicts.on_ranks(tables["credit_ranks"], "notch")
+        said["Ratings"] = sentences.describe_ranks(tables["credit_ranks"], "notch")
     for name, given, column, age in (
         ("quotes", quotes, "quote", "month"),
         ("ratings", ratings, "notch", "year"),

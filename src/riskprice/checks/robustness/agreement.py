@@ -34,7 +34,7 @@ def shared_firm_years(ours: Side, theirs: Side) -> pd.DataFrame:
     return both
 
 
-def agreement(shared: pd.DataFrame) -> pd.DataFrame:
+def measure_agreement(shared: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for column, name in COMPARED.items():
         both = shared[[column, f"{column}_other"]].dropna()

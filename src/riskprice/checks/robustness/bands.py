@@ -18,7 +18,7 @@ from riskprice.solve.firm_years import as_first_known
 MOST_RESAMPLES, BATCH = 2000, 100  # of the firms
 
 
-def interval(
+def compute_interval(
     estimate: Array, replicates: Array, level: float, from_posterior: bool, logs: bool = True
 ) -> tuple[Array, Array]:
     """Draws from the posterior give their own quantiles.
@@ -38,7 +38,7 @@ def interval(
         )
 
 
-def bands(
+def compute_bands(
     sample: Sample, replicates: Mapping[str, Array], level: float, seed: int = 0
 ) -> dict[str, pd.DataFrame]:
     """The tables `market_bands`, `change_bands`, `sector_bands` and `firm_bands`."""
@@ -53,7 +53,9 @@ def bands(
         table = cells.keys.copy()
         for name in ("mbar", "cv"):
             table[name] = estimate = estimates[f"{scope}_{name}"][0]
-            limits = interval(estimate, replicates[f"{scope}_{name}"], level, from_posterior)
+            limits = compute_interval(
+                estimate, replicates[f"{scope}_{name}"], level, from_posterior
+            )
             table[f"{name}_low"], table[f"{name}_high"] = limits
         tables[f"{scope}_bands"] = table
 
@@ -63,7 +65,7 @@ def bands(
     start, end = np.triu_indices(len(market), 1)
     years, change = market["year"].to_numpy(), index[end] - index[start]
     drawn = replicates["market_mbar"][:, end] - replicates["market_mbar"][:, start]
-    low, high = interval(change, drawn, level, from_posterior, logs=False)
+    low, high = compute_interval(change, drawn, level, from_posterior, logs=False)
     changes = pd.DataFrame({"from_year": years[start], "to_year": years[end], "change": change})
     # In real time each year's σ is drawn apart, which says nothing of the errors that years share.
     changes["change_low"], changes["change_high"] = (
@@ -74,7 +76,9 @@ def bands(
     )
 
     # m̄ nearly always falls in σ, but not for a firm that is almost all option, so look inside too.
-    sigmas = np.geomspace(*interval(sample.sigma, replicates["sigma"], level, from_posterior), 5)
+    sigmas = np.geomspace(
+        *compute_interval(sample.sigma, replicates["sigma"], level, from_posterior), 5
+    )
     mbar = sample.mbar(sigmas if from_posterior else np.vstack([sigmas, sample.sigma]))
     firms = sample.rows.filter(["firm", "year", "mbar", "as_of"])
     firms = as_first_known(firms.assign(mbar_low=mbar.min(axis=0), mbar_high=mbar.max(axis=0)))

@@ -5,13 +5,13 @@ import pandas as pd
 from riskprice.aggregate.cells import Cells
 from riskprice.aggregate.series import counted_rows, well_covered, yearly_change
 from riskprice.checks.robustness.diagnostics import correlation
-from riskprice.screen.histories import own_years
+from riskprice.screen.histories import select_as_of_years
 from riskprice.settings.specification import Specification
 
 NAMES = {"growth_over_sigma": "μ/σ", "cash_flow_yield": "δ ÷ market cap"}
 
 
-def baselines(firm_years: pd.DataFrame) -> pd.DataFrame:
+def compute_baselines(firm_years: pd.DataFrame) -> pd.DataFrame:
     """By year: the weighted mean of μ/σ, and total δ over total market cap."""
     rows = counted_rows(firm_years)
     ratios = rows["growth"] / rows["sigma"], rows["state_variable"] / rows["market_cap"]
@@ -22,7 +22,7 @@ def baselines(firm_years: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(means, index=cells.keys["year"])
 
 
-def explained(market: pd.DataFrame, firm_years: pd.DataFrame) -> pd.DataFrame:
+def measure_baseline_fit(market: pd.DataFrame, firm_years: pd.DataFrame) -> pd.DataFrame:
     """Each baseline's mean, and the share of the index's levels and changes that it explains."""
     index = well_covered(market)["mbar"]
     rows = [
@@ -32,12 +32,12 @@ def explained(market: pd.DataFrame, firm_years: pd.DataFrame) -> pd.DataFrame:
             correlation(index, series) ** 2,
             correlation(yearly_change(index), yearly_change(series)) ** 2,
         )
-        for name, series in baselines(firm_years).loc[index.index].items()
+        for name, series in compute_baselines(firm_years).loc[index.index].items()
     ]
     return pd.DataFrame(rows, columns=["baseline", "mean", "levels", "changes"])
 
 
-def price_and_premium(firm_years: pd.DataFrame, spec: Specification) -> pd.DataFrame:
+def compare_price_and_premium(firm_years: pd.DataFrame, spec: Specification) -> pd.DataFrame:
     """By year: the index and CV of m̄ and of m̄σ, and how closely m̄ follows 1/σ.
 
     The shareholders' premium is the plain weighted mean.
@@ -50,6 +50,7 @@ def price_and_premium(firm_years: pd.DataFrame, spec: Specification) -> pd.DataF
         table[name] = cells.index(values, spec.index, unit)
         table[f"cv_{name}"] = cells.dispersion(values)
     table["correlation_with_inverse_sigma"] = [
-        correlation(year["mbar"], 1 / year["sigma"]) for _, year in own_years(rows).groupby("year")
+        correlation(year["mbar"], 1 / year["sigma"])
+        for _, year in select_as_of_years(rows).groupby("year")
     ]
     return table.assign(equity_premium=cells.index(rows["equity_premium"].to_numpy(), "plain"))

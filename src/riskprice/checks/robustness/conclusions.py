@@ -90,7 +90,7 @@ class Overturning:
     peak_year: int
 
 
-def overturning(
+def find_overturning(
     curve: pd.DataFrame, keys: Iterable[str], base: Specification, peak_year: int
 ) -> Overturning | None:
     """The choice that most often moves the peak from `peak_year`, if any does so in most cases."""

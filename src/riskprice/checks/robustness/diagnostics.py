@@ -6,7 +6,7 @@ import pandas as pd
 from riskprice.clean import AMOUNTS
 from riskprice.screen.filters import UNFILTERED
 from riskprice.screen.statistics import measure_firms
-from riskprice.screen.verdicts import failures, judge_firms
+from riskprice.screen.verdicts import find_failures, judge_firms
 from riskprice.screen.volatility import ESTIMATORS, shrink
 from riskprice.settings.specification import DEBIASED, Specification
 
@@ -51,7 +51,7 @@ def rejection_rates(
     rows = []
     for name, choice in FILTERS:
         chosen = spec.changed({name: choice})
-        shares = [failures(each, chosen)[name].mean() for each in (simulated, testable)]
+        shares = [find_failures(each, chosen)[name].mean() for each in (simulated, testable)]
         rows.append((name, choice, *shares))
     return pd.DataFrame(rows, columns=["filter", "choice", "simulated_share", "dataset_share"])
 

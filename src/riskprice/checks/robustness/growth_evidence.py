@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from riskprice.aggregate.series import well_covered, yearly_change
-from riskprice.checks.robustness.comparison import correlate
+from riskprice.checks.robustness.outside_series import correlate_with_outside
 from riskprice.clean import yields
 from riskprice.settings.specification import BUNDLED_GROWTH, BUNDLED_YIELDS, Specification
 from riskprice.solve.assumptions import yearly_growth
@@ -27,7 +27,9 @@ class GrowthEvidence:
         return abs(self.growth_change - self.rate_change) > MISS * abs(self.rate_change)
 
 
-def growth_evidence(sensitivity: pd.DataFrame, rate: object, year: int) -> GrowthEvidence | None:
+def find_growth_evidence(
+    sensitivity: pd.DataFrame, rate: object, year: int
+) -> GrowthEvidence | None:
     """None unless a scenario has the forecasters' growth at this bundled yield, in that year."""
     rows = _moving_growth(sensitivity)
     rows = rows[(rows["growth"] == BUNDLED_GROWTH) & (rows["rate"] == rate)]
@@ -47,7 +49,7 @@ def growth_correlations(
     """The table of `correlate` over `years`, for the scenarios in which μ moves, with `growth`."""
     rows = _moving_growth(sensitivity)
     # `correlate` takes only the scenarios that name no change but the rate.
-    table = correlate(rows[rows["year"].isin(years)].assign(changes=""), outside)
+    table = correlate_with_outside(rows[rows["year"].isin(years)].assign(changes=""), outside)
     return table.assign(growth=table["scenario"].map(rows.groupby("scenario")["growth"].first()))
 
 

@@ -67,7 +67,9 @@ class Sample:
         """σ in each replicate: from the posterior, or else the estimator's on other histories."""
         if not self.from_posterior:
             redrawn = (redraw(growth, seed, numbers, self.large) for growth in self.growth)
-            return np.hstack([volatilities(g, self.spec.volatility, self.large) for g in redrawn])
+            return np.hstack(
+                [estimate_volatilities(g, self.spec.volatility, self.large) for g in redrawn]
+            )
         return np.block(
             [
                 [each.draw(np.random.default_rng([seed, n])) for each in self._posteriors]
@@ -87,13 +89,16 @@ class Sample:
         return Curves(self.rows, self.firm, self.sigma)
 
 
-def volatilities(growth: Array, estimator: str, quick: bool = False) -> Array:
+def estimate_volatilities(growth: Array, estimator: str, quick: bool = False) -> Array:
     """σ along the last axis of `growth`, in which NaN marks the years that a firm lacks.
 
     The axis before holds the firms of one panel. `quick` finds Huber's σ to a few digits only.
     """
     if estimator == "shrunk":
-        own, freedom = volatilities(growth, "sample_std"), np.isfinite(growth).sum(axis=-1) - 1.0
+        own, freedom = (
+            estimate_volatilities(growth, "sample_std"),
+            np.isfinite(growth).sum(axis=-1) - 1.0,
+        )
         everyone = np.ones(own.shape[-1], bool)
         panels = zip(np.atleast_2d(own), np.atleast_2d(freedom), strict=True)
         return np.reshape([shrink(*panel, everyone) for panel in panels], own.shape)

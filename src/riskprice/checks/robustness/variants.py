@@ -13,7 +13,7 @@ from riskprice.models.firm import Array
 from riskprice.screen.filters import UNFILTERED
 from riskprice.screen.histories import history_keys
 from riskprice.screen.statistics import measure_firms
-from riskprice.screen.verdicts import KEPT, judge_firms, verdicts
+from riskprice.screen.verdicts import KEPT, find_verdicts, judge_firms
 from riskprice.settings.specification import (
     POOLED_VOLATILITIES,
     SCREEN_SETTINGS,
@@ -122,7 +122,9 @@ class Variants:
 
     def _verdicts(self, spec: Specification) -> np.ndarray:
         key = _values(spec, SCREEN_SETTINGS)
-        return self._once("verdicts", key, lambda: verdicts(self._basis(spec)[1], spec) == KEPT)
+        return self._once(
+            "verdicts", key, lambda: find_verdicts(self._basis(spec)[1], spec) == KEPT
+        )
 
     def _firms(self, spec: Specification) -> pd.DataFrame:
         """Each history's σ and μ; NaN unless it is kept."""
@@ -143,7 +145,7 @@ class Variants:
         wide = spec.model_copy(update=widest)
 
         def gather() -> pd.DataFrame:
-            firms = statistics.assign(verdict=verdicts(statistics, wide))
+            firms = statistics.assign(verdict=find_verdicts(statistics, wide))
             rows = member_rows(firm_year_inputs(panel[~panel["year"].isin(lacking)], firms, wide))
             keys = history_keys(statistics)
             histories = pd.MultiIndex.from_frame(statistics[keys])

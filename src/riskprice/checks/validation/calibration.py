@@ -33,7 +33,7 @@ def calibrate(
 
     def excess(sigma: Array, position: np.ndarray) -> Array:
         trial = rows.iloc[position]
-        return _spread(trial, sigma, tenor, event, recovery) / trial["quote"].to_numpy() - 1
+        return spread_at(trial, sigma, tenor, event, recovery) / trial["quote"].to_numpy() - 1
 
     grid, positions = np.meshgrid(VOLATILITIES, np.arange(len(rows)))
     gaps = excess(grid.ravel(), positions.ravel()).reshape(grid.shape)
@@ -58,7 +58,7 @@ def calibrate(
     return pd.DataFrame({"status": status, "sigma": sigma, "mbar": mbar}, index=rows.index)
 
 
-def _spread(
+def spread_at(
     rows: pd.DataFrame,
     sigma: Array,
     tenor: float,

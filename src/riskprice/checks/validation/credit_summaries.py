@@ -29,7 +29,7 @@ def levels_by_year(comparison: pd.DataFrame) -> pd.DataFrame:
     return table.join(ranks[table["firms"] >= FEWEST_FIRMS]).reset_index()
 
 
-def by_grade(comparison: pd.DataFrame) -> pd.DataFrame:
+def summarise_by_grade(comparison: pd.DataFrame) -> pd.DataFrame:
     """Medians for each letter grade. A rating split between two grades takes the lower."""
     rows = comparison.dropna(subset=["notch", "spread"])
     names = [*LETTERS[:-1], f"{LETTERS[-1]} or lower"]

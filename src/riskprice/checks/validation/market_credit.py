@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from riskprice.checks.validation.calibration import calibrate
-from riskprice.checks.validation.linking import quotes_at_caps, ratings_at_caps, with_dates
+from riskprice.checks.validation.dating import quotes_at_caps, ratings_at_caps, with_dates
 from riskprice.checks.validation.naive import leverage, naive_distances
 from riskprice.checks.validation.period_returns import Returns
 from riskprice.checks.validation.ranks import rank_agreement

@@ -20,7 +20,7 @@ class Returns:
     months: int  # in a period: 1 or 12
 
     @classmethod
-    def of(cls, table: pd.DataFrame) -> "Returns | None":
+    def from_table(cls, table: pd.DataFrame) -> "Returns | None":
         """From a reader's `firm, month, return, months`; None if that has no rows."""
         if table.empty:
             return None

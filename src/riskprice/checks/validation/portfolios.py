@@ -30,7 +30,7 @@ def with_signals(firm_years: pd.DataFrame) -> pd.DataFrame:
     return firm_years.assign(**{BASELINE: firm_years["state_variable"] / cap, PLACEBO: -cap})
 
 
-def holdings(rows: pd.DataFrame, formed: pd.Series, returns: Returns) -> pd.DataFrame:
+def list_holdings(rows: pd.DataFrame, formed: pd.Series, returns: Returns) -> pd.DataFrame:
     """A row for each firm and period held: `row` (of `rows`), `month`, `return` and `value`.
 
     A year's firms are held for a year from `formed`, or until the next year's take over. `value`
@@ -61,7 +61,7 @@ def holdings(rows: pd.DataFrame, formed: pd.Series, returns: Returns) -> pd.Data
     return pd.DataFrame(table).dropna(subset="return")
 
 
-def legs(rows: pd.DataFrame, signal: str, sort: str, quantiles: int) -> pd.Series:
+def assign_groups(rows: pd.DataFrame, signal: str, sort: str, quantiles: int) -> pd.Series:
     """Each row's group, from 1 (lowest) up; NaN if it is in none. Tied firms share a group.
 
     Within sectors there are two groups, the firms below and above the sector's median.
@@ -86,13 +86,13 @@ def portfolio_returns(
     do, in the thinner leg. Both legs give a sector the same weight, so the trade is neutral.
     """
     rows = with_signals(rows)
-    held = holdings(rows, formed, returns).assign(equal=1.0)
+    held = list_holdings(rows, formed, returns).assign(equal=1.0)
     month, months = pd.factorize(held["month"], sort=True)
     sector = pd.factorize(rows["sector"])[0][held["row"]]
     tables = []
     for signal, sort, weights in product(SIGNALS, SORTS, WEIGHTS):
         within = sort == "within_sectors"
-        group = legs(rows, signal, sort, quantiles).to_numpy()[held["row"]]
+        group = assign_groups(rows, signal, sort, quantiles).to_numpy()[held["row"]]
         top = 2 if within else quantiles
         leg = np.select([group == 1, group == top], [LOW, HIGH], NEITHER)
         cells = leg, month, sector if within else np.zeros_like(sector)
@@ -126,10 +126,13 @@ def quantile_returns(
 ) -> pd.DataFrame:
     """`signal, quantile, weights, mean`: each quantile's mean return, at a yearly rate."""
     rows = with_signals(rows)
-    held = holdings(rows, formed, returns).assign(equal=1.0)
+    held = list_holdings(rows, formed, returns).assign(equal=1.0)
     means = {}
     for signal, weights in product(SIGNALS, WEIGHTS):
-        keys = [legs(rows, signal, "quantiles", quantiles).to_numpy()[held["row"]], held["month"]]
+        keys = [
+            assign_groups(rows, signal, "quantiles", quantiles).to_numpy()[held["row"]],
+            held["month"],
+        ]
         earned = (held["return"] * held[weights]).groupby(keys).sum()
         means[signal, weights] = (
             (earned / held[weights].groupby(keys).sum()).groupby(level=0).mean()

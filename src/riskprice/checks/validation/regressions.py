@@ -51,7 +51,9 @@ def coefficient(name: str, fit: Fit | None, position: int, scale: float = 1.0) -
     return dict(zip(keys, (value, error, margin, value / error, p), strict=True))
 
 
-def performance(spread: pd.Series, a_year: int, factors: pd.DataFrame | None) -> dict[str, float]:
+def measure_performance(
+    spread: pd.Series, a_year: int, factors: pd.DataFrame | None
+) -> dict[str, float]:
     """The mean and alpha, at yearly rates, of a long-short return indexed by month.
 
     The portfolio costs nothing, so its return is already an excess return.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from riskprice.checks.validation.calibration import calibrate
-from riskprice.checks.validation.linking import quotes_at_caps
+from riskprice.checks.validation.dating import quotes_at_caps
 from riskprice.clean import STANDARD_TENOR
 from riskprice.credit.rare_losses import EXAMPLE
 from riskprice.credit.spreads import model_spreads
@@ -51,7 +51,7 @@ def fit_curves(rows: pd.DataFrame, quotes: pd.DataFrame, event: CreditEvent) -> 
     return curves[COLUMNS].sort_values(["firm", "year", "tenor"], ignore_index=True)
 
 
-def by_tenor(curves: pd.DataFrame) -> pd.DataFrame:
+def summarise_by_tenor(curves: pd.DataFrame) -> pd.DataFrame:
     """Medians of the spreads, and of each model's absolute error, over curves that both match."""
     both = curves.dropna(subset=list(MODELS))
     errors = {f"error_{model}": (both[model] - both["quote"]).abs() for model in MODELS}

@@ -7,11 +7,11 @@ from riskprice.checks.validation.period_returns import Returns, over_periods, ye
 from riskprice.checks.validation.portfolios import (
     BASELINE,
     PLACEBO,
-    holdings,
+    list_holdings,
     portfolio_returns,
     quantile_returns,
 )
-from riskprice.checks.validation.regressions import forecast_test, performance
+from riskprice.checks.validation.regressions import forecast_test, measure_performance
 from riskprice.clean import MARKET, RISK_FREE, month_label
 
 LEVEL = 0.05
@@ -27,7 +27,7 @@ COLUMNS = {  # of the tables when they are empty
 }
 
 
-def cross_section(
+def evaluate_portfolios(
     samples: dict[str, pd.DataFrame],
     formed: pd.Series,
     returns: Returns,
@@ -44,14 +44,16 @@ def cross_section(
         return {}
     means = stacked([quantile_returns(r, formed, returns, quantiles) for r in samples.values()])
     return {
-        "portfolios": summarise(series, returns, factors),
+        "portfolios": summarise_portfolios(series, returns, factors),
         "portfolio_returns": series.assign(month=series["month"].map(month_label)),
         "quantile_returns": means,
-        "return_coverage": stacked([coverage(r, formed, returns) for r in samples.values()]),
+        "return_coverage": stacked([count_coverage(r, formed, returns) for r in samples.values()]),
     }
 
 
-def summarise(series: pd.DataFrame, returns: Returns, factors: Returns | None) -> pd.DataFrame:
+def summarise_portfolios(
+    series: pd.DataFrame, returns: Returns, factors: Returns | None
+) -> pd.DataFrame:
     """Each portfolio's mean and alpha, and in `caution` what makes them uninformative."""
     risks = None
     if factors:
@@ -59,7 +61,9 @@ def summarise(series: pd.DataFrame, returns: Returns, factors: Returns | None) -
     table = pd.DataFrame(
         dict(zip([*DESIGN, "signal"], key, strict=True))
         | {"firms": rows["firms"].median(), "factors": ", ".join([] if risks is None else risks)}
-        | performance((rows["high"] - rows["low"]).set_axis(rows["month"]), returns.a_year, risks)
+        | measure_performance(
+            (rows["high"] - rows["low"]).set_axis(rows["month"]), returns.a_year, risks
+        )
         for key, rows in series.groupby([*DESIGN, "signal"], sort=False)
     )
     placebo = table["signal"] == PLACEBO
@@ -74,9 +78,9 @@ def summarise(series: pd.DataFrame, returns: Returns, factors: Returns | None) -
     return table.assign(caution=[", ".join(flags.columns[row]) for row in flags.to_numpy()])
 
 
-def coverage(rows: pd.DataFrame, formed: pd.Series, returns: Returns) -> pd.DataFrame:
+def count_coverage(rows: pd.DataFrame, formed: pd.Series, returns: Returns) -> pd.DataFrame:
     """By year, the firms ranked, those with no return while held, and those with only some."""
-    periods = np.bincount(holdings(rows, formed, returns)["row"], minlength=len(rows))
+    periods = np.bincount(list_holdings(rows, formed, returns)["row"], minlength=len(rows))
     periods = pd.Series(periods, rows["year"])
     most = periods.groupby("year").transform("max")
     counts = {
@@ -103,7 +107,7 @@ def market_forecasts(
     if factors:
         clock, yearly, market = factors, yearly_excess(factors)[MARKET], "factors"
     else:
-        held = holdings(rows, formed, returns)
+        held = list_holdings(rows, formed, returns)
         sums = held.assign(gain=held["return"] * held["value"]).groupby("month").sum()
         earned = (sums["gain"] / sums["value"]).reindex(returns.values.index).to_frame("market")
         clock, market = returns, "firms"

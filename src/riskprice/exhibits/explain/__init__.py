@@ -9,7 +9,7 @@ from riskprice.errors import InputError
 from riskprice.exhibits.explain import filters, rows, valuation
 from riskprice.exhibits.explain.text import Explanation, section
 from riskprice.screen.statistics import measure_firms
-from riskprice.screen.verdicts import KEPT, verdicts
+from riskprice.screen.verdicts import KEPT, find_verdicts
 from riskprice.stages.memory import Memory
 
 
@@ -61,7 +61,7 @@ def _tested(firm: str, panel: pd.DataFrame, memory: Memory) -> pd.Series:
     """The firm's row of the table `firms`, which does not exist if the filters leave no firm."""
     spec = memory.setup.spec()
     firms = measure_firms(panel, spec.engine)
-    firms["verdict"] = verdicts(firms, spec)
+    firms["verdict"] = find_verdicts(firms, spec)
     if (firms["verdict"] == KEPT).any():
         firms = memory.table("firms")
     return firms.set_index("firm", drop=False).loc[firm]

@@ -107,7 +107,7 @@ def _dispersion(results: Results) -> Numbers:
     market, rows = well_covered(results["market"]), counted_rows(results["firm_years"])
     if (cv := market["cv"].dropna()).empty:
         return {}
-    both = baselines.price_and_premium(results["solved"], results.spec)
+    both = baselines.compare_price_and_premium(results["solved"], results.spec)
     both = both[both["year"].isin(market.index)]
     return {
         "lowest_cv": number(cv.min(), ".2f"),
@@ -140,7 +140,7 @@ def _credit(results: Results) -> Numbers:
 def _robustness(results: Results) -> Numbers:
     means = results["specification_curve"]["mean_mbar"]
     bias = diagnostics.volatility_bias(results["model_firms"]).set_index("estimator")
-    fit = baselines.explained(results["market"], results["firm_years"])
+    fit = baselines.measure_baseline_fit(results["market"], results["firm_years"])
     found = {
         "band_level": percent(results.settings["bootstrap"]["level"]),
         "specifications": f"{means.count():,}",

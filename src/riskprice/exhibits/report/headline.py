@@ -5,7 +5,7 @@ from riskprice.aggregate.series import well_covered
 from riskprice.exhibits.content import band_kind, band_meaning
 from riskprice.exhibits.report.findings import Numbers
 from riskprice.exhibits.report.run import Run
-from riskprice.screen.verdicts import dropped_sentence
+from riskprice.screen.verdicts import describe_dropped_firms
 from riskprice.wording import count
 
 
@@ -18,7 +18,7 @@ def headline(run: Run, n: Numbers) -> str:
         *run.caveats.sentences(),
         f"Dataset {run.dataset}, specification {run.specs[-1]}: "
         f"{firms}, {n['first_year']} to {n['last_year']}{thin}.",
-        dropped_sentence(run.results["firms"]),
+        describe_dropped_firms(run.results["firms"]),
         f"The market price of risk averages {n['mean_index']} and peaks at {_at(n, 'peak')}.",
     ]
     if n["peak_year"] != n["last_year"]:

@@ -55,7 +55,7 @@ def dispersion_band(results: Results, canvas: Canvas) -> Plot:
 
 def price_and_premium(results: Results, canvas: Canvas) -> Plot:
     rows = counted_rows(results["firm_years"])
-    table = baselines.price_and_premium(results["solved"], results.spec).set_index("year")
+    table = baselines.compare_price_and_premium(results["solved"], results.spec).set_index("year")
     largest = rows.loc[rows["premium"].idxmax()]
     figure, (levels, spread) = canvas.panels(2, sharex=True)
     canvas.line(levels, 100 * table["equity_premium"], "Shareholders’ premium", 2)
@@ -95,7 +95,7 @@ def index_with_band(results: Results) -> Sheet:
 
 def dispersion_and_sigma(results: Results) -> Sheet:
     return Sheet(
-        baselines.price_and_premium(results["solved"], results.spec),
+        baselines.compare_price_and_premium(results["solved"], results.spec),
         "How much of the dispersion in m̄ is only σ: m̄ beside the project’s premium m̄σ, and the "
         "shareholders’.",
         {

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from riskprice.checks.validation.short_end import MODELS, by_tenor
+from riskprice.checks.validation.short_end import MODELS, summarise_by_tenor
 from riskprice.credit.rare_losses import EXAMPLE, SEARCHED
 from riskprice.exhibits.content import Plot, Sheet, percent
 from riskprice.exhibits.drawing.canvas import Canvas
@@ -59,7 +59,7 @@ def rare_losses(results: Results) -> Sheet:
 
 def quoted_term_structure(results: Results, canvas: Canvas) -> Plot:
     curves = results["quoted_curves"]
-    medians = by_tenor(curves)
+    medians = summarise_by_tenor(curves)
     figure, (axes,) = canvas.panels()
     if medians.empty:
         canvas.blank(axes, NO_CURVES)
@@ -82,7 +82,7 @@ def quoted_term_structure(results: Results, canvas: Canvas) -> Plot:
 
 def short_end_errors(results: Results) -> Sheet:
     curves = results["quoted_curves"]
-    medians = by_tenor(curves)
+    medians = summarise_by_tenor(curves)
     spreads = {
         "quote": "Quote",
         "without_event": "No event",

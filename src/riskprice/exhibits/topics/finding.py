@@ -1,8 +1,8 @@
 """The finding at its two levels, and the choice that overturns it."""
 
 from riskprice.aggregate.series import well_covered
-from riskprice.checks.robustness.conclusions import Overturning, overturning
-from riskprice.checks.robustness.growth_evidence import GrowthEvidence, growth_evidence
+from riskprice.checks.robustness.conclusions import Overturning, find_overturning
+from riskprice.checks.robustness.growth_evidence import GrowthEvidence, find_growth_evidence
 from riskprice.exhibits.content import (
     YEAR,
     Plot,
@@ -71,7 +71,7 @@ def overturned(results: Results) -> Overturning | None:
     # A specification whose yields or growth end before that year cannot speak against it.
     curve = results["specification_curve"]
     curve = curve[curve["number"].isin(paths.loc[paths["year"] == peak, "number"])]
-    return overturning(curve, results.settings["grid"], results.spec, peak)
+    return find_overturning(curve, results.settings["grid"], results.spec, peak)
 
 
 def forecasters(results: Results, turn: Overturning) -> GrowthEvidence | None:
@@ -79,7 +79,7 @@ def forecasters(results: Results, turn: Overturning) -> GrowthEvidence | None:
     if turn.changes.get("growth") != "rate" or not turn.changes.keys() <= {"growth", "rate"}:
         return None
     rate = turn.changes.get("rate", results.spec.rate)
-    return growth_evidence(results["sensitivity"], rate, _peak_year(results))
+    return find_growth_evidence(results["sensitivity"], rate, _peak_year(results))
 
 
 def _peak_year(results: Results) -> int:

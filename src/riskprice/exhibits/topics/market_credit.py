@@ -7,10 +7,10 @@ from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from riskprice.checks.validation.calibration import MATCHED, STATUSES
 from riskprice.checks.validation.credit_summaries import (
-    by_grade,
     calibration_by_year,
     full_years,
     levels_by_year,
+    summarise_by_grade,
 )
 from riskprice.checks.validation.ranks import FEWEST_FIRMS
 from riskprice.credit.spreads import USUAL_RECOVERY
@@ -119,7 +119,7 @@ def quotes_by_year(results: Results) -> Sheet:
 
 
 def spreads_by_grade(results: Results) -> Sheet:
-    table = by_grade(results["credit_comparison"])
+    table = summarise_by_grade(results["credit_comparison"])
     return Sheet(
         table,
         "Median model spreads in basis points, and leverage, by rating. A firm’s rating is the "

@@ -1,7 +1,7 @@
 """What the model adds to plain ratios, and how sure the changes in the index are."""
 
 from riskprice.aggregate.series import well_covered
-from riskprice.checks.robustness.baselines import NAMES, baselines, explained
+from riskprice.checks.robustness.baselines import NAMES, compute_baselines, measure_baseline_fit
 from riskprice.exhibits.content import Plot, Sheet, band_meaning, band_name
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
@@ -9,7 +9,7 @@ from riskprice.exhibits.results import Results
 
 def index_and_baselines(results: Results, canvas: Canvas) -> Plot:
     index = well_covered(results["market"])["mbar"]
-    plain = baselines(results["firm_years"]).loc[index.index]
+    plain = compute_baselines(results["firm_years"]).loc[index.index]
     figure, (levels, yields) = canvas.panels(2, sharex=True)
     canvas.line(levels, index, "Index")
     canvas.line(levels, plain["growth_over_sigma"], f"Weighted {NAMES['growth_over_sigma']}", 1)
@@ -25,7 +25,7 @@ def index_and_baselines(results: Results, canvas: Canvas) -> Plot:
 
 def baseline_fit(results: Results) -> Sheet:
     return Sheet(
-        explained(results["market"], results["firm_years"]),
+        measure_baseline_fit(results["market"], results["firm_years"]),
         "The share of the variance of the index that each baseline explains, as the R² of a "
         "regression on it, in levels and in one-year changes.",
         {

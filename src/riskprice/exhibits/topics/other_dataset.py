@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from riskprice.aggregate.series import well_covered
-from riskprice.checks.robustness.agreement import CLOSE, agreement
+from riskprice.checks.robustness.agreement import CLOSE, measure_agreement
 from riskprice.clean import MID_YEAR
 from riskprice.exhibits.content import YEAR, Plot, Sheet, is_debiased, percent
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
@@ -53,7 +53,7 @@ def dataset_indices(results: Results) -> Sheet:
 def dataset_agreement(results: Results) -> Sheet:
     ours, theirs, caveat = _names(results)
     return Sheet(
-        agreement(results["shared_firm_years"]),
+        measure_agreement(results["shared_firm_years"]),
         f"How closely {ours} agrees with {theirs} in the firm-years that they share. A gap is a "
         f"share of the value in {theirs}. m̄ needs the firm to be kept in both.{caveat}",
         {

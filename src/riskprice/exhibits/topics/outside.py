@@ -3,9 +3,9 @@
 import pandas as pd
 
 from riskprice.aggregate.series import well_covered
-from riskprice.checks.robustness.baselines import NAMES, baselines
-from riskprice.checks.robustness.comparison import correlate
+from riskprice.checks.robustness.baselines import NAMES, compute_baselines
 from riskprice.checks.robustness.growth_evidence import growth_correlations
+from riskprice.checks.robustness.outside_series import correlate_with_outside
 from riskprice.exhibits.content import Plot, Sheet, choices_label, rate_label
 from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.exhibits.results import Results
@@ -15,7 +15,7 @@ YIELD = NAMES["cash_flow_yield"]
 
 def outside_comparison(results: Results, canvas: Canvas) -> Plot:
     index = well_covered(results["market"])["mbar"]
-    plain = baselines(results["firm_years"])["cash_flow_yield"]
+    plain = compute_baselines(results["firm_years"])["cash_flow_yield"]
     outside = results["outside"].groupby("series", sort=False)
     figure, panels = canvas.panels(max(outside.ngroups, 1), sharex=True, sharey=True)
     for axes, (name, rows) in zip(panels, outside, strict=False):
@@ -38,10 +38,10 @@ def outside_comparison(results: Results, canvas: Canvas) -> Plot:
 
 def outside_correlations(results: Results) -> Sheet:
     years = well_covered(results["market"]).index
-    plain = baselines(results["firm_years"])["cash_flow_yield"].reset_index(name="mbar")
+    plain = compute_baselines(results["firm_years"])["cash_flow_yield"].reset_index(name="mbar")
     plain = plain.assign(scenario="cash_flow_yield", changes="", rate="")
     indices = pd.concat([results["sensitivity"], plain], ignore_index=True)
-    table = correlate(indices[indices["year"].isin(years)], results["outside"])
+    table = correlate_with_outside(indices[indices["year"].isin(years)], results["outside"])
     table["index"] = table["rate"].map(lambda rate: rate_label(rate) if rate else YIELD)
     moving = growth_correlations(results["sensitivity"], results["outside"], years)
     if len(moving):

@@ -43,11 +43,11 @@ def estimate(panel: tuple[str, ...], spec: str, settings: dict[str, Any], table:
     """
     from riskprice.run.python.lookup import find_table
     from riskprice.run.python.running import prepare
-    from riskprice.screen.verdicts import dropped_sentence
+    from riskprice.screen.verdicts import describe_dropped_firms
 
     memory = prepare(one_or_many(panel), spec, settings)
     found = find_table(memory, table)
-    LOG.info(dropped_sentence(memory.table("firms")))
+    LOG.info(describe_dropped_firms(memory.table("firms")))
     _print(found)
 
 

@@ -16,13 +16,13 @@ def read_series(comparisons: Mapping[str, Comparison]) -> dict[str, YearlySeries
     return {name: read_yearly(file, f"comparisons.{name}") for name, file in comparisons.items()}
 
 
-def by_year(series: Mapping[str, YearlySeries], at_mid_year: bool = False) -> pd.DataFrame:
+def tabulate_by_year(series: Mapping[str, YearlySeries], at_mid_year: bool = False) -> pd.DataFrame:
     """`series, year, value` at each year's end, or at the end of June."""
     values = {n: _mid_years(each) if at_mid_year else each.values for n, each in series.items()}
     return _stacked(values, "year")
 
 
-def by_month(series: Mapping[str, YearlySeries]) -> pd.DataFrame:
+def tabulate_by_month(series: Mapping[str, YearlySeries]) -> pd.DataFrame:
     """`series, month, value` at each month's end, of the series that have a value every month."""
     values = {name: _month_ends(each) for name, each in series.items() if _is_monthly(each)}
     return _stacked({name: each.rename(str) for name, each in values.items()}, "month")
@@ -50,7 +50,7 @@ def _mid_years(series: YearlySeries) -> pd.Series:
     return months[months.index.month == JUNE].rename(lambda month: month.year)
 
 
-def correlate(scenarios: pd.DataFrame, outside: pd.DataFrame) -> pd.DataFrame:
+def correlate_with_outside(scenarios: pd.DataFrame, outside: pd.DataFrame) -> pd.DataFrame:
     """Correlations in levels and in one-year changes, for the base and each other rate."""
     rows = []
     changes = scenarios["changes"]

@@ -16,13 +16,15 @@ from riskprice.settings.specification import Specification
 Grid = Mapping[str, Sequence[str]]
 
 
-def combinations(grid: Grid) -> pd.DataFrame:
+def list_combinations(grid: Grid) -> pd.DataFrame:
     """One row of choices for each combination; its index numbers them."""
     rows = list(product(*grid.values()))
     return pd.DataFrame(rows, columns=list(grid), index=range(len(rows))).rename_axis("number")
 
 
-def specifications(variants: Variants, base: Specification, grid: Grid) -> dict[int, Specification]:
+def build_specifications(
+    variants: Variants, base: Specification, grid: Grid
+) -> dict[int, Specification]:
     """The combinations that make sense, by number.
 
     Charges cannot grow as fast as the rate. And growth that moves with the rate needs a rate that
@@ -45,7 +47,7 @@ def run_grid(
     variants: Variants, base: Specification, grid: Grid, chunk: int = 0, chunks: int = 1
 ) -> pd.DataFrame:
     """The market series of this chunk's share of the specifications, by `number`."""
-    specs = specifications(variants, base, grid)
+    specs = build_specifications(variants, base, grid)
     order = sorted(specs, key=lambda number: variants.work_order(specs[number]))
     share = np.array_split(np.array(order, int), chunks)[chunk]
     paths = [variants.series(specs[n]) for n in tracked(share.tolist(), "Specifications")]
@@ -58,7 +60,7 @@ def run_grid(
     return table.assign(number=np.repeat(share, [len(path["year"]) for path in paths]).astype(int))
 
 
-def summarise(
+def summarise_curve(
     paths: pd.DataFrame, curve: pd.DataFrame, conclusions: Sequence[Conclusion]
 ) -> pd.DataFrame:
     """For each row of choices: its mean index, its peak, and whether each conclusion holds.

@@ -25,7 +25,7 @@ CAUTIONS = {
 }
 
 
-def on_portfolios(portfolios: pd.DataFrame) -> list[str]:
+def describe_portfolios(portfolios: pd.DataFrame) -> list[str]:
     """The verdict rests on one design, whatever comes out: equal weights, and members if known."""
     table = portfolios.dropna(subset="mean")
     trades = table[(table["signal"] == "mbar") & (table["weights"] == "equal")]
@@ -54,7 +54,7 @@ def on_portfolios(portfolios: pd.DataFrame) -> list[str]:
     return said
 
 
-def on_all_designs(portfolios: pd.DataFrame) -> list[str]:
+def describe_all_designs(portfolios: pd.DataFrame) -> list[str]:
     portfolios = portfolios[portfolios["signal"].isin(["mbar", "equity_premium"])]
     if (portfolios := portfolios.dropna(subset="mean")).empty:
         return []
@@ -75,13 +75,13 @@ def on_all_designs(portfolios: pd.DataFrame) -> list[str]:
     return said
 
 
-def on_coverage(coverage: pd.DataFrame) -> list[str]:
+def describe_coverage(coverage: pd.DataFrame) -> list[str]:
     years = coverage[coverage["sample"] == "all"]
     lacking, ranked = years["no_returns"].sum(), years["firms"].sum()
     return [f"Returns are lacking for {lacking:,} of {ranked:,} firm-years."] if lacking else []
 
 
-def on_forecasts(forecasts: pd.DataFrame) -> list[str]:
+def describe_forecasts(forecasts: pd.DataFrame) -> list[str]:
     table = forecasts.dropna(subset="slope").set_index("signal")
     if "mbar" not in table.index:
         return ["Too few years have both an index and a market return to regress one on the other."]
@@ -105,7 +105,7 @@ def on_forecasts(forecasts: pd.DataFrame) -> list[str]:
     return said
 
 
-def on_ranks(ranks: pd.DataFrame, target: str) -> list[str]:
+def describe_ranks(ranks: pd.DataFrame, target: str) -> list[str]:
     table = ranks[ranks["target"] == target].set_index("measure")
     name, risk = {
         "quote": ("CDS quotes", "the quotes"),
@@ -129,7 +129,7 @@ def on_ranks(ranks: pd.DataFrame, target: str) -> list[str]:
     return said
 
 
-def on_levels(comparison: pd.DataFrame) -> list[str]:
+def describe_levels(comparison: pd.DataFrame) -> list[str]:
     rows = comparison.dropna(subset=["quote", "spread"])
     quote, spread, debiased = 1e4 * rows[["quote", "spread", "spread_debiased"]].median()
     text = (
@@ -139,7 +139,7 @@ def on_levels(comparison: pd.DataFrame) -> list[str]:
     return [text] if len(rows) else []
 
 
-def on_calibration(calibration: pd.DataFrame) -> list[str]:
+def describe_calibration(calibration: pd.DataFrame) -> list[str]:
     matched = calibration[calibration["status"] == MATCHED]
     said = [
         f"One σ matches both the cap and the quote in {len(matched):,} of "

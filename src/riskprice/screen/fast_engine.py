@@ -6,7 +6,7 @@ from scipy.special import betainc, ndtr
 from riskprice.models.firm import Array
 from riskprice.screen.huber import regress
 from riskprice.screen.shapiro import shapiro_wilk
-from riskprice.screen.volatility import ESTIMATORS, volatility
+from riskprice.screen.volatility import ESTIMATORS, estimate_volatility
 
 __all__ = ["correlation", "drift", "intercept", "shapiro_wilk"]
 
@@ -14,7 +14,11 @@ __all__ = ["correlation", "drift", "intercept", "shapiro_wilk"]
 def drift(growth: Array) -> list[Array]:
     """Mean log growth by Huber's norm, its p-value, and σ by each of `ESTIMATORS`."""
     fit = regress(growth)
-    return [fit.intercept, _two_sided(fit.z), *(volatility(growth, e, fit) for e in ESTIMATORS)]
+    return [
+        fit.intercept,
+        _two_sided(fit.z),
+        *(estimate_volatility(growth, e, fit) for e in ESTIMATORS),
+    ]
 
 
 def intercept(y: Array, x: Array, robust: bool) -> tuple[Array, Array]:
