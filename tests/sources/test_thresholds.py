@@ -12,11 +12,11 @@ from riskprice.clean.ids import match_ids
 from riskprice.clean.markets.returns import read_returns
 from riskprice.clean.markets.series import read_yearly
 from riskprice.clean.markets.yields import yields
-from riskprice.clean.statements.basis import Basis, Pattern, patterns, unlike_the_rest
-from riskprice.clean.statements.fields import Part
+from riskprice.clean.statements.flow_basis import Basis, Pattern, patterns, unlike_the_rest
 from riskprice.clean.statements.interim import annual_forms_hold_years, interim_months
-from riskprice.clean.statements.joining import is_series
+from riskprice.clean.statements.joining import is_market_series
 from riskprice.clean.statements.sectors import sector_names
+from riskprice.clean.statements.statement import Statement
 from riskprice.settings.files import SeriesFile
 from riskprice.settings.specification import Specification
 from riskprice.settings.validation import RatesFile
@@ -33,7 +33,13 @@ def quarters(costs, firm="A"):
     """Two years of a firm's quarters with these costs."""
     years = [2020] * 4 + [2021] * 4
     return pd.DataFrame(
-        {"entity": firm, "year": years, "months": 3, "left": [9, 6, 3, 0] * 2, "=sga": costs * 2}
+        {
+            "firm": firm,
+            "year": years,
+            "months": 3,
+            "months_to_year_end": [9, 6, 3, 0] * 2,
+            "=sga": costs * 2,
+        }
     )
 
 
@@ -82,17 +88,19 @@ def test_a_10k_holds_the_year_if_it_is_well_above_the_10qs(interim, holds_the_ye
 def test_a_few_short_steps_are_no_quarters(count, are_quarters):
     ends = [*pd.date_range("2020", periods=count, freq="QE")]
     ends += [*pd.date_range("2010", periods=9, freq="YE")]
-    rows = pd.DataFrame(
-        {"entity": ["A"] * count + ["B"] * 9, "end": ends, "form": "", "source": ""}
+    rows = pd.DataFrame({"firm": ["A"] * count + ["B"] * 9, "end": ends, "form": "", "source": ""})
+    rows = rows.assign(
+        year=rows["end"].dt.year, months=float("nan"), months_to_year_end=float("nan")
     )
-    rows = rows.assign(year=rows["end"].dt.year, months=float("nan"), left=float("nan"))
     assert interim_months(rows, False, (3, 6)).count() == (count if are_quarters else 0)
 
 
 @pytest.mark.parametrize(("years", "several"), [(6, False), (5, True)])
 def test_a_table_of_caps_is_a_series_if_many_share_a_year(years, several):
-    rows = pd.DataFrame({"entity": "A", "year": [n % years for n in range(10)], "end": range(10)})
-    assert is_series(Part(rows.assign(drop_reason=""), {"market_cap"}, [], [])) == several
+    rows = pd.DataFrame({"firm": "A", "year": [n % years for n in range(10)], "end": range(10)})
+    assert (
+        is_market_series(Statement(rows.assign(drop_reason=""), {"market_cap"}, [], [])) == several
+    )
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from riskprice.clean.files.dates import DAY_COUNT, is_period
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.reading import read_table
 from riskprice.clean.files.table import Search, Table, normal
-from riskprice.clean.statements.fields import set_aside
+from riskprice.clean.statements.keep_setting import find_unwanted_rows
 from riskprice.clean.statements.layouts import Layout, choose_layout, search_for
 from riskprice.clean.statements.recognition import how_to_map
 from riskprice.errors import InputError
@@ -45,7 +45,7 @@ def open_table(
     absent += [title for title in declaration.given.keep if normal(title) not in table.cells]
     if absent:
         raise missing_columns(table, absent)
-    reasons = set_aside(table, layout)
+    reasons = find_unwanted_rows(table, layout)
     for reason, count in reasons[reasons != ""].value_counts().items():
         table.notes.append(f"{table.name}: {count:,} row(s) are not used: {reason}.")
     table.cells = table.cells[reasons == ""]

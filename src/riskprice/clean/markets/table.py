@@ -13,7 +13,8 @@ from riskprice.clean.files.spelling import one_spelling
 from riskprice.clean.ids import Ids, best_link, numbering_of
 from riskprice.clean.markets.dated import date_column, missing_columns, open_table
 from riskprice.clean.markets.month_numbers import month_number
-from riskprice.clean.statements.fields import firm_column, name_firms
+from riskprice.clean.statements.file_names import name_firms
+from riskprice.clean.statements.firm_columns import choose_firm_column
 from riskprice.clean.statements.layouts import candidate_layouts
 from riskprice.errors import InputError
 from riskprice.settings.files import ID_FIELDS, NUMBERINGS
@@ -153,7 +154,7 @@ class MarketTable:
 
     def _id_columns(self) -> list[pd.Series]:
         table, declaration = self.table, self.table.declaration
-        if firm_column(table, self.layout)[0]:
+        if choose_firm_column(table, self.layout)[0]:
             fields = ["firm"] if "firm" in declaration.given.columns else ["ticker", *ID_FIELDS]
             titles = (
                 title for field in fields for title in self.layout.present(field, table.cells)

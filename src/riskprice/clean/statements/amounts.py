@@ -13,15 +13,15 @@ from riskprice.clean.statements.layouts import Layout
 Amounts = dict[str, list[Formula]]  # for each field, its alternatives
 
 
-def usable_amounts(layout: Layout, fields: Iterable[str], present: Collection[str]) -> Amounts:
+def find_formulas(layout: Layout, fields: Iterable[str], present: Collection[str]) -> Amounts:
     return {field: layout.usable(field, present) for field in fields}
 
 
-def sort_into_kinds(tables: list[Table], amounts: Amounts) -> list[list[Table]]:
+def group_by_statement(tables: list[Table], amounts: Amounts) -> list[list[Table]]:
     """Group tables that share over half of their fields. Those are stacked, and groups joined."""
     kinds: list[tuple[set[str], list[Table]]] = []
     for table in tables:
-        own = fields_of(table, amounts)
+        own = find_fields(table, amounts)
         for fields, kind in kinds:
             if fields == own or 2 * len(fields & own) > len(fields | own):
                 kind.append(table)
@@ -31,7 +31,7 @@ def sort_into_kinds(tables: list[Table], amounts: Amounts) -> list[list[Table]]:
     return [kind for _, kind in kinds]
 
 
-def fields_of(table: Table, amounts: Amounts) -> set[str]:
+def find_fields(table: Table, amounts: Amounts) -> set[str]:
     return {
         field
         for field, formulas in amounts.items()
@@ -39,7 +39,9 @@ def fields_of(table: Table, amounts: Amounts) -> set[str]:
     }
 
 
-def pass_over_rivals(kinds: list[list[Table]], layout: Layout, amounts: Amounts) -> dict[str, str]:
+def drop_rival_columns(
+    kinds: list[list[Table]], layout: Layout, amounts: Amounts
+) -> dict[str, str]:
     """Remove columns that a better one outranks, and name the first for each field.
 
     Tables that are stacked may each have their own name for a field.
@@ -58,7 +60,7 @@ def pass_over_rivals(kinds: list[list[Table]], layout: Layout, amounts: Amounts)
     return passed
 
 
-def evaluate(
+def compute_amounts(
     rows: pd.DataFrame,
     layout: Layout,
     amounts: Amounts,
@@ -79,11 +81,11 @@ def evaluate(
             if formula.subtracted and formula is not formulas[-1]:
                 values = values.mask(values < 0)  # what is taken out was never in it
             if (result.isna() & values.notna()).any():
-                used.append(written(formula, tables))
+                used.append(spell_formula(formula, tables))
             result = result.fillna(values)
         found[field] = result * layout.scale.get(field, 1.0)
         if formulas:
-            column = ", else ".join(used or [written(formulas[0], tables)])
+            column = ", else ".join(used or [spell_formula(formulas[0], tables)])
             chosen.append((field, column, passed.get(field, "")))
             if field not in declaration.given.columns and formulas[0].text in layout.cautions:
                 notes.append(layout.cautions[formulas[0].text])
@@ -95,10 +97,10 @@ def declare_amounts(amounts: Amounts, tables: list[Table]) -> None:
     present = {column for table in tables for column in table.cells}
     for field, formulas in amounts.items():
         for formula in (formula for formula in formulas if present.issuperset(formula.columns)):
-            tables[0].declaration.detect(f"columns.{field}", written(formula, tables))
+            tables[0].declaration.detect(f"columns.{field}", spell_formula(formula, tables))
 
 
-def written(formula: Formula, tables: list[Table]) -> str:
+def spell_formula(formula: Formula, tables: list[Table]) -> str:
     """A formula with the source's own spelling of its columns."""
     titles = [
         next((table.title(column) for table in tables if column in table.cells), column)

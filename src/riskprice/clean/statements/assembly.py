@@ -11,8 +11,9 @@ from riskprice.clean.files.reading import Tables, Tabular, read_tables
 from riskprice.clean.files.table import Table, normal
 from riskprice.clean.records import ID_FROM_FILE_NAME, RAW_PREFIX, SECTOR_LABELS, Records
 from riskprice.clean.statements import amounts as figures
-from riskprice.clean.statements.fields import DAYS, Part, read_part
-from riskprice.clean.statements.joining import is_series, join_parts
+from riskprice.clean.statements.annualising import annualise
+from riskprice.clean.statements.fiscal_years import add_years_from_names, relabel_by_ending_year
+from riskprice.clean.statements.joining import is_market_series, join_statements
 from riskprice.clean.statements.layouts import (
     AMOUNTS,
     MARKET_FIELDS,
@@ -21,15 +22,19 @@ from riskprice.clean.statements.layouts import (
     own_columns,
     search_for,
 )
-from riskprice.clean.statements.naming import years_from_names
-from riskprice.clean.statements.quarters import by_ending_year, to_years
 from riskprice.clean.statements.recognition import is_dated, not_read, offered, recognise
-from riskprice.clean.statements.stated_units import to_one_unit
+from riskprice.clean.statements.stated_units import convert_to_one_unit
+from riskprice.clean.statements.statement import OTHER_DATES, Statement, read_statement
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 from riskprice.wording import some
 
-PERIOD_DETAILS = ["source", "months", "left", "form"]  # of no use once the rows are years
+PERIOD_DETAILS = [
+    "source",
+    "months",
+    "months_to_year_end",
+    "form",
+]  # of no use once the rows are years
 MOST_NOTES = 10
 
 
@@ -42,20 +47,20 @@ def read_records(
     """Read tables of any shape, in any known layout. The files of `leave` are no part of them."""
     layouts = candidate_layouts("sources", settings)
     tables = read_tables(source, search_for(layouts.values(), declaration, AMOUNTS), leave)
-    years_from_names(tables, layouts.values())
+    add_years_from_names(tables, layouts.values())
     layout = recognise(tables, layouts, settings)
     amounts = _amounts(tables, layout, settings)
     used = _useful(tables.found, layout, amounts)
-    kinds = figures.sort_into_kinds(used, amounts)
-    passed = figures.pass_over_rivals(kinds, layout, amounts)
+    kinds = figures.group_by_statement(used, amounts)
+    passed = figures.drop_rival_columns(kinds, layout, amounts)
 
     parts = read_parts(tables.name, kinds, layout, amounts)
-    to_years(tables.name, parts, layout, amounts, declaration)
+    annualise(tables.name, parts, layout, amounts, declaration)
     whole = _joined(tables.name, parts, settings, declaration)
     if all(table.shape for table in used):  # a wide table has a cell for every firm and period
         whole.rows = whole.rows.dropna(how="all", subset=whole.rows.filter(like=RAW_PREFIX).columns)
     if layout.own_years and "year" not in settings.columns:
-        whole.rows = by_ending_year(whole.rows)
+        whole.rows = relabel_by_ending_year(whole.rows)
         whole.chosen = [choice for choice in whole.chosen if choice[0] != "year"]
         for field in ("year", "period_end"):  # naming either would change how years are counted
             declaration.detect(f"columns.{field}", None, "a year is that in which its period ends")
@@ -74,7 +79,7 @@ def check_scales(name: str, settings: SourceSettings, fields: Collection[str]) -
 
 def read_parts(
     name: str, kinds: list[list[Table]], layout: Layout, amounts: figures.Amounts
-) -> list[Part]:
+) -> list[Statement]:
     """A part for each kind of table, the fullest statement first, in one unit and numbered."""
     every = [table for kind in kinds for table in kind]
     shared_ids = [t for t in layout.titles(["firm"]) if all(t in table.cells for table in every)]
@@ -82,8 +87,8 @@ def read_parts(
     figures.declare_amounts(amounts, every)
     parts = []
     for kind in kinds:
-        own = {field for table in kind for field in figures.fields_of(table, amounts)}
-        parts.append(read_part(kind, layout, fields, own, shared_ids))
+        own = {field for table in kind for field in figures.find_fields(table, amounts)}
+        parts.append(read_statement(kind, layout, fields, own, shared_ids))
     parts.sort(key=lambda p: (p.fields <= MARKET_FIELDS, not p.fields, -len(p.fields)))
     start = 0
     for part in parts:
@@ -94,14 +99,14 @@ def read_parts(
         formula.columns[-1] for formula in amounts.get("market_cap", ()) if len(formula.columns) > 1
     }
     sized = {column: field for column, field in fields.items() if column not in per_share}
-    to_one_unit(name, [part.rows for part in parts], sized, every[0].declaration)
+    convert_to_one_unit(name, [part.rows for part in parts], sized, every[0].declaration)
     return parts
 
 
 def to_records(
     tables: Tables,
     used: list[Table],
-    whole: Part,
+    whole: Statement,
     layout: Layout,
     amounts: figures.Amounts,
     passed: dict[str, str],
@@ -109,7 +114,7 @@ def to_records(
     """The records, with an account of the columns and files that were and were not read."""
     name = used[0].name if len(used) == 1 else tables.name
     rows = whole.rows.reset_index(drop=True)
-    values, sums, cautions = figures.evaluate(rows, layout, amounts, used, passed)
+    values, sums, cautions = figures.compute_amounts(rows, layout, amounts, used, passed)
     if "price" in values and "shares" in values and not amounts.get("market_cap"):
         cap = values["price"] * values["shares"]
         values["market_cap"] = cap * layout.scale.get("market_cap", 1.0)
@@ -125,7 +130,7 @@ def to_records(
         if rival and field not in ("price", "shares")
     ]
     if not any(field == "firm" for field, _, _ in columns):
-        firms = some(filter(None, rows["entity"].unique()), 3)
+        firms = some(filter(None, rows["firm"].unique()), 3)
         notes.append(
             f"{name} has no column of ids, so a file or sheet stands for a firm: {firms}. The "
             "setting firm_from says which part of its name is the firm."
@@ -135,8 +140,8 @@ def to_records(
         notes.append(not_read(idle))
     _declare_tables(used, layout)
 
-    spent = [*rows.filter(like=RAW_PREFIX), *PERIOD_DETAILS, "labelled", "order"]
-    names = {"entity": "firm", "end": "period_end"} | {f"<{field}>": field for field in DAYS}
+    spent = [*rows.filter(like=RAW_PREFIX), *PERIOD_DETAILS, "has_year_label", "order"]
+    names = {"end": "period_end"} | {f"<{field}>": field for field in OTHER_DATES}
     rows = pd.concat(
         [rows.drop(columns=spent, errors="ignore").rename(columns=names), values], axis=1
     )
@@ -159,7 +164,7 @@ def _amounts(tables: Tables, layout: Layout, settings: SourceSettings) -> figure
     elif price_is_apart or not layout.has("market_cap", present):
         fields += ["price", "shares"]
     check_scales(tables.name, settings, {*fields, *(MARKET_FIELDS if settings.market_caps else ())})
-    return figures.usable_amounts(layout, fields, present)
+    return figures.find_formulas(layout, fields, present)
 
 
 def _useful(tables: list[Table], layout: Layout, amounts: figures.Amounts) -> list[Table]:
@@ -169,20 +174,20 @@ def _useful(tables: list[Table], layout: Layout, amounts: figures.Amounts) -> li
         if not is_dated(table, layout):
             table.cells = table.cells.drop(columns=layout.titles(AMOUNTS), errors="ignore")
         has_sectors = any(layout.has(label, table.cells) for label in SECTOR_LABELS)
-        if has_sectors or (is_dated(table, layout) and figures.fields_of(table, amounts)):
+        if has_sectors or (is_dated(table, layout) and figures.find_fields(table, amounts)):
             useful.append(table)
     return useful
 
 
 def _joined(
-    name: str, parts: list[Part], settings: SourceSettings, declaration: Declaration
-) -> Part:
+    name: str, parts: list[Statement], settings: SourceSettings, declaration: Declaration
+) -> Statement:
     if len(parts) == 1:
         return parts[0]
     notes, yearly = [note for part in parts for note in part.notes], []
     for part in parts:
         place = f"{name}, {part.rows['place'].iloc[0]}"
-        if not is_series(part):
+        if not is_market_series(part):
             part.rows = part.rows.drop(columns=PERIOD_DETAILS)
             yearly.append(part)
         elif settings.market_caps:
@@ -196,9 +201,9 @@ def _joined(
                 "setting market_caps, which picks the right one: market_caps=FILE, or "
                 "market_caps={path: FILE, sheet: NAME}."
             )
-    rows, differences = join_parts(name, yearly, MARKET_FIELDS if settings.market_caps else ())
+    rows, differences = join_statements(name, yearly, MARKET_FIELDS if settings.market_caps else ())
     chosen = [choice for part in yearly for choice in part.chosen]
-    return Part(rows, set(), chosen, notes + differences)
+    return Statement(rows, set(), chosen, notes + differences)
 
 
 def _declare_tables(used: list[Table], layout: Layout) -> None:

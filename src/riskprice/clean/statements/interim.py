@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from riskprice.clean.files.calendar import ending_months
-from riskprice.clean.statements.basis import COSTS, FIRM_YEAR, Flows, Pattern, patterns
-from riskprice.clean.statements.periods import HALF, QUARTER, YEAR
+from riskprice.clean.statements.flow_basis import COSTS, FIRM_YEAR, Flows, Pattern, patterns
+from riskprice.clean.statements.period_columns import HALF, QUARTER, YEAR
 
 FEWEST_STEPS = 3  # between a firm's dates; a change of year's end makes one or two short ones
 DECEMBER = 11
@@ -21,10 +21,10 @@ def interim_months(live: pd.DataFrame, numbers_count: bool, steps: tuple[int, ..
     in any case, some firm must have two different ones, or annual rows beside them.
     """
     months = live["months"].copy()
-    numbered = live["left"].notna() & (months == QUARTER)
+    numbered = live["months_to_year_end"].notna() & (months == QUARTER)
     if numbered.any() and not numbers_count:
         marked = live[numbered | (live["form"] == "annual")]
-        if not (marked.groupby("entity")["left"].nunique(dropna=False) > 1).any():
+        if not (marked.groupby("firm")["months_to_year_end"].nunique(dropna=False) > 1).any():
             months = months.mask(numbered)
     unmarked = live[live["months"].isna() & live["end"].notna()]
     if (months == QUARTER).any() or not unmarked.duplicated(FIRM_YEAR).any():
@@ -38,7 +38,7 @@ def interim_months(live: pd.DataFrame, numbers_count: bool, steps: tuple[int, ..
 def annual_forms_hold_years(live: pd.DataFrame, flows: Flows) -> bool:
     """Whether a 10-K's row has the year's flows. Some vendors put the fourth quarter's there."""
     columns = [column for column, field in flows.items() if field in COSTS] or list(flows)
-    sizes = live[columns].abs().groupby([live["form"], live["entity"]]).median()
+    sizes = live[columns].abs().groupby([live["form"], live["firm"]]).median()
     if not {"annual", "interim"} <= set(sizes.index.get_level_values("form")):
         return False
     return bool((sizes.loc["interim"] / sizes.loc["annual"]).stack().median() < WELL_BELOW_A_YEAR)
@@ -51,8 +51,8 @@ def closing_months(rows: pd.DataFrame, flows: Flows, cumulative: bool) -> pd.Ser
     running totals, or any if they are declared to be `cumulative`.
     """
     month = pd.Series(ending_months(rows["end"]), rows.index)
-    numbered = ((month + rows["left"]) % YEAR).groupby(rows["entity"]).last().dropna()
-    bare = rows[rows["left"].isna() & rows["end"].notna()]
+    numbered = ((month + rows["months_to_year_end"]) % YEAR).groupby(rows["firm"]).last().dropna()
+    bare = rows[rows["months_to_year_end"].isna() & rows["end"].notna()]
     if bare.empty or not flows:
         return numbered
     restarts = _restarts(bare, flows)
@@ -71,21 +71,25 @@ def place_in_years(rows: pd.DataFrame, closing: pd.Series) -> pd.DataFrame:
     A row without a number counts to its firm's `closing` month; or else within its year's label,
     or else within the calendar year.
     """
-    month, firm = pd.Series(ending_months(rows["end"]), rows.index), rows["entity"]
+    month, firm = pd.Series(ending_months(rows["end"]), rows.index), rows["firm"]
     by_closing = (firm.map(closing).astype(float) - month) % YEAR
     by_calendar = (DECEMBER - month % YEAR) // rows["months"] * rows["months"]
-    has_labels = rows["labelled"].any()
+    has_labels = rows["has_year_label"].any()
     by_label = (_last_months(rows, month) - month) % YEAR if has_labels else by_calendar
-    unnumbered = by_closing.fillna(by_label.where(rows["labelled"], by_calendar))
-    left = rows["left"].fillna(unnumbered.where(unnumbered % rows["months"] == 0, by_calendar))
+    unnumbered = by_closing.fillna(by_label.where(rows["has_year_label"], by_calendar))
+    left = rows["months_to_year_end"].fillna(
+        unnumbered.where(unnumbered % rows["months"] == 0, by_calendar)
+    )
 
     # A label may be a calendar year, so an unnumbered year takes that of its last row.
     year_end = month + left
-    last_label = rows["year"].where(rows["labelled"] & (left == 0))
+    last_label = rows["year"].where(rows["has_year_label"] & (left == 0))
     year = last_label.groupby([firm, year_end]).transform("max").fillna(year_end // YEAR)
-    keeps_label = rows["labelled"] & (rows["left"].notna() | by_closing.isna())
+    keeps_label = rows["has_year_label"] & (rows["months_to_year_end"].notna() | by_closing.isna())
     year = rows["year"].where(keeps_label, year)
-    return rows.assign(left=left, year=year, numbered=rows["left"].notna())
+    return rows.assign(
+        months_to_year_end=left, year=year, numbered=rows["months_to_year_end"].notna()
+    )
 
 
 def _are_spaced(rows: pd.DataFrame, step: int) -> pd.Series:
@@ -93,9 +97,9 @@ def _are_spaced(rows: pd.DataFrame, step: int) -> pd.Series:
 
     Rows from a `source` in which the firm's dates are mostly a year apart are not among them.
     """
-    short, yearly = _count_steps(rows, rows.groupby(["entity", "source"]).ngroup(), step)
+    short, yearly = _count_steps(rows, rows.groupby(["firm", "source"]).ngroup(), step)
     rest = rows[yearly <= short]
-    short, yearly = _count_steps(rest, rest["entity"], step)
+    short, yearly = _count_steps(rest, rest["firm"], step)
     spaced = (short >= FEWEST_STEPS) & (short > yearly)
     if spaced.sum() > len(rest) / 2:  # then so are those with too few rows to tell
         spaced = short >= yearly
@@ -115,14 +119,14 @@ def _last_months(rows: pd.DataFrame, month: pd.Series) -> pd.Series:
     years = month.groupby([rows[key] for key in FIRM_YEAR])
     last = years.transform("max")
     whole = last.where(years.transform("nunique") * rows["months"] >= YEAR)
-    return whole.fillna(whole.groupby(rows["entity"]).transform("last")).fillna(last)
+    return whole.fillna(whole.groupby(rows["firm"]).transform("last")).fillna(last)
 
 
 def _restarts(rows: pd.DataFrame, flows: Flows) -> pd.Series:
     """By firm, the month after which its flows fall most."""
     ordered = rows.sort_values("end")
     sizes = ordered[list(flows)].abs()
-    kept = (sizes / sizes.groupby(ordered["entity"]).shift()).clip(upper=1).mean(axis=1)
+    kept = (sizes / sizes.groupby(ordered["firm"]).shift()).clip(upper=1).mean(axis=1)
     before = np.mod(ending_months(ordered["end"]) - ordered["months"], YEAR).rename("month")
-    falls = kept.groupby([ordered["entity"], before]).median().dropna().sort_values(kind="stable")
-    return falls.reset_index("month").groupby("entity")["month"].first()
+    falls = kept.groupby([ordered["firm"], before]).median().dropna().sort_values(kind="stable")
+    return falls.reset_index("month").groupby("firm")["month"].first()

@@ -7,8 +7,8 @@ import pandas as pd
 from riskprice.clean.files.calendar import ending_months, ending_years
 from riskprice.clean.files.grid import check_rows
 from riskprice.clean.records import RAW_PREFIX
-from riskprice.clean.statements.fields import Part
 from riskprice.clean.statements.layouts import AMOUNTS, MARKET_FIELDS
+from riskprice.clean.statements.statement import Statement
 from riskprice.errors import InputError
 from riskprice.wording import some
 
@@ -18,8 +18,8 @@ THEIRS = " of the later table"  # ends the name of a column that both sides of a
 SEVERAL_A_YEAR = 0.4  # share of rows in a year already seen; two rows a year make it a half
 
 
-def join_parts(
-    name: str, parts: list[Part], elsewhere: Collection[str]
+def join_statements(
+    name: str, parts: list[Statement], elsewhere: Collection[str]
 ) -> tuple[pd.DataFrame, list[str]]:
     """One row for each firm and period, and notes. A side file gives the fields `elsewhere`.
 
@@ -32,7 +32,7 @@ def join_parts(
         rows = part.rows
         undated = not part.fields and rows["year"].isna().all()  # a list of sectors
         keyed = (
-            (rows["drop_reason"] == "") & (rows["entity"] != "") & (rows["year"].notna() | undated)
+            (rows["drop_reason"] == "") & (rows["firm"] != "") & (rows["year"].notna() | undated)
         )
         live.append(_with_keys(rows[keyed]).assign(**{f"in {number}": True}))
         aside.append(rows[~keyed])
@@ -54,7 +54,7 @@ def join_parts(
         elif field not in MARKET_FIELDS:
             rows.loc[lacks, "remark"] = f"no partner in the table with {field}"
     if (rows["drop_reason"] != "").all():
-        firsts = (f"{r['entity']} ({r['place']})" for rows in live for _, r in rows[:1].iterrows())
+        firsts = (f"{r['firm']} ({r['place']})" for rows in live for _, r in rows[:1].iterrows())
         raise InputError(
             f"{name}: its tables hold different fields, but no firm and period is in all of them. "
             f"They begin with {some(firsts, 4, '; ')}. Give them the same ids and periods; the "
@@ -64,17 +64,17 @@ def join_parts(
     return pd.concat([rows, *aside], ignore_index=True), notes
 
 
-def is_series(part: Part) -> bool:
+def is_market_series(part: Statement) -> bool:
     """Whether a part is only prices or market caps, and has several of them a year."""
     if not part.fields or not part.fields <= MARKET_FIELDS:
         return False
-    rows = part.rows[part.rows["drop_reason"] == ""].drop_duplicates(["entity", "year", "end"])
-    return bool(rows.duplicated(["entity", "year"]).mean() > SEVERAL_A_YEAR)
+    rows = part.rows[part.rows["drop_reason"] == ""].drop_duplicates(["firm", "year", "end"])
+    return bool(rows.duplicated(["firm", "year"]).mean() > SEVERAL_A_YEAR)
 
 
 def _with_keys(rows: pd.DataFrame) -> pd.DataFrame:
     # Spreadsheets lose leading zeros, and people change case.
-    ids = rows["entity"].str.upper().str.replace(r"^0+(\d+)$", r"\1", regex=True)
+    ids = rows["firm"].str.upper().str.replace(r"^0+(\d+)$", r"\1", regex=True)
     ending = rows["year"].mask(rows["end"].notna(), ending_years(rows["end"]))
     return rows.assign(_id=ids, _month=ending_months(rows["end"]), _ending=ending)
 
@@ -82,7 +82,7 @@ def _with_keys(rows: pd.DataFrame) -> pd.DataFrame:
 def _keys(ours: pd.DataFrame, theirs: pd.DataFrame, by_month: bool) -> list[str]:
     if ours["year"].isna().all() or theirs["year"].isna().all():
         return ["_id"]
-    both_labelled = all(rows["labelled"].eq(True).any() for rows in (ours, theirs))
+    both_labelled = all(rows["has_year_label"].eq(True).any() for rows in (ours, theirs))
     both_dated = all(2 * rows["end"].count() > len(rows) for rows in (ours, theirs))
     if both_dated and by_month:
         return ["_id", "_month", "year"] if both_labelled else ["_id", "_month"]

@@ -8,7 +8,7 @@ from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.grid import refuse_namesakes
 from riskprice.clean.files.reading import Tables
 from riskprice.clean.files.table import Table, normal
-from riskprice.clean.statements.amounts import written
+from riskprice.clean.statements.amounts import spell_formula
 from riskprice.clean.statements.layouts import AMOUNTS, MARKET_FIELDS, STATEMENT_FIELDS, Layout
 from riskprice.errors import InputError
 from riskprice.settings.files import LONG_TABLE
@@ -84,7 +84,7 @@ def _titles_found(
     tables: list[Table], layout: Layout, field: str, present: Collection[str]
 ) -> list[str]:
     if field in AMOUNTS:
-        return [written(formula, tables) for formula in layout.usable(field, present)]
+        return [spell_formula(formula, tables) for formula in layout.usable(field, present)]
     return [t.title(c) for t in tables if not t.shape for c in layout.present(field, t.cells)]
 
 

@@ -9,6 +9,8 @@ from riskprice.clean.files.table import Search, Table, normal
 from riskprice.clean.records import SECTOR_LABELS, Records
 from riskprice.clean.statements import amounts as figures
 from riskprice.clean.statements.assembly import read_parts, to_records
+from riskprice.clean.statements.file_names import match_firm_pattern
+from riskprice.clean.statements.fiscal_years import add_years_from_names
 from riskprice.clean.statements.layouts import (
     MARKET_FIELDS,
     Columns,
@@ -18,7 +20,6 @@ from riskprice.clean.statements.layouts import (
     own_columns,
     search_for,
 )
-from riskprice.clean.statements.naming import matching_names, years_from_names
 from riskprice.clean.statements.reading import located
 from riskprice.clean.statements.recognition import describe, how_to_map, is_dated
 from riskprice.errors import InputError
@@ -59,18 +60,18 @@ def read_side(declaration: Declaration, source: SourceSettings) -> Records:
     named = _named_amounts(given, inherited)
     search = _search(kind, layouts.values(), declaration, named)
     tables = read_tables(located(declaration.file.path), search)
-    years_from_names(tables, layouts.values())
+    add_years_from_names(tables, layouts.values())
     present = {column for table in tables.found or tables.unused for column in table.cells}
     name, layout = choose_layout(layouts, present, HOLDS[kind])
     declaration.detect("layout", name)
 
     fields = _amount_fields(kind, layout, present, named)
-    amounts = figures.usable_amounts(layout, fields, present)
+    amounts = figures.find_formulas(layout, fields, present)
     used = [table for table in tables.found if not _lacks(table, kind, layout, fields)]
     if not used:
         raise _refusal(tables, layout, present, fields)
     _inherit_firm_from(used, layout, source)
-    passed = figures.pass_over_rivals([used], layout, amounts)
+    passed = figures.drop_rival_columns([used], layout, amounts)
     (part,) = read_parts(tables.name, [used], layout, amounts)
     for table in used:
         if table.shape and table.header[0] == UNNAMED:
@@ -160,6 +161,6 @@ def _inherit_firm_from(used: list[Table], layout: Layout, source: SourceSettings
     declaration, pattern = used[0].declaration, source.firm_from
     if not pattern or declaration.given.firm_from or any(layout.has("firm", t.cells) for t in used):
         return
-    if all(matching_names(o, pattern) for t in used for o in t.by_row(t.origin).unique()):
+    if all(match_firm_pattern(o, pattern) for t in used for o in t.by_row(t.origin).unique()):
         declaration.given = declaration.given.model_copy(update={"firm_from": pattern})
         declaration.detect("firm_from", pattern)

@@ -53,7 +53,7 @@ def stated_units(table: Table, layout: Layout, figures: Collection[str]) -> pd.D
     return units
 
 
-def to_one_unit(
+def convert_to_one_unit(
     name: str, parts: list[pd.DataFrame], fields: dict[str, str], declaration: Declaration
 ) -> None:
     """Convert the parts' figures to their commonest unit, in place, and say so.
@@ -92,7 +92,7 @@ def to_one_unit(
             sizes = units.map({text: SIZES[unit][0] for text, unit in names.items()}).astype(float)
             factors = (sizes / SIZES[target][0]).fillna(1.0)
             rows[RAW_PREFIX + column] *= factors
-            converted |= dict.fromkeys(rows["entity"][factors != 1].unique())
+            converted |= dict.fromkeys(rows["firm"][factors != 1].unique())
     if not converted:
         return
     declaration.assume(
@@ -115,7 +115,7 @@ def _assume_one_unit(declaration: Declaration, doubt: str) -> None:
 
 def _filled(rows: pd.DataFrame, units: pd.Series) -> pd.Series:
     """A unit that is stated once holds for the firm's other rows in that file."""
-    by_firm = [rows["entity"], rows["source"].str.split("\n").str[0]]
+    by_firm = [rows["firm"], rows["source"].str.split("\n").str[0]]
     return units.groupby(by_firm).ffill().groupby(by_firm).bfill().where(rows["drop_reason"] == "")
 
 

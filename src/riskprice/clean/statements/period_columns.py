@@ -58,7 +58,9 @@ def read_periods(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple
     year, if it has a number; `form`, which is annual, interim or ''; and `drop_reason`.
     """
     cells, declared = table.cells, table.declaration.given.columns
-    rows = pd.DataFrame({"months": np.nan, "left": np.nan, "year": np.nan}, cells.index)
+    rows = pd.DataFrame(
+        {"months": np.nan, "months_to_year_end": np.nan, "year": np.nan}, cells.index
+    )
     rows["end"] = pd.Series(dtype="datetime64[s]")
     rows["drop_reason"] = rows["form"] = repeated("", cells.index)
     used = []
@@ -76,8 +78,8 @@ def read_periods(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple
         for column in columns[:1]:
             if _read_dates(rows, table, column, field):
                 used.append((field, column))
-    rows["labelled"] = rows["year"].notna()
-    rows["year"] = rows["year"].mask(~rows["labelled"], ending_years(rows["end"]))
+    rows["has_year_label"] = rows["year"].notna()
+    rows["year"] = rows["year"].mask(~rows["has_year_label"], ending_years(rows["end"]))
     return rows, used
 
 
@@ -115,7 +117,7 @@ def _read_kinds(rows: pd.DataFrame, column: pd.Series, title: str) -> bool:
     open_rows = rows["months"].isna() & (rows["drop_reason"] == "")  # an earlier column comes first
     said: dict[str, dict[str, Any]] = {
         "months": months,
-        "left": left,
+        "months_to_year_end": left,
         "drop_reason": reasons,
         "form": forms,
     }

@@ -1,12 +1,11 @@
 """Tables' rows under riskprice's field names, before they are summed or joined."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
 import pandas as pd
 
-from riskprice.clean.files.cells import by_value, identifiers, labels, repeated
+from riskprice.clean.files.cells import by_value, identifiers, labels
 from riskprice.clean.files.dates import parse_dates
 from riskprice.clean.files.grid import refuse_namesakes
 from riskprice.clean.files.melting import DATES_ACROSS
@@ -21,29 +20,28 @@ from riskprice.clean.records import (
     RAW_PREFIX,
     ColumnChoice,
 )
+from riskprice.clean.statements.file_names import name_firms
+from riskprice.clean.statements.firm_columns import choose_firm_column
+from riskprice.clean.statements.keep_setting import find_unwanted_rows
 from riskprice.clean.statements.layouts import Layout
-from riskprice.clean.statements.naming import firms_from_names
-from riskprice.clean.statements.periods import TRAILING, read_periods, says_trailing
-from riskprice.clean.statements.recognition import is_dated
+from riskprice.clean.statements.period_columns import TRAILING, read_periods, says_trailing
 from riskprice.clean.statements.stated_units import stated_units
 from riskprice.errors import InputError
 from riskprice.settings.files import ID_FIELDS
 from riskprice.wording import some
 
-# A firm with two years or more repeats its id in half of its rows; a few firms may have only one.
-REPEATED_IDS = 0.4
 # One firm's file may restate a few periods. With more repeats, it holds several firms.
 REPEATED_PERIODS = 0.25
-DAYS = ("cap_date", "start", "end")  # dates other than a period's
+OTHER_DATES = ("cap_date", "start", "end")  # dates other than a period's
 STILL_OPEN = r".*\b(9999|2999).*|99991231|present|current|now|today|open"
 
 
 @dataclass
-class Part:
+class Statement:
     """Like tables, stacked: one of a source's statements, or a whole side file.
 
     `rows` has the labels, the figures (as RAW_PREFIX + title), the columns of `read_periods`,
-    the other `DAYS` in angle brackets, and `entity`, `source` (the file, sheet and block) and
+    `OTHER_DATES` in angle brackets, and `firm`, `source` (file, sheet and block) and `place`.
     `place`.
     """
 
@@ -53,21 +51,21 @@ class Part:
     notes: list[str]
 
 
-def read_part(
+def read_statement(
     tables: list[Table], layout: Layout, figures: Collection[str], fields: set[str], ids: list[str]
-) -> Part:
+) -> Statement:
     """`figures` are the columns of amounts to read, and `ids` the columns for firms to prefer."""
-    columns = [firm_column(table, layout, ids) for table in tables]
+    columns = [choose_firm_column(table, layout, ids) for table in tables]
     named = name_firms([t for t, (column, _) in zip(tables, columns, strict=True) if not column])
-    part, frames = Part(pd.DataFrame(), fields, [], []), []
+    part, frames = Statement(pd.DataFrame(), fields, [], []), []
     for table, (column, passed_over) in zip(tables, columns, strict=True):
         rows, used = _read_labels(table, layout)
         if column:
-            rows["entity"] = _ids(table.cells[column], layout.id_digits)
+            rows["firm"] = _ids(table.cells[column], layout.id_digits)
             used.append(("firm", column))
         else:
             _refuse_several_firms(table, rows)
-            rows["entity"] = table.by_row(table.origin).map(named).astype("str")
+            rows["firm"] = table.by_row(table.origin).map(named).astype("str")
         _mark_trailing(table, rows, {} if column else named)
         own = [figure for figure in figures if figure in table.cells]
         refuse_namesakes(table, [*own, *(column for _, column in used)])
@@ -75,78 +73,33 @@ def read_part(
         rows = pd.concat([rows, numbers, stated_units(table, layout, own)], axis=1)
         if table.remarks:
             remarks = pd.DataFrame(
-                {"drop_reason": "not a data row", "entity": ""}, index=table.remarks
+                {"drop_reason": "not a data row", "firm": ""}, index=table.remarks
             )
-            rows = pd.concat([rows, remarks.assign(labelled=False)]).sort_index()
+            rows = pd.concat([rows, remarks.assign(has_year_label=False)]).sort_index()
         frames.append(rows.assign(place=table.where()))
         part.chosen += [_choice(table, field, c, passed_over) for field, c in used]
     part.rows = pd.concat(frames, ignore_index=True)
     if tables[0].declaration.given.firm_from and named:
         part.chosen.append(("firm", ID_FROM_FILE_NAME, ""))
-    ids, part.notes = one_spelling(tables[0].name, part.rows["entity"], part.rows[["year", "end"]])
-    part.rows["entity"] = ids
+    ids, part.notes = one_spelling(tables[0].name, part.rows["firm"], part.rows[["year", "end"]])
+    part.rows["firm"] = ids
     return part
-
-
-def firm_column(table: Table, layout: Layout, preferred: Collection[str] = ()) -> tuple[str, str]:
-    """The first column of ids that does not merely number the rows, and one that was passed over.
-
-    With `firm_from` there is none, unless the table is undated or has several firms in one file.
-    """
-    if not (present := layout.present("firm", table.cells)):
-        return "", ""
-    if table.declaration.given.firm_from and is_dated(table, layout):
-        ids = table.cells[present[0]].groupby(table.by_row(table.origin)).nunique()
-        if 2 * (ids > 1).sum() <= len(ids):
-            return "", ""
-    columns = [column for column in preferred if column in present] or present
-    chosen = next((c for c in columns[:-1] if not _numbers_rows(table, c, columns)), columns[-1])
-    return chosen, "" if chosen == columns[0] else columns[0]
-
-
-def name_firms(tables: list[Table]) -> dict[str, str]:
-    """The firm that each origin of these tables stands for."""
-    if not tables:
-        return {}
-    origins = dict.fromkeys(o for table in tables for o in table.by_row(table.origin).unique())
-    alone = len(tables) == 1 and tables[0].places is None
-    return firms_from_names(origins, alone, tables[0].declaration)
-
-
-def set_aside(table: Table, layout: Layout) -> pd.Series:
-    """Why each row is not of the kind that `keep` asks for; '' where it is."""
-    reason, declaration = repeated("", table.cells.index), table.declaration
-    for column, values in layout.keep.items():
-        if column not in table.cells:
-            continue
-        text = by_value(table.cells[column], lambda t: re.sub(r"[.,]0*$", "", t.upper()), "str")
-        chosen = next((value for value in values if (text == value.upper()).any()), None)
-        if chosen is None:
-            problem = (
-                f"{table.name}: no row has {column} = {' or '.join(values)}; the file has "
-                f"{some(text.unique(), 8)}."
-            )
-            raise declaration.ask(f"keep.{column}", problem, "VALUE")
-        declaration.detect(f"keep.{column}", chosen)
-        other = (reason == "") & (text != chosen.upper()) & (text != "")
-        reason = reason.mask(other, f"{column} is not {chosen}")
-    return reason
 
 
 def _read_labels(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple[str, str]]]:
     """All that describes each row but its firm, and the fields and columns that gave it."""
-    unwanted = set_aside(table, layout)
+    unwanted = find_unwanted_rows(table, layout)
     rows, used = read_periods(table, layout)
     if layout.keep:
         rows["drop_reason"] = unwanted.where(unwanted != "", rows["drop_reason"])
     rows["source"] = table.by_row(table.origin)
     if not isinstance(table.caption, str) or table.caption:
         rows["source"] += "\n" + table.by_row(table.caption)
-    for field in (*IDS[1:], *LABELS, *OPTIONAL_LABELS, *DAYS):
+    for field in (*IDS[1:], *LABELS, *OPTIONAL_LABELS, *OTHER_DATES):
         for column in layout.present(field, table.cells)[:1]:
             if field == "cap_currency" and ("currency", column) in used:
                 continue
-            if field in DAYS:
+            if field in OTHER_DATES:
                 still_open = labels(table.cells[column], STILL_OPEN) == ""
                 table.cells[column] = table.cells[column].mask(still_open)
                 rows[f"<{field}>"] = parse_dates(table, column)
@@ -172,15 +125,6 @@ def _choice(table: Table, field: str, column: str, passed_over: str) -> ColumnCh
     )
 
 
-def _numbers_rows(table: Table, column: str, columns: list[str]) -> bool:
-    """Whether a column named like an id counts the rows, or is unique while other ids repeat."""
-    cells = table.cells[column]
-    if "id" not in column or len(cells) < 2 or not cells.is_unique:
-        return False
-    counts = pd.to_numeric(cells.astype(object), errors="coerce").diff().iloc[1:].eq(1).all()
-    return counts or any(table.cells[c].duplicated().mean() > REPEATED_IDS for c in columns[1:])
-
-
 def _ids(column: pd.Series, digits: int) -> pd.Series:
     ids = identifiers(column)
     return by_value(ids, lambda t: t.zfill(digits) if t.isdigit() else t, "str") if digits else ids
@@ -189,7 +133,7 @@ def _ids(column: pd.Series, digits: int) -> pd.Series:
 def _refuse_several_firms(table: Table, rows: pd.DataFrame) -> None:
     """A table without a column of ids must be dated, and have each period once."""
     live = rows[rows["drop_reason"] == ""].dropna(subset="year")
-    repeats = live.duplicated(["source", "year", "end", "months", "left", "form"])
+    repeats = live.duplicated(["source", "year", "end", "months", "months_to_year_end", "form"])
     if rows["year"].isna().all() or repeats.mean() > REPEATED_PERIODS:
         table.declaration.gaps["columns.firm"] = "the name of the column of ids"
         raise InputError(

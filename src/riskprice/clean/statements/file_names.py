@@ -1,11 +1,10 @@
 """The firm or year that a file, folder, sheet or key stands for, where no column gives it."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 from riskprice.clean.files.declaration import Declaration
-from riskprice.clean.files.reading import Tables
-from riskprice.clean.statements.layouts import Layout
+from riskprice.clean.files.table import Table
 from riskprice.errors import InputError
 from riskprice.wording import some
 
@@ -24,28 +23,6 @@ AT_THE_END = re.compile(
     rf"(^{NO_TICKER}|[\W_]+)({CONTENTS}[\W_]*)+$|[_ ](bs|is|cf|pl)$", re.IGNORECASE
 )
 AT_THE_START = re.compile(rf"^{NO_TICKER}({CONTENTS}[\W_]*)+[\W_]", re.IGNORECASE)
-YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
-
-
-def years_from_names(tables: Tables, layouts: Iterable[Layout]) -> None:
-    """Give a year to the undated rows of like tables that are named for different years."""
-    dating = {t for each in layouts for t in each.titles(["year", "period_end", "start", "end"])}
-    for table in tables.found:
-        if isinstance(table.origin, str) or dating.intersection(table.cells):
-            continue
-        years = {origin: _year(origin) for origin in table.origin.unique()}
-        if all(years.values()) and len(set(years.values())) > 1:
-            table.cells["year"] = table.origin.map(years)
-            table.notes.append(
-                f"{tables.name} has no column of years, so a file or sheet stands for the year in "
-                f"its name: {some(sorted(set(years.values())), 3)}."
-            )
-
-
-def _year(origin: str) -> str:
-    """The year of the innermost name that has any; none if it has several."""
-    found = next(filter(None, (set(YEAR.findall(part)) for part in origin.split("/")[::-1])), {""})
-    return found.pop() if len(found) == 1 else ""
 
 
 def firms_from_names(
@@ -56,7 +33,7 @@ def firms_from_names(
     Each origin offers names, from its sheet outwards. The first that tell the origins apart count.
     """
     if pattern := declaration.given.firm_from:
-        offered = {origin: matching_names(origin, pattern) for origin in origins}
+        offered = {origin: match_firm_pattern(origin, pattern) for origin in origins}
         if misfits := [origin for origin, names in offered.items() if not names]:
             raise InputError(
                 f"{misfits[0]}: the name does not fit firm_from={pattern}, in which FIRM stands "
@@ -76,7 +53,7 @@ def firms_from_names(
     return firms
 
 
-def matching_names(origin: str, pattern: str) -> list[str]:
+def match_firm_pattern(origin: str, pattern: str) -> list[str]:
     """What FIRM stands for in the name of the sheet or file. A folder counts only before a "/"."""
     pieces = re.escape(SUFFIX.sub("", pattern)).replace(r"\*", "[^/]*").split("FIRM")
     whole = re.compile("([^/]+?)".join(pieces), re.IGNORECASE)
@@ -109,7 +86,16 @@ def _pattern(firms: dict[str, str]) -> str | None:
     whole = SUFFIX.sub("", origin.rpartition("/")[2]).replace(firm, "FIRM", 1)
     for pattern in (whole, re.sub(r"(FIRM[\W_]).*", r"\1*", whole), "FIRM/*"):
         if pattern.count("FIRM") == 1 and all(
-            firm in matching_names(origin, pattern)[:1] for origin, firm in firms.items()
+            firm in match_firm_pattern(origin, pattern)[:1] for origin, firm in firms.items()
         ):
             return pattern
     return None
+
+
+def name_firms(tables: list[Table]) -> dict[str, str]:
+    """The firm that each origin of these tables stands for."""
+    if not tables:
+        return {}
+    origins = dict.fromkeys(o for table in tables for o in table.by_row(table.origin).unique())
+    alone = len(tables) == 1 and tables[0].places is None
+    return firms_from_names(origins, alone, tables[0].declaration)

@@ -4,23 +4,29 @@ from typing import get_args
 
 import pandas as pd
 
-from riskprice.clean.files.calendar import ending_months, ending_years
+from riskprice.clean.files.calendar import ending_months
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.records import RAW_PREFIX
 from riskprice.clean.statements import interim
 from riskprice.clean.statements.amounts import Amounts
-from riskprice.clean.statements.basis import FIRM_YEAR, Basis, Flows, choose_basis, unlike_the_rest
-from riskprice.clean.statements.fields import Part
+from riskprice.clean.statements.flow_basis import (
+    FIRM_YEAR,
+    Basis,
+    Flows,
+    choose_basis,
+    unlike_the_rest,
+)
 from riskprice.clean.statements.layouts import MARKET_FIELDS, Layout
-from riskprice.clean.statements.periods import HALF, PART, QUARTER, RUNNING, TRAILING, YEAR
+from riskprice.clean.statements.period_columns import HALF, PART, QUARTER, RUNNING, TRAILING, YEAR
+from riskprice.clean.statements.statement import Statement
 from riskprice.settings.files import Flow
 
 FLOWS: tuple[str, ...] = get_args(Flow)
 PERIOD_NAMES = {QUARTER: "quarter", HALF: "half"}
 
 
-def to_years(
-    name: str, parts: list[Part], layout: Layout, amounts: Amounts, declaration: Declaration
+def annualise(
+    name: str, parts: list[Statement], layout: Layout, amounts: Amounts, declaration: Declaration
 ) -> None:
     """Leave each part one live row for each firm and year. An annual statement comes first."""
     years = _Years(name, layout, amounts, declaration)
@@ -31,17 +37,9 @@ def to_years(
     )
     for part, (rows, says_last) in zip(parts, found, strict=True):
         # A series of prices is for `market_caps` to choose from, unless it is the statements' own.
-        is_series = part.fields <= MARKET_FIELDS and part.rows["months"].isna().all()
-        if len(rows) and (has_interim_flows or not is_series or _has_years(part, rows)):
+        is_market_series = part.fields <= MARKET_FIELDS and part.rows["months"].isna().all()
+        if len(rows) and (has_interim_flows or not is_market_series or _has_years(part, rows)):
             years.collapse(part, rows, says_last)
-
-
-def by_ending_year(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows with the year in which each period ends, in place of the source's label."""
-    live = rows[rows["drop_reason"] == ""].dropna(subset="end")
-    latest = live.groupby(["entity", ending_months(live["end"])])["year"].transform("max")
-    rows.loc[live.index[live["year"] < latest], "drop_reason"] = "a later year has the same end"
-    return rows.assign(year=rows["year"].mask(rows["end"].notna(), ending_years(rows["end"])))
 
 
 class _Years:
@@ -54,12 +52,12 @@ class _Years:
         self.evidence: list[pd.Series] = []  # each gives firms' closing months
         self.annual: list[pd.DataFrame] = []  # the rows of parts with flows and no interim rows
 
-    def flows(self, part: Part) -> Flows:
+    def flows(self, part: Statement) -> Flows:
         formulas = ((field, each) for field in FLOWS for each in self.amounts.get(field, ()))
         fields = {RAW_PREFIX + column: field for field, each in formulas for column in each.columns}
         return {column: field for column, field in fields.items() if column in part.rows}
 
-    def find_interim(self, part: Part, is_needed: bool) -> tuple[pd.DataFrame, bool]:
+    def find_interim(self, part: Statement, is_needed: bool) -> tuple[pd.DataFrame, bool]:
         """A part's quarters and halves, and whether its own marks say that the last is the year.
 
         A part `is_needed` if it has fields that no part gives without such marks.
@@ -78,14 +76,14 @@ class _Years:
         months = interim.interim_months(live, bool(self.layout.year_to_date), steps).dropna()
         found = live.loc[months.index].assign(months=months)
         if flows and found.empty:
-            self.annual.append(live[["entity", "end"]])
+            self.annual.append(live[["firm", "end"]])
         elif flows:
             cumulative = declared_last or says_last or bool(given.year_to_date)
             for _, alike in found.groupby("months"):
                 self.evidence.append(interim.closing_months(alike, flows, cumulative))
         return found, says_last
 
-    def collapse(self, part: Part, found: pd.DataFrame, says_last: bool) -> None:
+    def collapse(self, part: Statement, found: pd.DataFrame, says_last: bool) -> None:
         """Put years in the place of the interim rows that were `found`."""
         closing = pd.concat([*self.evidence, *map(_closing_months, self.annual), pd.Series()])
         closing, flows = closing[~closing.index.duplicated()], self.flows(part)
@@ -94,7 +92,7 @@ class _Years:
             rows = interim.place_in_years(alike, closing)
             superseded = _superseded(rows, _live(done))
             basis = Basis(frozenset())
-            if not says_last and (rows["left"][~superseded] == 0).any():
+            if not says_last and (rows["months_to_year_end"][~superseded] == 0).any():
                 basis = choose_basis(self.name, rows, flows, self.layout, self.declaration)
             rows.loc[superseded, "drop_reason"] = "the annual statement is used"
             if basis.assumption:
@@ -116,7 +114,7 @@ class _Years:
             return
         if quarters == "last" or interim.annual_forms_hold_years(_live(rows), flows):
             rows.loc[reports, "drop_reason"] = PART
-            rows.loc[rows["form"] == "annual", ["months", "left"]] = float("nan")
+            rows.loc[rows["form"] == "annual", ["months", "months_to_year_end"]] = float("nan")
             self.declaration.detect("quarters", "last", "a 10-K's row holds the whole year")
 
     def _sparse(self) -> set[str]:
@@ -124,7 +122,7 @@ class _Years:
         formulas = (formula for each in self.amounts.values() for formula in each)
         return {RAW_PREFIX + column for formula in formulas for column in formula.subtracted}
 
-    def _declare(self, part: Part, basis: Basis, flows: Flows) -> None:
+    def _declare(self, part: Statement, basis: Basis, flows: Flows) -> None:
         if basis.assumption:
             self.declaration.assume("quarters", "sum" if basis.summed else "last", basis.assumption)
             for field in (field for c, field in flows.items() if c not in basis.summed):
@@ -134,11 +132,11 @@ class _Years:
 
 
 def _live(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[(rows["drop_reason"] == "") & (rows["entity"] != "") & rows["year"].notna()]
+    return rows[(rows["drop_reason"] == "") & (rows["firm"] != "") & rows["year"].notna()]
 
 
-def _has_years(part: Part, found: pd.DataFrame) -> bool:
-    return bool(found["entity"].isin(_live(part.rows.drop(found.index))["entity"]).all())
+def _has_years(part: Statement, found: pd.DataFrame) -> bool:
+    return bool(found["firm"].isin(_live(part.rows.drop(found.index))["firm"]).all())
 
 
 def _admit_series(rows: pd.DataFrame) -> bool:
@@ -147,7 +145,7 @@ def _admit_series(rows: pd.DataFrame) -> bool:
     Plain quarters beside them then give way.
     """
     totals = rows["drop_reason"].isin([TRAILING, RUNNING]) & rows["year"].notna()
-    if not totals.any() or rows[totals].groupby("entity")["year"].nunique().median() < 2:
+    if not totals.any() or rows[totals].groupby("firm")["year"].nunique().median() < 2:
         return False
     live = _live(rows)
     if interim.interim_months(live, False, (QUARTER, HALF)).isna().any():
@@ -159,21 +157,21 @@ def _admit_series(rows: pd.DataFrame) -> bool:
 
 def _closing_months(annual: pd.DataFrame) -> pd.Series:
     months = pd.Series(ending_months(annual["end"]) % YEAR, annual.index)
-    return months.groupby(annual["entity"]).last().dropna()
+    return months.groupby(annual["firm"]).last().dropna()
 
 
 def _superseded(rows: pd.DataFrame, annual: pd.DataFrame) -> pd.Series:
     """Rows of a year that has an annual statement, or that ends in another month than those."""
     if annual.empty:
         return pd.Series(False, rows.index)
-    closing = (ending_months(rows["end"]) + rows["left"]) % YEAR
-    shifted = (closing - rows["entity"].map(_closing_months(annual)).astype(float)).abs() > 0
+    closing = (ending_months(rows["end"]) + rows["months_to_year_end"]) % YEAR
+    shifted = (closing - rows["firm"].map(_closing_months(annual)).astype(float)).abs() > 0
     ours, theirs = (pd.MultiIndex.from_frame(each[FIRM_YEAR]) for each in (rows, annual))
     return shifted | ours.isin(theirs)
 
 
 def _take_last(rows: pd.DataFrame) -> pd.DataFrame:
-    live, is_last = rows["drop_reason"] == "", rows["left"] == 0
+    live, is_last = rows["drop_reason"] == "", rows["months_to_year_end"] == 0
     has_last = (live & is_last).groupby([rows[key] for key in FIRM_YEAR]).transform("any")
     reason = rows["drop_reason"].mask(live & ~is_last, "the year's last row is used")
     return rows.assign(drop_reason=reason.mask(live & ~has_last, "the year lacks its last row"))
@@ -189,10 +187,10 @@ def _sum(rows: pd.DataFrame, basis: Basis, sparse: set[str]) -> pd.DataFrame:
     repeats = rows.duplicated(rows.columns.drop(["place", "order", "source"]))
     rows.loc[repeats & (rows["drop_reason"] == ""), "drop_reason"] = "repeats an earlier row"
     years = rows[rows["drop_reason"] == ""].groupby(FIRM_YEAR)
-    distinct = years["left"].transform("nunique")
+    distinct = years["months_to_year_end"].transform("nunique")
     faults = {
         f"the year lacks a {period}": distinct < periods,
-        f"the year has a {period} twice": years["left"].transform("size") > distinct,
+        f"the year has a {period} twice": years["months_to_year_end"].transform("size") > distinct,
     }
     if "currency" in rows:
         faults["its rows are in different currencies"] = years["currency"].transform("nunique") > 1
@@ -200,7 +198,7 @@ def _sum(rows: pd.DataFrame, basis: Basis, sparse: set[str]) -> pd.DataFrame:
         rows.loc[fault.index[fault], "drop_reason"] = reason
 
     whole = rows[rows["drop_reason"] == ""].sort_values(
-        [*FIRM_YEAR, "left"], ascending=[True, True, False]
+        [*FIRM_YEAR, "months_to_year_end"], ascending=[True, True, False]
     )
     each = [whole.iloc[start::periods].reset_index(drop=True) for start in range(periods)]
     summed = each[-1].copy()

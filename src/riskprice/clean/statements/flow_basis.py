@@ -14,13 +14,13 @@ from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.table import normal
 from riskprice.clean.records import RAW_PREFIX
 from riskprice.clean.statements.layouts import Layout
-from riskprice.clean.statements.periods import HALF, QUARTER
+from riskprice.clean.statements.period_columns import HALF, QUARTER
 from riskprice.errors import InputError
 from riskprice.wording import some
 
 Flows = dict[str, str]  # the field of each column of flows
 
-FIRM_YEAR = ["entity", "year"]
+FIRM_YEAR = ["firm", "year"]
 COSTS = ("sga", "interest", "fixed_costs")  # they have little season, unlike cash flows
 
 # An interim row as a share of its year's last, by the months that are left. Each range lies about
@@ -97,11 +97,11 @@ def unlike_the_rest(rows: pd.DataFrame, flows: Flows, basis: Basis) -> pd.Series
     verdicts = {}
     for column in (column for column, field in flows.items() if field in COSTS):
         evenness = (years[column].min() / years[column].max()).where(years[column].count() == 4)
-        by_firm = evenness.where(evenness <= 1, 1 / evenness).groupby("entity")
+        by_firm = evenness.where(evenness <= 1, 1 / evenness).groupby("firm")
         typical = by_firm.median().where(by_firm.count() > 1).dropna()
         verdicts[column] = typical < UNEVEN if column in basis.summed else typical > EVEN
     odd = pd.DataFrame(verdicts).astype(float).min(axis=1) == 1
-    return rows["entity"].isin(odd.index[odd] if 2 * odd.sum() < len(odd) else [])
+    return rows["firm"].isin(odd.index[odd] if 2 * odd.sum() < len(odd) else [])
 
 
 def _basis_of_quarters(
@@ -212,8 +212,10 @@ def _shares(rows: pd.DataFrame, columns: Iterable[str]) -> dict[str, pd.Series]:
     A flow is left out unless every interim period has one.
     """
     flows = rows[list(columns)]
-    last = flows.where(rows["left"] == 0, axis=0).groupby([rows[key] for key in FIRM_YEAR])
+    last = flows.where(rows["months_to_year_end"] == 0, axis=0).groupby(
+        [rows[key] for key in FIRM_YEAR]
+    )
     last = last.transform("max")
-    shares = (flows / last.where(last != 0)).groupby(rows["left"]).median()
+    shares = (flows / last.where(last != 0)).groupby(rows["months_to_year_end"]).median()
     periods = [HALF] if (rows["months"] == HALF).all() else list(RUNNING_SHARES)
     return dict(shares.reindex(periods).dropna(axis=1))
