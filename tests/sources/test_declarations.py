@@ -11,7 +11,7 @@ import yaml
 import riskprice
 from riskprice import InputError
 from riskprice.checks.robustness.outside_series import read_series, tabulate_by_year
-from riskprice.clean.markets.evidence import read_markets
+from riskprice.clean.markets.market_data import read_markets
 from riskprice.clean.markets.yields import yields
 from riskprice.run.workflow.data_files import names_of
 from riskprice.settings.base import read_yaml

@@ -10,8 +10,8 @@ from riskprice import InputError
 from riskprice.checks.validation.dating import with_dates
 from riskprice.checks.validation.period_returns import Returns
 from riskprice.clean.ids import Ids
-from riskprice.clean.markets.evidence import read_markets
 from riskprice.clean.markets.factors import read_factors
+from riskprice.clean.markets.market_data import read_markets
 from riskprice.clean.markets.month_numbers import month_label
 from riskprice.clean.markets.quotes import read_quotes
 from riskprice.clean.markets.ratings import read_ratings

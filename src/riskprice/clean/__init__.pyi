@@ -1,8 +1,8 @@
 from .files.archives import files_in
 from .files.declaration import Declaration
 from .ids import match_ids
-from .markets.evidence import read_markets
 from .markets.factors import MARKET, RISK_FREE
+from .markets.market_data import read_markets
 from .markets.month_numbers import month_label, month_number
 from .markets.quotes import STANDARD_TENOR
 from .markets.ratings import GRADES

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from riskprice.clean.markets import rate_units as units
+from riskprice.clean.markets.market_table import MarketTable
 from riskprice.clean.markets.returns import MISSING_CODES, SIZES
-from riskprice.clean.markets.table import MarketTable
 from riskprice.settings.validation import FACTORS, RatesFile
 
 MARKET, RISK_FREE = "Mkt-RF", "RF"  # as French names them

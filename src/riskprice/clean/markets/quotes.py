@@ -8,8 +8,8 @@ import pandas as pd
 from riskprice.clean.files.cells import as_text
 from riskprice.clean.ids import Ids
 from riskprice.clean.markets import rate_units as units
-from riskprice.clean.markets.dated import tenor_months
-from riskprice.clean.markets.table import UNIT_ENDINGS, MarketTable
+from riskprice.clean.markets.dated_table import tenor_months
+from riskprice.clean.markets.market_table import UNIT_ENDINGS, MarketTable
 from riskprice.errors import InputError
 from riskprice.settings.validation import CONTRACT_TERMS, RatesFile
 from riskprice.wording import some

@@ -7,7 +7,7 @@ import pandas as pd
 
 from riskprice.clean.files.numbers import parse_numbers
 from riskprice.clean.files.table import Table
-from riskprice.clean.markets.dated import DIVISORS
+from riskprice.clean.markets.dated_table import DIVISORS
 from riskprice.errors import InputError
 
 NAMES = {"fraction": "fractions", "percent": "percent", "bp": "basis points"}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from riskprice.clean.files.cells import MISSING, labels
 from riskprice.clean.ids import Ids
-from riskprice.clean.markets.table import MarketTable
+from riskprice.clean.markets.market_table import MarketTable
 from riskprice.errors import InputError
 from riskprice.settings.validation import MarketFile
 

@@ -8,7 +8,7 @@ from riskprice.clean.files.numbers import parse_numbers
 from riskprice.clean.files.table import Table
 from riskprice.clean.ids import Ids
 from riskprice.clean.markets import rate_units as units
-from riskprice.clean.markets.table import MarketTable
+from riskprice.clean.markets.market_table import MarketTable
 from riskprice.errors import InputError
 from riskprice.settings.validation import RatesFile
 

@@ -12,7 +12,7 @@ from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.grid import is_figure
 from riskprice.clean.files.numbers import parse_numbers
 from riskprice.clean.files.table import Table, normal
-from riskprice.clean.markets.dated import DIVISORS, date_column, open_table, tenor_months
+from riskprice.clean.markets.dated_table import DIVISORS, date_column, open_table, tenor_months
 from riskprice.clean.statements.layouts import Layout, candidate_layouts
 from riskprice.errors import InputError
 from riskprice.settings.files import SeriesFile

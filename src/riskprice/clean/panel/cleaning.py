@@ -32,8 +32,8 @@ from riskprice.clean.panel.suspects import find_suspects, suspect_notes
 from riskprice.clean.panel.unit_errors import check_units
 from riskprice.clean.panel.whole_years import forget_stray_dates, keep_whole_years
 from riskprice.clean.statements.layouts import MARKET_FIELDS
-from riskprice.clean.statements.reading import Source, located, read_source
-from riskprice.clean.statements.side import declare_side, read_side
+from riskprice.clean.statements.reading import Source, locate_source, read_source
+from riskprice.clean.statements.side_files import declare_side, read_side
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 
@@ -161,7 +161,7 @@ def _read(
         if kind != "prices" or with_prices:
             sides[kind] = Ledger(read_side(declarations[kind], settings))
         else:
-            located(file.path)  # which refuses a misspelt name all the same
+            locate_source(file.path)  # which refuses a misspelt name all the same
     if "market_caps" in sides:
         forget_stray_dates(sides["market_caps"])
     for each in (ledger, *sides.values()):

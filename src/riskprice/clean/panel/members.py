@@ -9,7 +9,7 @@ from riskprice.clean.files.calendar import year_ends
 from riskprice.clean.panel.joins import link, report_unused
 from riskprice.clean.panel.ledger import Ledger, Mask
 from riskprice.clean.records import Records
-from riskprice.clean.statements.side import declare_side, read_side
+from riskprice.clean.statements.side_files import declare_side, read_side
 from riskprice.errors import InputError
 from riskprice.settings.source import SideFile, SourceSettings
 from riskprice.wording import count, some

@@ -9,7 +9,7 @@ from riskprice.clean.panel.prices import Prices, cap_days, month_numbers, period
 from riskprice.clean.panel.rows import currencies
 from riskprice.clean.panel.splits import PRICE
 from riskprice.clean.records import Records
-from riskprice.clean.statements.side import declare_side, read_side
+from riskprice.clean.statements.side_files import declare_side, read_side
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 from riskprice.wording import count, some

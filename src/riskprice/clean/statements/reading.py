@@ -41,7 +41,7 @@ def read_source(
             "results/sec/sec/companyfacts.zip here, with largest=500."
         )
     else:
-        found = located(source)
+        found = locate_source(source)
     if isinstance(found, pd.DataFrame):
         return read_records(found, settings, declaration)
     facts = [path for path in found if not path.is_fifo() and is_sec_source(path)]
@@ -66,7 +66,7 @@ def _scaled(records: Records, settings: SourceSettings) -> Records:
     return records
 
 
-def located(source: Source) -> list[Path] | pd.DataFrame:
+def locate_source(source: Source) -> list[Path] | pd.DataFrame:
     """A source's DataFrame, or its paths."""
     if isinstance(source, pd.DataFrame | Held):
         return source.frame if isinstance(source, Held) else source

@@ -11,7 +11,7 @@ from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.grid import refuse_namesakes
 from riskprice.clean.files.spelling import one_spelling
 from riskprice.clean.ids import Ids, best_link, numbering_of
-from riskprice.clean.markets.dated import date_column, missing_columns, open_table
+from riskprice.clean.markets.dated_table import date_column, missing_columns, open_table
 from riskprice.clean.markets.month_numbers import month_number
 from riskprice.clean.statements.file_names import name_firms
 from riskprice.clean.statements.firm_columns import choose_firm_column

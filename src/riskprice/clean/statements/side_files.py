@@ -20,7 +20,7 @@ from riskprice.clean.statements.layouts import (
     own_columns,
     search_for,
 )
-from riskprice.clean.statements.reading import located
+from riskprice.clean.statements.reading import locate_source
 from riskprice.clean.statements.recognition import describe, how_to_map, is_dated
 from riskprice.errors import InputError
 from riskprice.settings.files import LONG_TABLE, Dialect, Reading
@@ -59,7 +59,7 @@ def read_side(declaration: Declaration, source: SourceSettings) -> Records:
     layouts = candidate_layouts("market_caps" if kind in QUOTED else kind, given, inherited)
     named = _named_amounts(given, inherited)
     search = _search(kind, layouts.values(), declaration, named)
-    tables = read_tables(located(declaration.file.path), search)
+    tables = read_tables(locate_source(declaration.file.path), search)
     add_years_from_names(tables, layouts.values())
     present = {column for table in tables.found or tables.unused for column in table.cells}
     name, layout = choose_layout(layouts, present, HOLDS[kind])
