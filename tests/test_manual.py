@@ -26,7 +26,7 @@ def test_every_setting_is_listed(group):
 
 
 def test_every_exhibit_is_listed_with_its_rule():
-    names = {name for t in TOPICS.values() for name in (t.name, *t.figures, *t.sheets)}
+    names = {name for t in TOPICS.values() for name in (t.name, *t.figures, *t.tables)}
     assert names <= quoted("replication.md")
 
 

@@ -40,12 +40,12 @@ def section(source, dataset="simulated", reading=None, **settings):
     for topic in (TOPICS["return_exhibits"], TOPICS["market_credit_exhibits"]):
         if not topic.applies_to(setup):
             continue
-        made += [*topic.figures, *topic.sheets]
+        made += [*topic.figures, *topic.tables]
         for name in topic.figures:
             draw(topic, name, topic_results(memory, topic), Canvas(Style()))
-        for name in topic.sheets:
+        for name in topic.tables:
             tabulate(topic, name, topic_results(memory, topic)).cells()
-    folder = FileSystemLoader(Path(riskprice.__file__).parent / "report")
+    folder = FileSystemLoader(Path(riskprice.__file__).parent / "exhibits" / "report")
     html = (
         Environment(loader=folder, undefined=StrictUndefined)
         .get_template("validation.html")

@@ -78,7 +78,7 @@ def test_a_rule_names_itself_and_its_settings_rightly(name):
 @pytest.mark.parametrize("topic", TOPICS.values(), ids=TOPICS)
 def test_a_topic_has_its_functions_tables_and_settings(topic):
     setup = Setup(load_config({}), "simulated")
-    assert all(callable(topic.function(name)) for name in (*topic.figures, *topic.sheets))
+    assert all(callable(topic.function(name)) for name in (*topic.figures, *topic.tables))
     for table in (*topic.reads, *topic.reads_if_robust):
         maker_of(table.removeprefix("debiased_"))
     assert all(setup.setting(name) is not None for name in topic.all_settings)
@@ -96,4 +96,4 @@ def test_an_estimate_has_every_table_that_a_rule_publishes(rules):
 
 
 def test_the_thesis_numbers_are_of_exhibits():
-    assert set(THESIS_NUMBERS) <= {n for t in TOPICS.values() for n in (*t.figures, *t.sheets)}
+    assert set(THESIS_NUMBERS) <= {n for t in TOPICS.values() for n in (*t.figures, *t.tables)}

@@ -21,7 +21,7 @@ class Topic:
         The name of its rule.
     module
         The module of `riskprice.exhibits` that has a function for each figure and table.
-    figures, sheets
+    figures, tables
         The names of its figures and of its tables.
     reads
         The tables that it reads. ``debiased_market`` is `market` under the debiased specification.
@@ -40,7 +40,7 @@ class Topic:
     name: str
     module: str
     figures: tuple[str, ...] = ()
-    sheets: tuple[str, ...] = ()
+    tables: tuple[str, ...] = ()
     reads: tuple[str, ...] = ()
     reads_if_robust: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
@@ -82,7 +82,7 @@ _IN_ORDER = (
         "sample_exhibits",
         "sample",
         figures=("cash_flow_paths", "firm_count", "growth_and_volatility", "growth_p_values"),
-        sheets=("data_example", "sample_funnel"),
+        tables=("data_example", "sample_funnel"),
         reads=("panel", "cleaning_log", "firms", "market"),
         settings=("spec",),
         per_spec=True,
@@ -98,7 +98,7 @@ _IN_ORDER = (
             "market_dispersion",
             "sector_dispersion",
         ),
-        sheets=("sector_firms", "sector_weights", "sector_growth", "scenario_indices"),
+        tables=("sector_firms", "sector_weights", "sector_growth", "scenario_indices"),
         reads=("firms", "firm_years", "market", "sectors", "sensitivity"),
         settings=("spec",),
         per_spec=True,
@@ -108,7 +108,7 @@ _IN_ORDER = (
         "finding_exhibits",
         "finding",
         figures=("two_levels",),
-        sheets=("index_levels",),
+        tables=("index_levels",),
         reads=("market", "debiased_market"),
         reads_if_robust=(
             "market_bands",
@@ -131,14 +131,14 @@ _IN_ORDER = (
     Topic(
         "check_exhibits",
         "checks",
-        sheets=("columns_read", "suspect_values", "influential_firms"),
+        tables=("columns_read", "suspect_values", "influential_firms"),
         reads=("columns_read", "suspects", "suspect_effect", "influence"),
     ),
     Topic(
         "real_time_exhibits",
         "real_time",
         figures=("real_time_index",),
-        sheets=("real_time_verdicts",),
+        tables=("real_time_verdicts",),
         reads=("real_time",),
         settings=("spec", "debiased", "names"),
         part="real_time",
@@ -147,7 +147,7 @@ _IN_ORDER = (
         "other_dataset_exhibits",
         "other_dataset",
         figures=("two_datasets",),
-        sheets=("dataset_indices", "dataset_agreement"),
+        tables=("dataset_indices", "dataset_agreement"),
         reads=("market", "debiased_market", "other_market", "shared_firm_years"),
         settings=("spec", "debiased", "names"),
         part="other_dataset",
@@ -155,7 +155,7 @@ _IN_ORDER = (
     Topic(
         "replication_exhibits",
         "replication",
-        sheets=("replication_scorecard",),
+        tables=("replication_scorecard",),
         reads=("scorecard",),
         part="replication",
     ),
@@ -163,7 +163,7 @@ _IN_ORDER = (
         "band_exhibits",
         "bands",
         figures=("market_band", "sector_bands", "dispersion_band", "price_and_premium"),
-        sheets=("index_with_band", "dispersion_and_sigma"),
+        tables=("index_with_band", "dispersion_and_sigma"),
         reads=("market_bands", "sector_bands", "firm_years", "solved", "market"),
         settings=("spec", "bootstrap"),
         per_spec=True,
@@ -174,7 +174,7 @@ _IN_ORDER = (
         "meaning_exhibits",
         "meaning",
         figures=("index_and_baselines",),
-        sheets=("baseline_fit", "index_changes"),
+        tables=("baseline_fit", "index_changes"),
         reads=("market", "firm_years", "debiased_change_bands"),
         settings=("spec", "debiased", "bootstrap"),
         part="robustness",
@@ -183,7 +183,7 @@ _IN_ORDER = (
         "choice_exhibits",
         "choices",
         figures=("published_to_corrected", "specification_curve"),
-        sheets=("effect_of_corrections", "conclusions", "filter_rejections", "volatility_bias"),
+        tables=("effect_of_corrections", "conclusions", "filter_rejections", "volatility_bias"),
         reads=(
             "corrections",
             "curve_paths",
@@ -200,7 +200,7 @@ _IN_ORDER = (
         "outside_exhibits",
         "outside",
         figures=("outside_comparison",),
-        sheets=("outside_correlations",),
+        tables=("outside_correlations",),
         reads=("outside", "market", "sensitivity", "firm_years"),
         settings=("spec",),
         per_spec=True,
@@ -215,7 +215,7 @@ _IN_ORDER = (
             "spread_term_structure",
             "event_discount_rates",
         ),
-        sheets=("credit_by_year", "event_values", "guarantee_values", "guarantee_iterations"),
+        tables=("credit_by_year", "event_values", "guarantee_values", "guarantee_iterations"),
         reads=(
             "credit",
             "term_structure",
@@ -233,14 +233,14 @@ _IN_ORDER = (
         "event_exhibits",
         "events",
         figures=("fear_of_rare_losses",),
-        sheets=("rare_losses",),
+        tables=("rare_losses",),
         reads=("index_by_event", "hazard_of_rise"),
     ),
     Topic(
         "short_end_exhibits",
         "events",
         figures=("quoted_term_structure",),
-        sheets=("short_end_errors",),
+        tables=("short_end_errors",),
         reads=("quoted_curves",),
         part="quotes",
     ),
@@ -248,7 +248,7 @@ _IN_ORDER = (
         "return_exhibits",
         "returns",
         figures=("long_short_returns",),
-        sheets=(
+        tables=(
             "portfolio_performance",
             "returns_by_quantile",
             "firms_lacking_returns",
@@ -262,7 +262,7 @@ _IN_ORDER = (
         "market_credit_exhibits",
         "market_credit",
         figures=("spreads_against_quotes", "calibrated_price_of_risk"),
-        sheets=(
+        tables=(
             "credit_rank_correlations",
             "quotes_by_year",
             "spreads_by_grade",

@@ -29,13 +29,13 @@ MODEL_SPREADS = (
 
 
 @dataclass(frozen=True)
-class Plot:
+class FigureExhibit:
     figure: Figure
     caption: str
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TableExhibit:
     """A table. `data` goes to the CSV file whole; `columns` are those printed.
 
     Each maps a column to its heading and its format: a format spec such as ``.3f``, or an empty

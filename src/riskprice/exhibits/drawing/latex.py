@@ -14,7 +14,7 @@ from riskprice.exhibits.drawing.printed import (
     GAP,
     LINE_LENGTHS,
     Column,
-    Printed,
+    PrintedTable,
     column_blocks,
     line_length,
 )
@@ -89,7 +89,7 @@ def label(*parts: str | None) -> str:
     return ":".join(re.sub(r"[^A-Za-z0-9]+", "-", part) for part in parts if part)
 
 
-def table(printed: Printed, label: str) -> str:
+def table(printed: PrintedTable, label: str) -> str:
     """One float, or several if the table is too wide or too long for a page."""
     floats: list[str] = []
     for columns in column_blocks(printed):

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from riskprice.exhibits.content import Plot
+from riskprice.exhibits.content import FigureExhibit
 from riskprice.exhibits.drawing.canvas import Canvas
 
 
 def market_plot(
     canvas: Canvas, market: pd.DataFrame, column: str, label: str, caption: str, band: str = ""
-) -> Plot:
+) -> FigureExhibit:
     """Plot `column` by year; if `band` names one, between `column_low` and `column_high`."""
     market = market.set_index("year")
     figure, (axes,) = canvas.panels()
@@ -20,4 +20,4 @@ def market_plot(
     else:
         canvas.line(axes, market[column])
     canvas.over_years([axes], market.index, label)
-    return Plot(figure, caption)
+    return FigureExhibit(figure, caption)

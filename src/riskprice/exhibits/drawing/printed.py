@@ -14,7 +14,7 @@ GAP = 2  # characters between columns
 
 
 @dataclass(frozen=True)
-class Printed:
+class PrintedTable:
     """Its cells are rounded and written out. `numeric` says which columns hold numbers."""
 
     caption: str
@@ -32,7 +32,7 @@ class Column:
     width: int  # in characters, with the gap
 
 
-def column_blocks(table: Printed) -> Iterator[list[Column]]:
+def column_blocks(table: PrintedTable) -> Iterator[list[Column]]:
     """Columns that fit the page together; the first is repeated in each block."""
     first, *others = _columns(table)
     block = [first]
@@ -53,7 +53,7 @@ def line_length(columns: list[Column]) -> int:
     return next((each for each in LINE_LENGTHS if width_of(columns) <= each), LINE_LENGTHS[-1])
 
 
-def _columns(table: Printed) -> list[Column]:
+def _columns(table: PrintedTable) -> list[Column]:
     for limit in LONGEST_CELLS:
         columns = [_column(table, position, limit) for position in range(len(table.headings))]
         if width_of(columns) <= LINE_LENGTHS[-1]:
@@ -61,7 +61,7 @@ def _columns(table: Printed) -> list[Column]:
     return columns
 
 
-def _column(table: Printed, position: int, longest_cell: int) -> Column:
+def _column(table: PrintedTable, position: int, longest_cell: int) -> Column:
     heading = textwrap.wrap(table.headings[position], HEADING_LENGTH, break_long_words=False)
     length = max((len(row[position]) for row in table.rows), default=0)
     is_numeric = table.numeric[position]

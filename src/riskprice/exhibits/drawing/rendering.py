@@ -12,27 +12,27 @@ from matplotlib.figure import Figure
 
 from riskprice.aggregate.series import well_covered
 from riskprice.exhibits.catalogue import TOPICS, Topic
-from riskprice.exhibits.content import Plot, Sheet
+from riskprice.exhibits.content import FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing import latex
 from riskprice.exhibits.drawing.canvas import Canvas
+from riskprice.exhibits.drawing.finishing import TextFinisher
 from riskprice.exhibits.drawing.images import save_images
 from riskprice.exhibits.drawing.labels import unused_note
-from riskprice.exhibits.drawing.wording import Wording
 from riskprice.exhibits.results import Results
 from riskprice.messages import warn
 from riskprice.settings.style import Style
 from riskprice.storage import csv_text
 
 
-def draw(topic: Topic, name: str, results: Results, canvas: Canvas) -> Plot:
+def draw(topic: Topic, name: str, results: Results, canvas: Canvas) -> FigureExhibit:
     """One figure, with the data's caveats on it. The canvas's style must be in force."""
     plot, wording = _draw(topic, name, results, canvas)
     warn(unused_note(wording.unused_labels(), wording.texts, f"the figure {name}"))
     return plot
 
 
-def tabulate(topic: Topic, name: str, results: Results) -> Sheet:
-    sheet: Sheet = topic.function(name)(results)
+def tabulate(topic: Topic, name: str, results: Results) -> TableExhibit:
+    sheet: TableExhibit = topic.function(name)(results)
     caption = " ".join([sheet.caption, *results.caveats.sentences()])
     return replace(sheet, data=results.caveats.stamp(sheet.data), caption=caption)
 
@@ -51,10 +51,10 @@ def render(topic_name: str, spec_name: str, **given: Any) -> dict[str, Any]:
         images, shown[name] = _render_figure(topic, name, results, style)
         made |= {f"{name}_{form}": image for form, image in images.items()}
     made["captions"] = "".join(_restructured(name, shown[name]["caption"]) for name in shown)
-    for name in topic.sheets:
+    for name in topic.tables:
         watched, read = _watched(results)
         sheet = tabulate(topic, name, watched)
-        printed = Wording(style, results.settings, read).of_table(sheet)
+        printed = TextFinisher(style, results.settings, read).of_table(sheet)
         made[f"{name}_csv"] = csv_text(sheet.data)
         label = latex.label("tab", style.latex_prefix, spec_name, name)
         made[f"{name}_tex"] = latex.table(printed, label)
@@ -83,10 +83,12 @@ def _render_figure(
     }
 
 
-def _draw(topic: Topic, name: str, results: Results, canvas: Canvas) -> tuple[Plot, Wording]:
+def _draw(
+    topic: Topic, name: str, results: Results, canvas: Canvas
+) -> tuple[FigureExhibit, TextFinisher]:
     thin_years = set() if topic.thin_years else _thin_years(results["market"])
     watched, read = _watched(results, without_years=thin_years)
-    plot: Plot = topic.function(name)(watched, canvas)
+    plot: FigureExhibit = topic.function(name)(watched, canvas)
     caption = [plot.caption]
     if thin_years:
         caption.append("Years with few firms are left out.")
@@ -96,9 +98,9 @@ def _draw(topic: Topic, name: str, results: Results, canvas: Canvas) -> tuple[Pl
     for axes in plot.figure.axes:
         if results.caveats.is_mid_year and axes.get_xlabel() == "Year":
             axes.set_xlabel("Year (market caps of mid-year)")
-    wording = Wording(canvas.style, results.settings, read)
+    wording = TextFinisher(canvas.style, results.settings, read)
     wording.apply_to(plot.figure)
-    return Plot(plot.figure, wording.of_text(" ".join(caption))), wording
+    return FigureExhibit(plot.figure, wording.of_text(" ".join(caption))), wording
 
 
 def _thin_years(market: pd.DataFrame) -> set[int]:

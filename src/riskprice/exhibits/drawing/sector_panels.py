@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from riskprice.exhibits.content import Plot
+from riskprice.exhibits.content import FigureExhibit
 from riskprice.exhibits.drawing.canvas import Canvas, fitted
 
 PER_PANEL = 4
@@ -16,7 +16,7 @@ NO_SECTORS = "No sector has more than one firm."
 
 def sector_plot(
     canvas: Canvas, sectors: pd.DataFrame, column: str, label: str, caption: str
-) -> Plot:
+) -> FigureExhibit:
     """Plot `column` by sector, with sectors of a group in one panel."""
     shown, left_out = _choose(sectors)
     levels = sectors[sectors["sector"].isin(shown)].groupby("sector")[column].mean()
@@ -31,12 +31,12 @@ def sector_plot(
     canvas.over_years(panels, sectors["year"], label)
     if len(groups) > 1:
         caption += " Each panel has its own scale."
-    return Plot(figure, caption + left_out)
+    return FigureExhibit(figure, caption + left_out)
 
 
 def banded_sector_plot(
     canvas: Canvas, sectors: pd.DataFrame, column: str, label: str, caption: str
-) -> Plot:
+) -> FigureExhibit:
     """One panel to a sector, since bands that overlap cannot be told apart."""
     shown, left_out = _choose(sectors)
     across = 2 if len(shown) > 1 else 1
@@ -54,7 +54,7 @@ def banded_sector_plot(
     if shown:
         figure.supylabel(label, size="medium")
         figure.supxlabel("Year", size="medium")
-    return Plot(figure, caption + left_out)
+    return FigureExhibit(figure, caption + left_out)
 
 
 def _choose(sectors: pd.DataFrame) -> tuple[list[str], str]:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from riskprice.exhibits.explain.text import amount, display, number, table
+from riskprice.exhibits.explain.plain_text import amount, display, number, table
 from riskprice.models import event_firm
 from riskprice.models.firm import default_exponent
 from riskprice.settings.specification import Specification

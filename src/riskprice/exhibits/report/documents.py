@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from riskprice.exhibits.report.findings import key_numbers
+from riskprice.exhibits.report.finished_run import FinishedRun
 from riskprice.exhibits.report.headline import headline
+from riskprice.exhibits.report.key_numbers import key_numbers
+from riskprice.exhibits.report.latex_files import exhibits_document, macros
 from riskprice.exhibits.report.notes import all_notes, notes_on_exhibits
 from riskprice.exhibits.report.page import Exhibits, render_page
-from riskprice.exhibits.report.run import Run
-from riskprice.exhibits.report.tex import exhibits_document, macros
 from riskprice.exhibits.report.word import word_document
 from riskprice.exhibits.results import Results
 from riskprice.messages import warn
@@ -41,7 +41,7 @@ def write_report(
     headline_spec = recorded["specs"][dataset["specs"][-1]]
     specs = {"spec": headline_spec, "debiased": recorded["specs"]["debiased"]}
     results = Results(tables.__getitem__, tables, recorded | specs)
-    run, numbers = Run(results, recorded, exhibits, all_files), key_numbers(results)
+    run, numbers = FinishedRun(results, recorded, exhibits, all_files), key_numbers(results)
 
     own_notes = notes_on_exhibits(run, numbers)
     warn(*own_notes)

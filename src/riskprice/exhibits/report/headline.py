@@ -3,13 +3,13 @@
 from riskprice.aggregate.influence import influence_note
 from riskprice.aggregate.series import well_covered
 from riskprice.exhibits.content import band_kind, band_meaning
-from riskprice.exhibits.report.findings import Numbers
-from riskprice.exhibits.report.run import Run
+from riskprice.exhibits.report.finished_run import FinishedRun
+from riskprice.exhibits.report.key_numbers import Numbers
 from riskprice.screen.verdicts import describe_dropped_firms
 from riskprice.wording import count
 
 
-def headline(run: Run, n: Numbers) -> str:
+def headline(run: FinishedRun, n: Numbers) -> str:
     market = run.results["market"]
     firms = "1 firm" if n["firms_counted"] == "1" else f"{n['firms_counted']} firms"
     few = int(market["mbar"].count()) - len(well_covered(market))
@@ -31,14 +31,14 @@ def headline(run: Run, n: Numbers) -> str:
     return "\n".join(filter(None, [*lines, *assumed, *others, *notes]))
 
 
-def second_level(run: Run, n: Numbers) -> str:
+def second_level(run: FinishedRun, n: Numbers) -> str:
     if "debiased_mean_index" not in n:
         return ""
     peak = _at(n, "debiased_peak", f", {band_kind(run.results.debiased)}:")
     return f"The debiased index averages {n['debiased_mean_index']} and peaks at {peak}."
 
 
-def which_to_use(run: Run, n: Numbers) -> str:
+def which_to_use(run: FinishedRun, n: Numbers) -> str:
     if "debiased_mean_index" not in n:
         return ""
     name = f"‘{run.specs[-1]}’"
@@ -52,7 +52,7 @@ def which_to_use(run: Run, n: Numbers) -> str:
     )
 
 
-def overturning(run: Run, n: Numbers) -> str:
+def overturning(run: FinishedRun, n: Numbers) -> str:
     if "other_choice" in n:
         choice, year = n["other_choice"], n["other_peak"]
         if is_doubted(n):

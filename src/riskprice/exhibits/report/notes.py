@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Mapping
 
 from riskprice.exhibits.drawing.labels import unused_note
-from riskprice.exhibits.report.run import Run
-from riskprice.exhibits.report.tex import words_in_other_scripts
+from riskprice.exhibits.report.finished_run import FinishedRun
+from riskprice.exhibits.report.latex_files import words_in_other_scripts
 from riskprice.exhibits.topics.credit import NO_EVENTS
 
 
-def all_notes(run: Run, earlier: Iterable[tuple[str, str]], own: Iterable[str]) -> list[str]:
+def all_notes(
+    run: FinishedRun, earlier: Iterable[tuple[str, str]], own: Iterable[str]
+) -> list[str]:
     """Each once. A note is of the headline specification unless it says otherwise."""
     notes: dict[str, str] = {}
     for spec, note in earlier:
@@ -21,12 +23,12 @@ def all_notes(run: Run, earlier: Iterable[tuple[str, str]], own: Iterable[str]) 
     return [*notes.values(), *_on_blank_figures(run), *own]
 
 
-def notes_on_exhibits(run: Run, numbers: Mapping[str, str]) -> list[str]:
+def notes_on_exhibits(run: FinishedRun, numbers: Mapping[str, str]) -> list[str]:
     """What can be told only once all exhibits are made."""
     return list(filter(None, [_on_labels(run), _on_scripts(run, numbers)]))
 
 
-def _on_labels(run: Run) -> str:
+def _on_labels(run: FinishedRun) -> str:
     figures = [exhibit.content for exhibit in run.all_exhibits if exhibit.kind == "Figure"]
     unused = [
         label
@@ -37,7 +39,7 @@ def _on_labels(run: Run) -> str:
     return unused_note(unused, texts, "any figure")
 
 
-def _on_scripts(run: Run, numbers: Mapping[str, str]) -> str:
+def _on_scripts(run: FinishedRun, numbers: Mapping[str, str]) -> str:
     words = words_in_other_scripts(run, numbers)
     if not words:
         return ""
@@ -48,7 +50,7 @@ def _on_scripts(run: Run, numbers: Mapping[str, str]) -> str:
     )
 
 
-def _on_blank_figures(run: Run) -> list[str]:
+def _on_blank_figures(run: FinishedRun) -> list[str]:
     return [
         f"The figure {exhibit.name} is left out. {exhibit.content['why_blank']}"
         for exhibit in run.all_exhibits

@@ -12,6 +12,7 @@ from riskprice.aggregate.influence import influence_note
 from riskprice.aggregate.series import index_notes
 from riskprice.exhibits.content import MODEL_SPREADS, assumptions, band_kind
 from riskprice.exhibits.report.explorer import explorer
+from riskprice.exhibits.report.finished_run import Exhibit, FinishedRun
 from riskprice.exhibits.report.headline import (
     doubtful_costs,
     growth_evidence,
@@ -20,14 +21,13 @@ from riskprice.exhibits.report.headline import (
     second_level,
     which_to_use,
 )
-from riskprice.exhibits.report.run import Exhibit, Run
 from riskprice.exhibits.topics.checks import suspect_effect
 
 
 class Exhibits:
     """Hands each exhibit to the page once, numbered in order or as in the thesis."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: FinishedRun) -> None:
         self._waiting, self._run = list(run.exhibits), run
         self._counts: Counter[str] = Counter()
         self.labels: dict[str, str] = {}  # of those that are shown, by their paths
@@ -63,7 +63,9 @@ class Exhibits:
         return f"{label} ({exhibit.spec})" if exhibit.spec in self._run.specs[:-1] else label
 
 
-def render_page(run: Run, numbers: dict[str, str], notes: list[str], exhibits: Exhibits) -> str:
+def render_page(
+    run: FinishedRun, numbers: dict[str, str], notes: list[str], exhibits: Exhibits
+) -> str:
     results, robust = run.results, run.settings["robustness"]
     log = results["cleaning_log"]
     cleaning = log.assign(firm=log["firm"].replace("", None)).groupby(["action", "reason"])["firm"]
@@ -115,7 +117,7 @@ def render_page(run: Run, numbers: dict[str, str], notes: list[str], exhibits: E
     )
 
 
-def _grades(run: Run) -> dict[str, int]:
+def _grades(run: FinishedRun) -> dict[str, int]:
     """How many of the thesis's claims have each grade, if they were graded."""
     for exhibit in run.exhibits:
         if exhibit.name == "replication_scorecard":

@@ -12,8 +12,8 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.shared import Cm, Emu, Pt, RGBColor
 
-from riskprice.exhibits.drawing.printed import Printed, column_blocks
-from riskprice.exhibits.report.run import Exhibit, Run
+from riskprice.exhibits.drawing.printed import PrintedTable, column_blocks
+from riskprice.exhibits.report.finished_run import Exhibit, FinishedRun
 from riskprice.exhibits.report.word_tables import add_table_styles, table_xml, writable
 
 A4 = Cm(21), Cm(29.7)
@@ -25,7 +25,7 @@ POINTS = {"Normal": 11, "Caption": 10, "Heading 1": 14}  # the size of type in e
 OTHER_STYLES = ("Default Paragraph Font", "Normal Table", "No List", "Heading 1 Char")
 
 
-def word_document(run: Run, exhibits: list[Exhibit]) -> bytes:
+def word_document(run: FinishedRun, exhibits: list[Exhibit]) -> bytes:
     document = _empty_document(f"The market price of risk: {run.dataset}")
     sections = run.sections(exhibits)
     numbers = _numbers([exhibit for within in sections.values() for exhibit in within])
@@ -35,7 +35,7 @@ def word_document(run: Run, exhibits: list[Exhibit]) -> bytes:
         [each.in_thesis, f"{each.kind} {numbers[each.path]}", each.name]
         for each in run.counterparts
     ]
-    _add_table(document, Printed("", ["In Nobel (2018)", "Here", "Name"], [False] * 3, rows))
+    _add_table(document, PrintedTable("", ["In Nobel (2018)", "Here", "Name"], [False] * 3, rows))
     for heading, within in sections.items():
         document.add_heading(writable(heading)).paragraph_format.page_break_before = True
         for exhibit in within:
@@ -104,7 +104,7 @@ def _add_caption(document: Document, exhibit: Exhibit, number: int) -> None:
     caption.add_run(writable(exhibit.content["caption"]))
 
 
-def _add_table(document: Document, table: Printed, continued: str = "") -> None:
+def _add_table(document: Document, table: PrintedTable, continued: str = "") -> None:
     """As in LaTeX, a table that is too wide for the page goes on below, after `continued`."""
     for count, columns in enumerate(column_blocks(table)):
         if count:

@@ -11,7 +11,13 @@ from docx.enum.style import WD_STYLE_TYPE
 from docx.oxml.ns import nsdecls
 from docx.shared import Length, Pt
 
-from riskprice.exhibits.drawing.printed import LINE_LENGTHS, Column, Printed, line_length, width_of
+from riskprice.exhibits.drawing.printed import (
+    LINE_LENGTHS,
+    Column,
+    PrintedTable,
+    line_length,
+    width_of,
+)
 
 POINTS = dict(zip(LINE_LENGTHS, (10, 9, 8), strict=True))  # the size of type for each
 CHARACTER_WIDTH = 0.64  # as a share of that size; enough for a ticker in capitals
@@ -34,7 +40,7 @@ def add_table_styles(document: Document) -> None:
         style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1)
 
 
-def table_xml(table: Printed, columns: list[Column], page_width: Length) -> str:
+def table_xml(table: PrintedTable, columns: list[Column], page_width: Length) -> str:
     """These columns of the table. Word measures in twips, which are twentieths of a point."""
     points = POINTS[line_length(columns)]
     widths = _widths(columns, points, page_width.twips)

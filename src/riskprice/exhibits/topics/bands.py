@@ -4,8 +4,8 @@ from riskprice.aggregate.series import counted_rows
 from riskprice.checks.robustness import baselines
 from riskprice.exhibits.content import (
     YEAR,
-    Plot,
-    Sheet,
+    FigureExhibit,
+    TableExhibit,
     assumptions,
     band_kind,
     band_meaning,
@@ -21,18 +21,18 @@ YEAR_AND_FIRMS = YEAR | {"firms": ("Firms", ",.0f")}
 PROJECT = "Project’s premium, m̄σ"
 
 
-def market_band(results: Results, canvas: Canvas) -> Plot:
+def market_band(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = f"The market price of risk, with {assumptions(results.spec)}. {_band(results)}"
     bands = results["market_bands"]
     return market_plot(canvas, bands, "mbar", PRICE_OF_RISK, caption, _key(results))
 
 
-def sector_bands(results: Results, canvas: Canvas) -> Plot:
+def sector_bands(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = f"Market-cap weighted m̄ by sector. {_band(results)}"
     return banded_sector_plot(canvas, results["sector_bands"], "mbar", PRICE_OF_RISK, caption)
 
 
-def dispersion_band(results: Results, canvas: Canvas) -> Plot:
+def dispersion_band(results: Results, canvas: Canvas) -> FigureExhibit:
     bands, rows = results["market_bands"].set_index("year"), counted_rows(results["firm_years"])
     moments = rows.groupby("year")["mbar"].agg(["mean", "std"])
     figure, (ratio, parts) = canvas.panels(2, sharex=True)
@@ -45,7 +45,7 @@ def dispersion_band(results: Results, canvas: Canvas) -> Plot:
     canvas.line(parts, moments["mean"], "Unweighted mean", 2)
     canvas.over_years([ratio, parts], bands.index, DISPERSION)
     parts.set_ylabel(PRICE_OF_RISK)
-    return Plot(
+    return FigureExhibit(
         figure,
         "Dispersion of m̄ across firms (top), and the two series of which it is the ratio (bottom). "
         f"It falls when the mean rises, even if firms are no closer together. {_band(results)}"
@@ -53,7 +53,7 @@ def dispersion_band(results: Results, canvas: Canvas) -> Plot:
     )
 
 
-def price_and_premium(results: Results, canvas: Canvas) -> Plot:
+def price_and_premium(results: Results, canvas: Canvas) -> FigureExhibit:
     rows = counted_rows(results["firm_years"])
     table = baselines.compare_price_and_premium(results["solved"], results.spec).set_index("year")
     largest = rows.loc[rows["premium"].idxmax()]
@@ -64,7 +64,7 @@ def price_and_premium(results: Results, canvas: Canvas) -> Plot:
     canvas.line(spread, table["cv_premium"], PROJECT, 1)
     canvas.over_years([levels, spread], table.index, DISPERSION)
     levels.set_ylabel("Weighted mean, % a year")
-    return Plot(
+    return FigureExhibit(
         figure,
         "The premium m̄σ on the firm’s project, and that on its shares, which fixed charges lever "
         "(top). Below, the dispersion of m̄σ across firms beside that of m̄; the gap comes from "
@@ -73,7 +73,7 @@ def price_and_premium(results: Results, canvas: Canvas) -> Plot:
     )
 
 
-def index_with_band(results: Results) -> Sheet:
+def index_with_band(results: Results) -> TableExhibit:
     headings = {
         "mbar": "m̄",
         "mbar_low": "Low, for σ",
@@ -84,7 +84,7 @@ def index_with_band(results: Results) -> Sheet:
         "cv_low": "Low",
         "cv_high": "High",
     }
-    return Sheet(
+    return TableExhibit(
         results["market_bands"],
         f"The index and the coefficient of variation (CV). {_band(results)} The band for firms "
         "shows apart how far the index moves when they are drawn again, with replacement."
@@ -93,8 +93,8 @@ def index_with_band(results: Results) -> Sheet:
     )
 
 
-def dispersion_and_sigma(results: Results) -> Sheet:
-    return Sheet(
+def dispersion_and_sigma(results: Results) -> TableExhibit:
+    return TableExhibit(
         baselines.compare_price_and_premium(results["solved"], results.spec),
         "How much of the dispersion in m̄ is only σ: m̄ beside the project’s premium m̄σ, and the "
         "shareholders’.",

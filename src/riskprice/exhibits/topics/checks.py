@@ -2,21 +2,21 @@
 
 import pandas as pd
 
-from riskprice.exhibits.content import YEAR, Sheet
+from riskprice.exhibits.content import YEAR, TableExhibit
 from riskprice.exhibits.results import Results
 
 MOST_SUSPECTS, MOST_FIRMS = 150, 5  # printed; the CSV files have all
 
 
-def columns_read(results: Results) -> Sheet:
-    return Sheet(
+def columns_read(results: Results) -> TableExhibit:
+    return TableExhibit(
         results["columns_read"],
         "The column of the source that fed each field, and any rival that was passed over.",
         {"field": ("Field", ""), "column": ("Column", ""), "passed_over": ("Passed over", "")},
     )
 
 
-def suspect_values(results: Results) -> Sheet:
+def suspect_values(results: Results) -> TableExhibit:
     suspects = results["suspects"]
     shown = suspects.drop_duplicates(["firm", "year", "field"])
     caption = (
@@ -25,7 +25,7 @@ def suspect_values(results: Results) -> Sheet:
     )
     if len(shown) > MOST_SUSPECTS:
         caption += f" These are the first {MOST_SUSPECTS} of {len(shown):,}."
-    return Sheet(
+    return TableExhibit(
         suspects,
         f"{caption} {suspect_effect(results['suspect_effect'])}".strip(),
         {"firm": ("Firm", ""), **YEAR, "factor": ("Factor", ",.3g"), "reason": ("Reason", "")},
@@ -33,8 +33,8 @@ def suspect_values(results: Results) -> Sheet:
     )
 
 
-def influential_firms(results: Results) -> Sheet:
-    return Sheet(
+def influential_firms(results: Results) -> TableExhibit:
+    return TableExhibit(
         results["influence"].head(MOST_FIRMS),
         "The firms that alone move the index most, each in the well-covered year in which it does.",
         {

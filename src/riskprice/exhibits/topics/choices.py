@@ -17,7 +17,7 @@ from riskprice.checks.robustness.corrections import (
     largest_rise,
     summarise_corrections,
 )
-from riskprice.exhibits.content import Plot, Sheet, percent
+from riskprice.exhibits.content import FigureExhibit, TableExhibit, percent
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
 from riskprice.settings.robustness import Conclusion
@@ -25,7 +25,7 @@ from riskprice.settings.robustness import Conclusion
 LONGEST_CHOICE = 20  # characters of a value, which may be a file's name
 
 
-def published_to_corrected(results: Results, canvas: Canvas) -> Plot:
+def published_to_corrected(results: Results, canvas: Canvas) -> FigureExhibit:
     index = results["corrections"].pivot(index="year", columns="step", values="mbar")
     figure, (levels, changes) = canvas.panels(2, sharex=True)
     for series, (step, label) in enumerate(((PUBLISHED, "As published"), (TOGETHER, "Corrected"))):
@@ -41,14 +41,14 @@ def published_to_corrected(results: Results, canvas: Canvas) -> Plot:
         canvas.blank(changes, "The published choices leave no firm in this dataset.")
     canvas.over_years([levels, changes], results["market"]["year"], PRICE_OF_RISK)
     changes.set_ylabel("Change in m̄")
-    return Plot(
+    return FigureExhibit(
         figure,
         "The index under the choices of Nobel’s (2018) program and under those of his text (top), "
         "and the change from correcting each of the five differences alone (bottom).",
     )
 
 
-def specification_curve(results: Results, canvas: Canvas) -> Plot:
+def specification_curve(results: Results, canvas: Canvas) -> FigureExhibit:
     grid, paths = results.settings["grid"], results["curve_paths"]
     curve = (
         results["specification_curve"]
@@ -80,7 +80,7 @@ def specification_curve(results: Results, canvas: Canvas) -> Plot:
     means.sharex(marks)
     means.tick_params(labelbottom=False)
     _mark_choices(canvas, marks, curve, choices)
-    return Plot(
+    return FigureExhibit(
         figure,
         f"The index under {len(curve):,} combinations of choices (top), and their means over the "
         "years in rising order (middle). The marks below each mean show the choices behind it."
@@ -88,7 +88,7 @@ def specification_curve(results: Results, canvas: Canvas) -> Plot:
     )
 
 
-def effect_of_corrections(results: Results) -> Sheet:
+def effect_of_corrections(results: Results) -> TableExhibit:
     index, paths = well_covered(results["market"])["mbar"], results["corrections"]
     year, paths = largest_rise(index), paths[paths["year"].isin(index.index)]
     columns = {
@@ -105,13 +105,13 @@ def effect_of_corrections(results: Results) -> Sheet:
         columns |= {"mbar_before": (str(year - 1), ".4f"), "mbar_after": (str(year), ".4f")}
         columns["rise"] = ("Rise", ".4f")
         caption += f" The headline index rises most from {year - 1} to {year}."
-    return Sheet(summarise_corrections(paths, year), caption, columns)
+    return TableExhibit(summarise_corrections(paths, year), caption, columns)
 
 
-def conclusions(results: Results) -> Sheet:
+def conclusions(results: Results) -> TableExhibit:
     claims = [Conclusion.parse(claim) for claim in results.settings["conclusions"]]
     graded = grade_conclusions(results["specification_curve"], results.settings["grid"], claims)
-    return Sheet(
+    return TableExhibit(
         graded,
         "How often each stated conclusion holds across the specifications. It is robust if it "
         "holds in 90% of those with any one choice, and fragile if in fewer than half of all. It "
@@ -128,9 +128,9 @@ def conclusions(results: Results) -> Sheet:
     )
 
 
-def filter_rejections(results: Results) -> Sheet:
+def filter_rejections(results: Results) -> TableExhibit:
     simulated = results["model_firms"]
-    return Sheet(
+    return TableExhibit(
         diagnostics.rejection_rates(simulated, results["firms"], results.spec),
         f"The share of firms that each filter rejects alone at α = {percent(results.spec.alpha)}. "
         f"The {len(simulated):,} simulated firms truly follow the model, with the growth, σ, years "
@@ -144,8 +144,8 @@ def filter_rejections(results: Results) -> Sheet:
     )
 
 
-def volatility_bias(results: Results) -> Sheet:
-    return Sheet(
+def volatility_bias(results: Results) -> TableExhibit:
+    return TableExhibit(
         diagnostics.volatility_bias(results["model_firms"]),
         "Each estimator’s error as a share of the true σ, on simulated firms that follow the "
         "model. A σ that is too low makes m̄ too high.",

@@ -2,7 +2,7 @@
 
 from riskprice.aggregate.series import member_rows
 from riskprice.credit.spreads import DOUBTFUL_COSTS, PRICED, TENORS
-from riskprice.exhibits.content import MODEL_SPREADS, Plot, Sheet
+from riskprice.exhibits.content import MODEL_SPREADS, FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.exhibits.drawing.sector_panels import sector_plot
 from riskprice.exhibits.results import Results
@@ -13,7 +13,7 @@ NO_EVENTS = "The setting events has no entry for this dataset."
 DOUBTFUL = f"fixed charges are over {DOUBTFUL_COSTS} times cash flow"
 
 
-def spread_through_time(results: Results, canvas: Canvas) -> Plot:
+def spread_through_time(results: Results, canvas: Canvas) -> FigureExhibit:
     credit = member_rows(results["credit"])
     spreads = (BASIS_POINTS * credit["spread_10y"]).groupby(credit["year"])
     figure, (axes,) = canvas.panels()
@@ -27,10 +27,10 @@ def spread_through_time(results: Results, canvas: Canvas) -> Plot:
     else:
         canvas.blank(axes, NONE_PRICED)
     canvas.over_years([axes], credit["year"], "10-year model spread, bp")
-    return Plot(figure, f"The 10-year CDS spread across firms. {_terms(results)}")
+    return FigureExhibit(figure, f"The 10-year CDS spread across firms. {_terms(results)}")
 
 
-def sector_spreads(results: Results, canvas: Canvas) -> Plot:
+def sector_spreads(results: Results, canvas: Canvas) -> FigureExhibit:
     credit = member_rows(results["credit"])
     spreads = (BASIS_POINTS * credit["spread_10y"]).groupby([credit["sector"], credit["year"]])
     sectors = spreads.agg(firms="count", spread="median").reset_index()
@@ -38,7 +38,7 @@ def sector_spreads(results: Results, canvas: Canvas) -> Plot:
     return sector_plot(canvas, sectors, "spread", "Model spread, bp", caption)
 
 
-def spread_term_structure(results: Results, canvas: Canvas) -> Plot:
+def spread_term_structure(results: Results, canvas: Canvas) -> FigureExhibit:
     curves = BASIS_POINTS * results["term_structure"].pivot(
         index="tenor", columns="year", values="spread"
     )
@@ -53,14 +53,14 @@ def spread_term_structure(results: Results, canvas: Canvas) -> Plot:
             canvas.line(axes, curves[year], f"{year} ({why})", series)
         axes.set(xlabel="Tenor, years", ylabel="Median model spread, bp", ylim=(0, None))
         canvas.legend(axes)
-    return Plot(
+    return FigureExhibit(
         figure,
         "The median CDS spread by tenor, in the years with the lowest and highest 10-year spread "
         f"and in the latest. {_terms(results)}",
     )
 
 
-def event_discount_rates(results: Results, canvas: Canvas) -> Plot:
+def event_discount_rates(results: Results, canvas: Canvas) -> FigureExhibit:
     events = results["event_values"].set_index("name")
     figure, (axes,) = canvas.panels()
     for series, (name, curve) in enumerate(results["event_curves"].groupby("name", sort=False)):
@@ -75,14 +75,14 @@ def event_discount_rates(results: Results, canvas: Canvas) -> Plot:
         canvas.blank(axes, "No entry under events has a discount rate.")
     axes.set(xlabel="Years until the cash flow", ylabel="Discount rate, % a year")
     canvas.legend(axes)
-    return Plot(
+    return FigureExhibit(
         figure,
         "The discount rate for a cash flow exposed to a one-time loss, after Schurman (2017). "
         "A thin level line is the rate without the event.",
     )
 
 
-def credit_by_year(results: Results) -> Sheet:
+def credit_by_year(results: Results) -> TableExhibit:
     credit = member_rows(results["credit"])
     spreads = {f"spread_{tenor}y_bp": BASIS_POINTS * credit[f"spread_{tenor}y"] for tenor in TENORS}
     medians = {
@@ -96,7 +96,7 @@ def credit_by_year(results: Results) -> Sheet:
     table.insert(0, "priced", years["priced"].sum())
     table.insert(1, "not_priced", years.size() - table["priced"])
     table["costs_doubtful"] = years["costs_doubtful"].sum()
-    return Sheet(
+    return TableExhibit(
         table.reset_index(),
         "Medians over firms of the distance to default (in units of σ), default probability (PD) "
         f"and CDS spread, with {credit['credit_event'].iloc[0]} as the credit event. Costs are "
@@ -111,7 +111,7 @@ def credit_by_year(results: Results) -> Sheet:
     )
 
 
-def event_values(results: Results) -> Sheet:
+def event_values(results: Results) -> TableExhibit:
     return _contracts(
         results,
         "event_values",
@@ -128,7 +128,7 @@ def event_values(results: Results) -> Sheet:
     )
 
 
-def guarantee_values(results: Results) -> Sheet:
+def guarantee_values(results: Results) -> TableExhibit:
     return _contracts(
         results,
         "guarantee_values",
@@ -145,9 +145,9 @@ def guarantee_values(results: Results) -> Sheet:
     )
 
 
-def guarantee_iterations(results: Results) -> Sheet:
+def guarantee_iterations(results: Results) -> TableExhibit:
     steps = {"guess": "Guess of σ", "target": "Target", "value": "f(guess)", "slope": "f′(guess)"}
-    return Sheet(
+    return TableExhibit(
         results["guarantee_steps"],
         "The Newton–Raphson iterations that calibrate σ to each guarantee’s default probability.",
         {
@@ -173,7 +173,7 @@ def _terms(results: Results) -> str:
 
 def _contracts(
     results: Results, table: str, caption: str, columns: dict[str, tuple[str, str]]
-) -> Sheet:
+) -> TableExhibit:
     rows = results[table]
     notes = [f"{row.name}: {row.note}" for row in rows.itertuples() if row.note]
-    return Sheet(rows, " ".join([caption, *notes]), {"name": ("Name", ""), **columns})
+    return TableExhibit(rows, " ".join([caption, *notes]), {"name": ("Name", ""), **columns})

@@ -4,7 +4,7 @@ import pandas as pd
 
 from riskprice.checks.validation.short_end import MODELS, summarise_by_tenor
 from riskprice.credit.rare_losses import EXAMPLE, SEARCHED
-from riskprice.exhibits.content import Plot, Sheet, percent
+from riskprice.exhibits.content import FigureExhibit, TableExhibit, percent
 from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.exhibits.results import Results
 from riskprice.exhibits.topics.credit import BASIS_POINTS
@@ -14,7 +14,7 @@ HAZARD = "Hazard of the event, % a year"
 NO_CURVES = "No quoted curve with a short end can be matched."
 
 
-def fear_of_rare_losses(results: Results, canvas: Canvas) -> Plot:
+def fear_of_rare_losses(results: Results, canvas: Canvas) -> FigureExhibit:
     events, rise = results["index_by_event"], results["hazard_of_rise"]
     figure, panels = canvas.panels(1, 1 if rise.empty else 2, sharey=True)
     for series, (loss, rows) in enumerate(events.groupby("loss")):
@@ -30,14 +30,14 @@ def fear_of_rare_losses(results: Results, canvas: Canvas) -> Plot:
         panels[1].set(title=f"Feared in {year} alone", xlabel=HAZARD, ylabel=f"Index in {year}, m̄")
     labels = [f"Loss of {percent(loss)}" for loss in events["loss"].unique()]
     figure.legend(panels[0].lines, labels, loc="outside lower center", ncols=len(labels))
-    return Plot(
+    return FigureExhibit(
         figure,
         "The index if investors fear one lasting loss of cash flow, with market caps and σ "
         f"unchanged. {_on_level(events)} {_on_rise(rise)}",
     )
 
 
-def rare_losses(results: Results) -> Sheet:
+def rare_losses(results: Results) -> TableExhibit:
     events, rise = results["index_by_event"], results["hazard_of_rise"]
     shown = {f"mean_at_{100 * hazard:g}_percent": hazard for hazard in (0, 0.01, 0.02, 0.05, 0.1)}
     means = events.pivot(index="loss", columns="hazard", values="mean_mbar")
@@ -54,16 +54,16 @@ def rare_losses(results: Results) -> Sheet:
         )
         if table["hazard_of_rise"].isna().any():
             caption += f" A dash means that none up to {SEARCHED[-1]:g} a year does."
-    return Sheet(table.reset_index(), caption, {"loss": ("Loss, ω", ".0%"), **columns})
+    return TableExhibit(table.reset_index(), caption, {"loss": ("Loss, ω", ".0%"), **columns})
 
 
-def quoted_term_structure(results: Results, canvas: Canvas) -> Plot:
+def quoted_term_structure(results: Results, canvas: Canvas) -> FigureExhibit:
     curves = results["quoted_curves"]
     medians = summarise_by_tenor(curves)
     figure, (axes,) = canvas.panels()
     if medians.empty:
         canvas.blank(axes, NO_CURVES)
-        return Plot(figure, NO_CURVES)
+        return FigureExhibit(figure, NO_CURVES)
     names = {"quote": "Quotes", "without_event": "Model, no event", "with_event": "Model, event"}
     for series, (column, name) in enumerate(names.items()):
         canvas.line(axes, BASIS_POINTS * medians[column], name, series)
@@ -71,7 +71,7 @@ def quoted_term_structure(results: Results, canvas: Canvas) -> Plot:
     canvas.legend(axes)
     tenor = 1.0 if 1.0 in medians.index else medians.index[0]
     short, bp = medians.loc[tenor], BASIS_POINTS * medians.loc[tenor]
-    return Plot(
+    return FigureExhibit(
         figure,
         f"{_on_curves(curves)} The median {tenor:g}-year quote is {bp['quote']:,.0f} bp, against "
         f"{bp['without_event']:,.0f} bp without the event and {bp['with_event']:,.0f} bp with it. "
@@ -80,7 +80,7 @@ def quoted_term_structure(results: Results, canvas: Canvas) -> Plot:
     )
 
 
-def short_end_errors(results: Results) -> Sheet:
+def short_end_errors(results: Results) -> TableExhibit:
     curves = results["quoted_curves"]
     medians = summarise_by_tenor(curves)
     spreads = {
@@ -92,7 +92,7 @@ def short_end_errors(results: Results) -> Sheet:
     }
     in_bp = (BASIS_POINTS * medians[list(spreads)]).add_suffix("_bp")
     caption = "Medians of spreads and of their absolute errors, in basis points."
-    return Sheet(
+    return TableExhibit(
         medians[["curves"]].join([in_bp, medians["event_closer"]]).reset_index(),
         NO_CURVES if medians.empty else f"{caption} {_on_curves(curves)}",
         {

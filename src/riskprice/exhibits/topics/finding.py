@@ -5,8 +5,8 @@ from riskprice.checks.robustness.conclusions import Overturning, find_overturnin
 from riskprice.checks.robustness.growth_evidence import GrowthEvidence, find_growth_evidence
 from riskprice.exhibits.content import (
     YEAR,
-    Plot,
-    Sheet,
+    FigureExhibit,
+    TableExhibit,
     assumptions,
     band_kind,
     band_meaning,
@@ -20,7 +20,7 @@ from riskprice.exhibits.results import Results
 from riskprice.settings.specification import BUNDLED_GROWTH
 
 
-def two_levels(results: Results, canvas: Canvas) -> Plot:
+def two_levels(results: Results, canvas: Canvas) -> FigureExhibit:
     name, index = results.settings["names"]["spec"], results["market"].set_index("year")["mbar"]
     alone = is_debiased(results)
     figure, (axes,) = canvas.panels(height=0.9)
@@ -45,10 +45,10 @@ def two_levels(results: Results, canvas: Canvas) -> Plot:
                 "professional forecasters expected over the next ten years."
             )
     canvas.over_years([axes], index.index, PRICE_OF_RISK)
-    return Plot(figure, caption)
+    return FigureExhibit(figure, caption)
 
 
-def index_levels(results: Results) -> Sheet:
+def index_levels(results: Results) -> TableExhibit:
     table = results["market"][["year", "firms", "mbar"]].merge(
         results["debiased_market"][["year", "mbar"]], "left", "year", suffixes=("", "_debiased")
     )
@@ -61,7 +61,7 @@ def index_levels(results: Results) -> Sheet:
         columns |= {name: (heading, ".3f") for name, heading in limits.items()}
         caption += f" Low and high give the latter’s {band_name(results)}."
         caption += f" {band_meaning(results.debiased)}"
-    return Sheet(table, caption, columns)
+    return TableExhibit(table, caption, columns)
 
 
 def overturned(results: Results) -> Overturning | None:

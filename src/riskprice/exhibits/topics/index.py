@@ -4,7 +4,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from riskprice.aggregate.series import sector_means
-from riskprice.exhibits.content import YEAR, Plot, Sheet, assumptions, growth_label, rate_label
+from riskprice.exhibits.content import (
+    YEAR,
+    FigureExhibit,
+    TableExhibit,
+    assumptions,
+    growth_label,
+    rate_label,
+)
 from riskprice.exhibits.drawing.canvas import DISPERSION, PRICE_OF_RISK, Canvas
 from riskprice.exhibits.drawing.market_panel import market_plot
 from riskprice.exhibits.drawing.sector_panels import sector_plot
@@ -18,7 +25,7 @@ INDEX_METHODS = {
 }
 
 
-def market_price_of_risk(results: Results, canvas: Canvas) -> Plot:
+def market_price_of_risk(results: Results, canvas: Canvas) -> FigureExhibit:
     return market_plot(
         canvas,
         results["market"],
@@ -29,23 +36,23 @@ def market_price_of_risk(results: Results, canvas: Canvas) -> Plot:
     )
 
 
-def sector_price_of_risk(results: Results, canvas: Canvas) -> Plot:
+def sector_price_of_risk(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = f"Market-cap weighted m̄ by sector, with {assumptions(results.spec)}."
     return sector_plot(canvas, results["sectors"], "mbar", PRICE_OF_RISK, caption)
 
 
-def growth_sensitivity(results: Results, canvas: Canvas) -> Plot:
+def growth_sensitivity(results: Results, canvas: Canvas) -> FigureExhibit:
     rows = results["sensitivity"]
     rows = rows[rows["changes"].isin(["", "growth"])]
     figure, (axes,) = canvas.panels()
     _scenario_lines(canvas, axes, rows, rows["growth"].map(growth_label))
     canvas.over_years([axes], results["market"]["year"], PRICE_OF_RISK)
-    return Plot(
+    return FigureExhibit(
         figure, f"The index under different growth rates, with {rate_label(results.spec.rate)}."
     )
 
 
-def rate_sensitivity(results: Results, canvas: Canvas) -> Plot:
+def rate_sensitivity(results: Results, canvas: Canvas) -> FigureExhibit:
     rows = results["sensitivity"]
     changes_only_the_rate = rows["changes"].str.fullmatch(r"(rate\w* ?)*")
     rows = rows[changes_only_the_rate]
@@ -58,36 +65,36 @@ def rate_sensitivity(results: Results, canvas: Canvas) -> Plot:
     layout = ", constant (top) and yearly (bottom)" if len(parts) == 2 else ""
     growth = growth_label(results.spec.growth)
     caption = f"The index under different risk-free rates{layout}, with {growth}."
-    return Plot(figure, " ".join([caption, *filter(None, rows["note"].unique())]))
+    return FigureExhibit(figure, " ".join([caption, *filter(None, rows["note"].unique())]))
 
 
-def market_dispersion(results: Results, canvas: Canvas) -> Plot:
+def market_dispersion(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = "Dispersion of m̄ across all firms: the standard deviation over the mean, unweighted."
     return market_plot(canvas, results["market"], "cv", DISPERSION, caption)
 
 
-def sector_dispersion(results: Results, canvas: Canvas) -> Plot:
+def sector_dispersion(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = "Dispersion of m̄ across the firms of each sector."
     return sector_plot(canvas, results["sectors"], "cv", DISPERSION, caption)
 
 
-def sector_firms(results: Results) -> Sheet:
+def sector_firms(results: Results) -> TableExhibit:
     counts = results["sectors"].pivot(index="year", columns="sector", values="firms")
     return _by_year(counts.fillna(0).astype(int), ",.0f", "Firms by sector and year.")
 
 
-def sector_weights(results: Results) -> Sheet:
+def sector_weights(results: Results) -> TableExhibit:
     weights = results["sectors"].pivot(index="year", columns="sector", values="weight")
     return _by_year(weights.fillna(0), ".4f", "Each sector’s share of market cap, by year.")
 
 
-def sector_growth(results: Results) -> Sheet:
+def sector_growth(results: Results) -> TableExhibit:
     firms, firm_years = results["firms"], results["firm_years"]
     means = {
         c: sector_means(firms, firm_years, c).groupby("sector").mean() for c in ("mu", "sigma")
     }
     table = pd.DataFrame({"firms": firm_years.groupby("sector")["firm"].nunique(), **means})
-    return Sheet(
+    return TableExhibit(
         table.reset_index(),
         "Estimated growth and volatility by sector: the mean over years of each year’s mean.",
         {
@@ -99,12 +106,14 @@ def sector_growth(results: Results) -> Sheet:
     )
 
 
-def scenario_indices(results: Results) -> Sheet:
+def scenario_indices(results: Results) -> TableExhibit:
     rows = results["sensitivity"]
     indices = rows.dropna(subset="year").pivot(index="year", columns="scenario", values="mbar")
     caption = " ".join(["The index under each scenario.", *filter(None, rows["note"].unique())])
     headings = {name: (name.replace("_", " "), ".3f") for name in rows["scenario"].unique()}
-    return Sheet(indices.reindex(columns=list(headings)).reset_index(), caption, YEAR | headings)
+    return TableExhibit(
+        indices.reindex(columns=list(headings)).reset_index(), caption, YEAR | headings
+    )
 
 
 def _scenario_lines(canvas: Canvas, axes: Axes, rows: pd.DataFrame, labels: pd.Series) -> None:
@@ -113,5 +122,5 @@ def _scenario_lines(canvas: Canvas, axes: Axes, rows: pd.DataFrame, labels: pd.S
         canvas.line(axes, line.set_index("year")["mbar"], line["label"].iloc[0], series)
 
 
-def _by_year(wide: pd.DataFrame, form: str, caption: str) -> Sheet:
-    return Sheet(wide.reset_index(), caption, YEAR | {name: (name, form) for name in wide})
+def _by_year(wide: pd.DataFrame, form: str, caption: str) -> TableExhibit:
+    return TableExhibit(wide.reset_index(), caption, YEAR | {name: (name, form) for name in wide})

@@ -14,7 +14,7 @@ from riskprice.checks.validation.credit_summaries import (
 )
 from riskprice.checks.validation.ranks import FEWEST_FIRMS
 from riskprice.credit.spreads import USUAL_RECOVERY
-from riskprice.exhibits.content import YEAR, Plot, Sheet
+from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import MARKERS, PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
 from riskprice.wording import count
@@ -35,7 +35,7 @@ OWN_RECOVERY = "Recovery at default is the model’s own, unless one is named."
 SMALLEST_SPREAD = 0.1  # bp, on a logarithmic axis
 
 
-def spreads_against_quotes(results: Results, canvas: Canvas) -> Plot:
+def spreads_against_quotes(results: Results, canvas: Canvas) -> FigureExhibit:
     rows = results["credit_comparison"].dropna(subset=["quote", "spread"])
     if rows.empty:
         return _blank(canvas, "Model spreads against CDS quotes.")
@@ -56,10 +56,10 @@ def spreads_against_quotes(results: Results, canvas: Canvas) -> Plot:
     )
     if (1e4 * rows[["spread", "spread_debiased"]] < SMALLEST_SPREAD).any(axis=None):
         caption += f" Model spreads under {SMALLEST_SPREAD} bp are drawn at that level."
-    return Plot(figure, caption)
+    return FigureExhibit(figure, caption)
 
 
-def calibrated_price_of_risk(results: Results, canvas: Canvas) -> Plot:
+def calibrated_price_of_risk(results: Results, canvas: Canvas) -> FigureExhibit:
     quoted = results["calibration"]
     rows = quoted[quoted["status"] == MATCHED]
     if rows.empty:
@@ -74,7 +74,7 @@ def calibrated_price_of_risk(results: Results, canvas: Canvas) -> Plot:
     _finish(canvas, figure, means.index, "From quotes", f"From quotes, {USUAL}")
     left.set_ylabel(PRICE_OF_RISK)
     right.set(xlabel="σ calibrated to the quote, %", ylabel="σ from history, %")
-    return Plot(
+    return FigureExhibit(
         figure,
         f"The m̄ and σ that match both market caps and {_quotes(rows)}, beside those from the same "
         f"firms’ histories. Left: means weighted by market cap{_thin(rows)}. Right: each firm-year "
@@ -82,9 +82,9 @@ def calibrated_price_of_risk(results: Results, canvas: Canvas) -> Plot:
     )
 
 
-def credit_rank_correlations(results: Results) -> Sheet:
+def credit_rank_correlations(results: Results) -> TableExhibit:
     names = {"measure": MEASURES, "target": {"quote": "CDS quotes", "notch": "Ratings"}}
-    return Sheet(
+    return TableExhibit(
         results["credit_ranks"].replace(names | {"best_rival": MEASURES}),
         f"Rank correlation with the market’s view of risk, within each year with {FEWEST_FIRMS} "
         "firms or more, averaged by their number. All measures are taken on the same firm-years, "
@@ -101,9 +101,9 @@ def credit_rank_correlations(results: Results) -> Sheet:
     )
 
 
-def quotes_by_year(results: Results) -> Sheet:
+def quotes_by_year(results: Results) -> TableExhibit:
     rows = results["credit_comparison"]
-    return Sheet(
+    return TableExhibit(
         levels_by_year(rows),
         f"Median {_quotes(rows)} and the same firms’ model spreads, in basis points, with their "
         "rank correlation in each year.",
@@ -118,9 +118,9 @@ def quotes_by_year(results: Results) -> Sheet:
     )
 
 
-def spreads_by_grade(results: Results) -> Sheet:
+def spreads_by_grade(results: Results) -> TableExhibit:
     table = summarise_by_grade(results["credit_comparison"])
-    return Sheet(
+    return TableExhibit(
         table,
         "Median model spreads in basis points, and leverage, by rating. A firm’s rating is the "
         "mean over agencies of the last that each gave in the year up to the market cap’s date.",
@@ -134,12 +134,12 @@ def spreads_by_grade(results: Results) -> Sheet:
     )
 
 
-def calibration_summary(results: Results) -> Sheet:
+def calibration_summary(results: Results) -> TableExhibit:
     rows = results["calibration"]
     failed = rows.loc[rows["status"] != MATCHED, "status"].value_counts()
     causes = "".join(f" {STATUSES[status]}: {count:,}." for status, count in failed.items())
     sources = {"_calibrated": "quotes", "": "headline", "_debiased": "debiased"}
-    return Sheet(
+    return TableExhibit(
         calibration_by_year(rows),
         "The mean m̄, weighted by market cap, and the median σ of the firms whose quote the model "
         f"can match: calibrated to the quotes, and from history. {OWN_RECOVERY}{causes}",
@@ -166,10 +166,10 @@ def _thin(rows: pd.DataFrame) -> str:
     return f" (less {count(thin, 'year')} with under half the firms of the fullest)"
 
 
-def _blank(canvas: Canvas, caption: str) -> Plot:
+def _blank(canvas: Canvas, caption: str) -> FigureExhibit:
     figure, (axes,) = canvas.panels(height=0.3)
     canvas.blank(axes, "No firm-year has a quote to set beside the model.")
-    return Plot(figure, caption)
+    return FigureExhibit(figure, caption)
 
 
 def _points(canvas: Canvas, axes: Axes, x: pd.Series, y: pd.Series, series: int) -> None:

@@ -2,12 +2,12 @@
 
 from riskprice.aggregate.series import well_covered
 from riskprice.checks.robustness.baselines import NAMES, compute_baselines, measure_baseline_fit
-from riskprice.exhibits.content import Plot, Sheet, band_meaning, band_name
+from riskprice.exhibits.content import FigureExhibit, TableExhibit, band_meaning, band_name
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
 
 
-def index_and_baselines(results: Results, canvas: Canvas) -> Plot:
+def index_and_baselines(results: Results, canvas: Canvas) -> FigureExhibit:
     index = well_covered(results["market"])["mbar"]
     plain = compute_baselines(results["firm_years"]).loc[index.index]
     figure, (levels, yields) = canvas.panels(2, sharex=True)
@@ -16,15 +16,15 @@ def index_and_baselines(results: Results, canvas: Canvas) -> Plot:
     canvas.line(yields, 100 * plain["cash_flow_yield"], f"Total {NAMES['cash_flow_yield']}", 2)
     canvas.over_years([levels, yields], index.index, PRICE_OF_RISK)
     yields.set_ylabel("% a year")
-    return Plot(
+    return FigureExhibit(
         figure,
         "The index beside μ/σ, which uses prices only as weights (top), and the firms’ total cash "
         "flow δ over their total market cap, which needs no model (bottom).",
     )
 
 
-def baseline_fit(results: Results) -> Sheet:
-    return Sheet(
+def baseline_fit(results: Results) -> TableExhibit:
+    return TableExhibit(
         measure_baseline_fit(results["market"], results["firm_years"]),
         "The share of the variance of the index that each baseline explains, as the R² of a "
         "regression on it, in levels and in one-year changes.",
@@ -37,7 +37,7 @@ def baseline_fit(results: Results) -> Sheet:
     )
 
 
-def index_changes(results: Results) -> Sheet:
+def index_changes(results: Results) -> TableExhibit:
     changes = results["debiased_change_bands"]
     headings = {
         "change": "Change",
@@ -53,7 +53,7 @@ def index_changes(results: Results) -> Sheet:
     )
     if results.spec.real_time:
         caption += " In real time there is no band for σ."
-    return Sheet(
+    return TableExhibit(
         changes,
         caption,
         {

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from riskprice.aggregate.monthly import well_covered_months
-from riskprice.exhibits.content import Plot, assumptions, is_debiased, number
+from riskprice.exhibits.content import FigureExhibit, assumptions, is_debiased, number
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas, fitted
 from riskprice.exhibits.results import Results
 
@@ -14,12 +14,12 @@ OUTSIDE_HEIGHT = 0.35  # of its panel, against the index's
 HALF_A_YEAR = 0.5
 
 
-def monthly_index(results: Results, canvas: Canvas) -> Plot:
+def monthly_index(results: Results, canvas: Canvas) -> FigureExhibit:
     covered = well_covered_months(results["monthly"])
     if covered.empty:
         figure, (axes,) = canvas.panels()
         canvas.blank(axes, "No kept firm has prices in the months that its statements cover.")
-        return Plot(figure, "The market price of risk at each month’s end.")
+        return FigureExhibit(figure, "The market price of risk at each month’s end.")
 
     months = pd.period_range(covered.index[0], covered.index[-1], freq="M").astype(str)
     indices = {results.settings["names"]["spec"]: covered["mbar"].reindex(months)}
@@ -42,7 +42,7 @@ def monthly_index(results: Results, canvas: Canvas) -> Plot:
         axes.set_ylabel(fitted(name), wrap=True)
     panels[-1].set_xlabel("Start of year")
     figure.align_ylabels(panels)
-    return Plot(figure, _caption(results, covered, indices, outside))
+    return FigureExhibit(figure, _caption(results, covered, indices, outside))
 
 
 def _caption(

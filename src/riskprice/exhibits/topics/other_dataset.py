@@ -6,12 +6,12 @@ import pandas as pd
 from riskprice.aggregate.series import well_covered
 from riskprice.checks.robustness.agreement import CLOSE, measure_agreement
 from riskprice.clean import MID_YEAR
-from riskprice.exhibits.content import YEAR, Plot, Sheet, is_debiased, percent
+from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit, is_debiased, percent
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
 
 
-def two_datasets(results: Results, canvas: Canvas) -> Plot:
+def two_datasets(results: Results, canvas: Canvas) -> FigureExhibit:
     indices, (ours, theirs, caveat) = _indices(results), _names(results)
     specs = {"headline": results.settings["names"]["spec"]}
     if not is_debiased(results):
@@ -31,18 +31,18 @@ def two_datasets(results: Results, canvas: Canvas) -> Plot:
     if dating:
         panels[-1].set_xlabel("End of year")
         dating += " It is drawn half a year before the year’s end."
-    return Plot(
+    return FigureExhibit(
         figure,
         f"The indices of {ours} and {theirs}, without their thinly covered years. Each comes from "
         f"its own firms and histories; they are not spliced.{dating}{caveat}",
     )
 
 
-def dataset_indices(results: Results) -> Sheet:
+def dataset_indices(results: Results) -> TableExhibit:
     ours, theirs, caveat = _names(results)
     headings = ours, theirs, f"{ours}, debiased", f"{theirs}, debiased"
     table = _indices(results)
-    return Sheet(
+    return TableExhibit(
         table.reset_index(),
         f"The indices of {ours} and {theirs}: the headline ones, and debiased."
         f"{_dating(results)}{caveat}",
@@ -50,9 +50,9 @@ def dataset_indices(results: Results) -> Sheet:
     )
 
 
-def dataset_agreement(results: Results) -> Sheet:
+def dataset_agreement(results: Results) -> TableExhibit:
     ours, theirs, caveat = _names(results)
-    return Sheet(
+    return TableExhibit(
         measure_agreement(results["shared_firm_years"]),
         f"How closely {ours} agrees with {theirs} in the firm-years that they share. A gap is a "
         f"share of the value in {theirs}. m̄ needs the firm to be kept in both.{caveat}",

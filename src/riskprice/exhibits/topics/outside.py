@@ -6,14 +6,14 @@ from riskprice.aggregate.series import well_covered
 from riskprice.checks.robustness.baselines import NAMES, compute_baselines
 from riskprice.checks.robustness.growth_evidence import growth_correlations
 from riskprice.checks.robustness.outside_series import correlate_with_outside
-from riskprice.exhibits.content import Plot, Sheet, choices_label, rate_label
+from riskprice.exhibits.content import FigureExhibit, TableExhibit, choices_label, rate_label
 from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.exhibits.results import Results
 
 YIELD = NAMES["cash_flow_yield"]
 
 
-def outside_comparison(results: Results, canvas: Canvas) -> Plot:
+def outside_comparison(results: Results, canvas: Canvas) -> FigureExhibit:
     index = well_covered(results["market"])["mbar"]
     plain = compute_baselines(results["firm_years"])["cash_flow_yield"]
     outside = results["outside"].groupby("series", sort=False)
@@ -29,14 +29,14 @@ def outside_comparison(results: Results, canvas: Canvas) -> Plot:
             canvas.line(axes, (values - values.mean()) / values.std(), label, series)
     canvas.over_years(panels, index.index, "Standard deviations")
     at_year_end = "" if results.caveats.is_mid_year else " at each year’s end"
-    return Plot(
+    return FigureExhibit(
         figure,
         f"The index and the firms’ total {YIELD} beside outside series{at_year_end}. Each is in "
         f"standard deviations from its mean over the years that they share.{_dating(results)}",
     )
 
 
-def outside_correlations(results: Results) -> Sheet:
+def outside_correlations(results: Results) -> TableExhibit:
     years = well_covered(results["market"]).index
     plain = compute_baselines(results["firm_years"])["cash_flow_yield"].reset_index(name="mbar")
     plain = plain.assign(scenario="cash_flow_yield", changes="", rate="")
@@ -49,7 +49,7 @@ def outside_correlations(results: Results) -> Sheet:
         table = pd.concat(
             [table, moving.drop(columns="growth").assign(index=labels)], ignore_index=True
         )
-    return Sheet(
+    return TableExhibit(
         table,
         f"Correlation of the index, and of total {YIELD}, with outside series, in levels and in "
         f"one-year changes.{_dating(results)}",

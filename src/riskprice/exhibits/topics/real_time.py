@@ -1,6 +1,6 @@
 """The index in real time beside the index with hindsight."""
 
-from riskprice.exhibits.content import YEAR, Plot, Sheet, is_debiased
+from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit, is_debiased
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
 
@@ -10,7 +10,7 @@ MEANING = (
 )
 
 
-def real_time_index(results: Results, canvas: Canvas) -> Plot:
+def real_time_index(results: Results, canvas: Canvas) -> FigureExhibit:
     table = results["real_time"].set_index("year")
     indices = {"mbar": results.settings["names"]["spec"]}
     if not is_debiased(results):
@@ -20,11 +20,11 @@ def real_time_index(results: Results, canvas: Canvas) -> Plot:
         canvas.line(axes, table[f"{column}_hindsight"], f"{name}, with hindsight")
         canvas.line(axes, table[f"{column}_real_time"], f"{name}, in real time", 1)
     canvas.over_years(panels, table.index, PRICE_OF_RISK)
-    return Plot(figure, f"The index with hindsight and in real time. {MEANING}")
+    return FigureExhibit(figure, f"The index with hindsight and in real time. {MEANING}")
 
 
-def real_time_verdicts(results: Results) -> Sheet:
-    return Sheet(
+def real_time_verdicts(results: Results) -> TableExhibit:
+    return TableExhibit(
         results["real_time"].dropna(subset="mbar_real_time"),
         "The sample and the index with hindsight and in real time. A verdict differs if one of the "
         "two keeps the firm and the other drops it.",

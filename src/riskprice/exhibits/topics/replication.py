@@ -1,11 +1,11 @@
 """The replication scorecard."""
 
-from riskprice.exhibits.content import Sheet
+from riskprice.exhibits.content import TableExhibit
 from riskprice.exhibits.results import Results
 
 
-def replication_scorecard(results: Results) -> Sheet:
-    return Sheet(
+def replication_scorecard(results: Results) -> TableExhibit:
+    return TableExhibit(
         results["scorecard"],
         "Each claim of Nobel (2018) beside this run’s value under the published choices.",
         {name: (name.capitalize(), "") for name in ("claim", "thesis", "ours", "grade", "reason")},

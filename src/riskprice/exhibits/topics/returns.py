@@ -8,7 +8,7 @@ import pandas as pd
 from riskprice.checks.validation.portfolios import SIGNALS, WEIGHTS
 from riskprice.checks.validation.regressions import TRAINING_YEARS
 from riskprice.checks.validation.stock_returns import FEW_FIRMS, FEW_YEARS
-from riskprice.exhibits.content import YEAR, Plot, Sheet
+from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import MARKERS, Canvas
 from riskprice.exhibits.results import Results
 from riskprice.wording import count
@@ -27,13 +27,13 @@ NAMES = {
 }
 
 
-def long_short_returns(results: Results, canvas: Canvas) -> Plot:
+def long_short_returns(results: Results, canvas: Canvas) -> FigureExhibit:
     table = results["portfolios"].dropna(subset="mean")
     sorts = table["sort"].unique()
     if table.empty:
         figure, (axes,) = canvas.panels()
         canvas.blank(axes, "No portfolio has enough returns.")
-        return Plot(figure, "Mean returns of the long-short portfolios.")
+        return FigureExhibit(figure, "Mean returns of the long-short portfolios.")
 
     height = 0.15 + 0.5 * len(sorts)
     figure, panels = canvas.panels(len(sorts), 2, height, sharex=True, sharey=True)
@@ -61,10 +61,10 @@ def long_short_returns(results: Results, canvas: Canvas) -> Plot:
         axes.set_xlabel("Long less short, % a year")
     if len(samples) > 1:
         figure.legend(loc="outside lower center", ncols=len(samples))
-    return Plot(figure, f"Mean returns with 95% Newey–West intervals. {_design(results)}")
+    return FigureExhibit(figure, f"Mean returns with 95% Newey–West intervals. {_design(results)}")
 
 
-def portfolio_performance(results: Results) -> Sheet:
+def portfolio_performance(results: Results) -> TableExhibit:
     table = results["portfolios"]
     columns = {
         **{key: (key.capitalize(), "") for key in ("sample", "sort", "weights", "signal")},
@@ -78,7 +78,7 @@ def portfolio_performance(results: Results) -> Sheet:
             f" Alphas are against {table['factors'].iloc[0]}, over the "
             f"{table['alpha_years'].max():.3g} years that the factors cover."
         )
-    return Sheet(
+    return TableExhibit(
         _named(table),
         f"Long-short returns a year, with Newey–West t-statistics. {_design(results)}{alphas} A "
         "result is uninformative where the placebo of the same design has a significant return, "
@@ -87,11 +87,11 @@ def portfolio_performance(results: Results) -> Sheet:
     )
 
 
-def returns_by_quantile(results: Results) -> Sheet:
+def returns_by_quantile(results: Results) -> TableExhibit:
     keys = ["sample", "weights", "signal"]
     table = results["quantile_returns"].pivot_table("mean", keys, "quantile", sort=False)
     table = table.sort_index(axis=1).add_prefix("quantile_")
-    return Sheet(
+    return TableExhibit(
         _named(table.rename_axis(columns=None).reset_index()),
         "Mean return a year of each quantile of firms, from the lowest signal to the highest.",
         {key: (key.capitalize(), "") for key in keys}
@@ -99,8 +99,8 @@ def returns_by_quantile(results: Results) -> Sheet:
     )
 
 
-def firms_lacking_returns(results: Results) -> Sheet:
-    return Sheet(
+def firms_lacking_returns(results: Results) -> TableExhibit:
+    return TableExhibit(
         _named(results["return_coverage"]),
         "The firms ranked on each year’s values, and how many have no return while they are held, "
         "or fewer than others. A firm counts only in the periods for which it has a return, so a "
@@ -116,12 +116,12 @@ def firms_lacking_returns(results: Results) -> Sheet:
     )
 
 
-def market_predictability(results: Results) -> Sheet:
+def market_predictability(results: Results) -> TableExhibit:
     table = results["market_forecasts"]
     market = "the value-weighted return of the panel’s firms"
     if (table["market"] == "factors").any():
         market = "the market’s excess return"
-    return Sheet(
+    return TableExhibit(
         _named(table),
         f"Regressions of {market} over the year after formation on the real-time index of m̄ and "
         "on its rivals. The slope is for one standard deviation, with a Newey–West t, which "

@@ -7,14 +7,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from riskprice.exhibits.content import YEAR, Plot, Sheet, percent
+from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit, percent
 from riskprice.exhibits.drawing.canvas import Canvas, whole_numbers
 from riskprice.exhibits.results import Results
 from riskprice.screen.filters import FILTERS
 from riskprice.screen.verdicts import kept_firms
 
 
-def cash_flow_paths(results: Results, canvas: Canvas) -> Plot:
+def cash_flow_paths(results: Results, canvas: Canvas) -> FigureExhibit:
     growth, times = 0.04, np.linspace(0, 20, 501)
     steps = np.random.default_rng(2).normal(0, np.sqrt(times[1]), (5, len(times) - 1))
     wiener = np.hstack([np.zeros((5, 1)), steps.cumsum(axis=1)])
@@ -26,14 +26,14 @@ def cash_flow_paths(results: Results, canvas: Canvas) -> Plot:
         axes.plot(times, np.exp(growth * times), "k--", lw=1)
         axes.set(title=f"Simulated paths, σ = {sigma}", xlabel="Years", xticks=range(0, 21, 5))
     panels[0].set(ylabel="Cash flow, δ", ylim=(0, None))
-    return Plot(
+    return FigureExhibit(
         figure,
         "Simulated paths of a geometric Brownian motion with μ = 4%. Both panels use the same "
         "shocks; the dashed line is the expected value.",
     )
 
 
-def firm_count(results: Results, canvas: Canvas) -> Plot:
+def firm_count(results: Results, canvas: Canvas) -> FigureExhibit:
     market = results["market"].set_index("year")
     firms = market["firms"] + market["unsolved"]
     figure, (axes,) = canvas.panels()
@@ -50,10 +50,10 @@ def firm_count(results: Results, canvas: Canvas) -> Plot:
         )
     axes.yaxis.set_major_locator(whole_numbers())
     canvas.over_years([axes], firms.index, "Firms")
-    return Plot(figure, "Firms in the sample each year, after the filters.")
+    return FigureExhibit(figure, "Firms in the sample each year, after the filters.")
 
 
-def growth_and_volatility(results: Results, canvas: Canvas) -> Plot:
+def growth_and_volatility(results: Results, canvas: Canvas) -> FigureExhibit:
     kept = kept_firms(results["firms"])
     figure, panels = canvas.panels(1, 2, height=0.85, sharey=True)
     for series, (column, label) in enumerate((("mu", "Growth, μ"), ("sigma", "Volatility, σ"))):
@@ -64,28 +64,28 @@ def growth_and_volatility(results: Results, canvas: Canvas) -> Plot:
         panels[series].xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         panels[series].xaxis.set_major_formatter(lambda value, _: percent(round(value, 9) + 0.0))
     panels[0].set_ylabel("Firms")
-    return Plot(
+    return FigureExhibit(
         figure,
         f"Estimated yearly growth and volatility of cash flow for the {len(kept):,} kept firms. "
         f"The medians are {percent(kept['mu'].median())} and {percent(kept['sigma'].median())}.",
     )
 
 
-def growth_p_values(results: Results, canvas: Canvas) -> Plot:
+def growth_p_values(results: Results, canvas: Canvas) -> FigureExhibit:
     p, alpha = kept_firms(results["firms"])["mu_p"], results.spec.alpha
     figure, (axes,) = canvas.panels(height=0.85)
     _histogram(canvas, axes, p.dropna(), np.linspace(0, 1, 21), "p-value of the growth estimate")
     canvas.key(axes, axes.axvline(alpha, color="k", ls="--", lw=1), f"α = {percent(alpha)}")
     axes.set_ylabel("Firms")
     canvas.legend(axes)
-    return Plot(
+    return FigureExhibit(
         figure,
         f"The p-values of mean log growth in the robust regression. It is insignificant at "
         f"{percent(alpha)} for {(p > alpha).sum():,} of {len(p):,} firms.",
     )
 
 
-def data_example(results: Results) -> Sheet:
+def data_example(results: Results) -> TableExhibit:
     columns = {
         **YEAR,
         "firm": ("Firm", ""),
@@ -96,16 +96,16 @@ def data_example(results: Results) -> Sheet:
         "market_cap": ("Market cap", ",.2f"),
     }
     caption = "The first rows of the cleaned panel, with amounts in the source’s unit."
-    return Sheet(results["panel"].head(4)[list(columns)], caption, columns)
+    return TableExhibit(results["panel"].head(4)[list(columns)], caption, columns)
 
 
-def sample_funnel(results: Results) -> Sheet:
+def sample_funnel(results: Results) -> TableExhibit:
     firms, named = results["firms"], results["cleaning_log"].query("firm != ''")
     counts = firms["verdict"].value_counts()
     dropped = {"In the source": 0, "Dropped in cleaning": named["firm"].nunique() - len(firms)}
     dropped |= {each.meaning: counts[each.verdict] for each in FILTERS if each.verdict in counts}
     table = pd.Series(dropped, name="dropped").rename_axis("step").reset_index()
-    return Sheet(
+    return TableExhibit(
         table.assign(left=named["firm"].nunique() - table["dropped"].cumsum()),
         "From the source to the sample. A firm counts under the first filter that it fails.",
         {

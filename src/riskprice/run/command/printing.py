@@ -66,12 +66,12 @@ def explain(panel: tuple[str, ...], firm: str, spec: str, settings: dict[str, An
     Example:
       riskprice explain simulated SIM001
     """
-    from riskprice.exhibits import explain as explanation
+    from riskprice.exhibits.explain.firm import explain_firm
     from riskprice.run.python.running import prepare
 
     memory = prepare(one_or_many(panel), spec, settings)
     LOG.setLevel(logging.ERROR)  # the notes are about other firms
-    click.echo(explanation.explain(memory, firm))
+    click.echo(explain_firm(memory, firm))
 
 
 @click.command()

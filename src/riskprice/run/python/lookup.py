@@ -78,7 +78,7 @@ def find_exhibit(setup: Setup, name: str, kind: str) -> tuple[Topic, str]:
     topics = {
         exhibit: topic
         for topic in TOPICS.values()
-        for exhibit in (topic.figures if kind == "figure" else topic.sheets)
+        for exhibit in (topic.figures if kind == "figure" else topic.tables)
     }
     by_number = {THESIS_NUMBERS[each]: each for each in topics if each in THESIS_NUMBERS}
     exhibit = name

@@ -78,9 +78,9 @@ class Estimate:
 
     def explain(self, firm: str) -> str:
         """One firm's way from its source rows to its last m̄, or to what dropped it."""
-        from riskprice.exhibits.explain import explain
+        from riskprice.exhibits.explain.firm import explain_firm
 
-        return explain(self._stages(), firm, self.cleaning_log)
+        return explain_firm(self._stages(), firm, self.cleaning_log)
 
     def __str__(self) -> str:
         return self._summary()

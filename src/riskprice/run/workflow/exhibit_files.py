@@ -53,7 +53,7 @@ def exhibit_outputs(topic: Topic, home: str, style: Style) -> dict[str, str]:
             category="{dataset}: {spec}" if topic.per_spec else "{dataset}",
             labels={"figure": figure},
         )
-    for sheet in topic.sheets:
+    for sheet in topic.tables:
         for form in ("csv", "tex"):
             outputs[f"{sheet}_{form}"] = f"{home}/tables/{sheet}.{form}"
     return outputs

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Mapping
 
+from riskprice.exhibits.drawing.finishing import TextFinisher
 from riskprice.exhibits.drawing.fonts import fonts_for
 from riskprice.exhibits.drawing.latex import escape, foreign_words, label
-from riskprice.exhibits.drawing.wording import Wording
-from riskprice.exhibits.report.run import Exhibit, Run
+from riskprice.exhibits.report.finished_run import Exhibit, FinishedRun
 from riskprice.settings.style import Style
 
 PREAMBLE = r"""% Compile in this folder, twice. To use an exhibit elsewhere, copy its lines.
@@ -49,7 +49,7 @@ OTHER_SCRIPTS = r"""
 """
 
 
-def macros(run: Run, numbers: Mapping[str, str]) -> str:
+def macros(run: FinishedRun, numbers: Mapping[str, str]) -> str:
     r"""``\rpPeakIndex`` and so on: a LaTeX command for each headline number."""
     prefix = run.style.latex_prefix or "rp"
     lines = []
@@ -63,7 +63,7 @@ def macros(run: Run, numbers: Mapping[str, str]) -> str:
     return "".join(lines)
 
 
-def exhibits_document(run: Run, exhibits: list[Exhibit]) -> str:
+def exhibits_document(run: FinishedRun, exhibits: list[Exhibit]) -> str:
     """A document with these figures and tables, after a list of those that answer to Nobel's."""
     parts = [PREAMBLE, _counterparts(run)]
     for heading, within in run.sections(exhibits).items():
@@ -75,7 +75,7 @@ def exhibits_document(run: Run, exhibits: list[Exhibit]) -> str:
     return "\n\n".join([*parts, "\\end{document}\n"])
 
 
-def words_in_other_scripts(run: Run, numbers: Mapping[str, str]) -> list[str]:
+def words_in_other_scripts(run: FinishedRun, numbers: Mapping[str, str]) -> list[str]:
     """What the LaTeX files hold that pdfLaTeX cannot set."""
     texts = [*run.specs, *_macro_values(run, numbers).values()]
     for exhibit in run.exhibits:
@@ -86,8 +86,8 @@ def words_in_other_scripts(run: Run, numbers: Mapping[str, str]) -> list[str]:
     return sorted({word for text in texts if not text.isascii() for word in foreign_words(text)})
 
 
-def _macro_values(run: Run, numbers: Mapping[str, str]) -> dict[str, str]:
-    wording = Wording(run.style, run.results.settings, [run.results["firms"]])
+def _macro_values(run: FinishedRun, numbers: Mapping[str, str]) -> dict[str, str]:
+    wording = TextFinisher(run.style, run.results.settings, [run.results["firms"]])
     return {
         "dataset": run.dataset,
         "spec": run.specs[-1],
@@ -103,12 +103,12 @@ def _fonts(words: list[str], style: Style) -> list[str]:
     return [name for name in names if re.fullmatch(r"[A-Za-z0-9 .-]+", name)]
 
 
-def _label(run: Run, exhibit: Exhibit) -> str:
+def _label(run: FinishedRun, exhibit: Exhibit) -> str:
     kind = "fig" if exhibit.kind == "Figure" else "tab"
     return label(kind, run.style.latex_prefix, exhibit.spec, exhibit.name)
 
 
-def _counterparts(run: Run) -> str:
+def _counterparts(run: FinishedRun) -> str:
     rows = [
         rf"{exhibit.in_thesis} & {exhibit.kind}~\ref{{{_label(run, exhibit)}}} & "
         rf"\texttt{{{escape(run.file_of(exhibit))}}} \\"
@@ -127,7 +127,7 @@ def _counterparts(run: Run) -> str:
     return "\n".join(lines)
 
 
-def _float(run: Run, exhibit: Exhibit) -> str:
+def _float(run: FinishedRun, exhibit: Exhibit) -> str:
     lines = [f"% Counterpart of {exhibit.in_thesis} in Nobel (2018)."] if exhibit.in_thesis else []
     if exhibit.kind == "Table":
         lines.append(rf"\input{{{run.file_of(exhibit)}}}")

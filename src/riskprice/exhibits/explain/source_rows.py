@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from riskprice.clean import NON_POSITIVE, STATEMENT_FIELDS
-from riskprice.exhibits.explain.text import amount, number, table
+from riskprice.exhibits.explain.plain_text import amount, number, table
 from riskprice.settings.setup import NamedSource
 
 PANEL = ("state_variable", "fixed_costs", "coupon_rate", "liabilities", "cash", "market_cap")

@@ -6,16 +6,16 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from riskprice.exhibits.content import Sheet
+from riskprice.exhibits.content import TableExhibit
 from riskprice.exhibits.drawing.decimals import WITH_COMMA, DecimalComma
+from riskprice.exhibits.drawing.figure_texts import rewrite_texts, supply_fonts
 from riskprice.exhibits.drawing.labels import Labels
-from riskprice.exhibits.drawing.printed import Printed
-from riskprice.exhibits.drawing.texts import rewrite_texts, supply_fonts
+from riskprice.exhibits.drawing.printed import PrintedTable
 from riskprice.exhibits.private_paths import PrivatePaths
 from riskprice.settings.style import Style
 
 
-class Wording:
+class TextFinisher:
     """For one exhibit. `tables` are those that it read, since names in them are no numbers."""
 
     def __init__(
@@ -33,10 +33,10 @@ class Wording:
         text = self._paths.removed_from(text)
         return self._comma(text) if self._comma else text
 
-    def of_table(self, sheet: Sheet) -> Printed:
+    def of_table(self, sheet: TableExhibit) -> PrintedTable:
         numeric = [bool(form) for _, form in sheet.columns.values()]
         writers = [self._of_number if is_numeric else self.of_text for is_numeric in numeric]
-        return Printed(
+        return PrintedTable(
             caption=self.of_text(sheet.caption),
             headings=[self.of_text(heading) for heading, _ in sheet.columns.values()],
             numeric=numeric,

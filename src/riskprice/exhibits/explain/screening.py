@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from riskprice.exhibits.explain.text import amount, number, table
+from riskprice.exhibits.explain.plain_text import amount, number, table
 from riskprice.screen.filters import BY_VERDICT, FEWEST_YEARS, FILTERS, Filter
 from riskprice.screen.verdicts import KEPT
 from riskprice.settings.specification import Specification

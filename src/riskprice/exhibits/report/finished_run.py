@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS, Topic
-from riskprice.exhibits.drawing.printed import Printed
+from riskprice.exhibits.drawing.printed import PrintedTable
 from riskprice.exhibits.private_paths import PrivatePaths
 from riskprice.exhibits.results import Results
 from riskprice.locations import LIBRARIES
@@ -38,8 +38,8 @@ class Exhibit:
         return f"{self.home}{self.kind.lower()}s/{self.name}"
 
     @property
-    def table(self) -> Printed:
-        return Printed(**self.content)
+    def table(self) -> PrintedTable:
+        return PrintedTable(**self.content)
 
     @property
     def is_empty(self) -> bool:
@@ -53,7 +53,7 @@ class Exhibit:
         return f"{self.kind} {THESIS_NUMBERS[self.name]}" if self.name in THESIS_NUMBERS else ""
 
 
-class Run:
+class FinishedRun:
     """Its settings and its exhibits hold no folder of this machine."""
 
     def __init__(
