@@ -65,9 +65,8 @@ def parse_dates(
     for row, cell in firsts.items():
         days = [readings[cell][order] for order in orders]
         if len(set(map(matters, days))) > 1:
-            problem = (
-                f"{table.at(row, column)}: {cell!r} is ambiguous: {' or '.join(map(str, days))}."
-            )
+            both = " or ".join(map(str, days))
+            problem = f"{table.locate(row, column)}: {cell!r} is ambiguous: {both}."
             raise Ambiguous(str(table.declaration.ask("date_order", problem, *orders)))
     if len(orders) == 1:
         table.declaration.detect("date_order", orders[0])
@@ -113,10 +112,10 @@ def _possible_orders(
     orders: list[str] = list(ORDERS) if declared == "auto" else [declared]
     for row, cell in cells.items():
         if not readings[cell]:
-            raise InputError(f"{table.at(row, column)}: {cell!r} is not a year or a date.")
+            raise InputError(f"{table.locate(row, column)}: {cell!r} is not a year or a date.")
         if not (left := [order for order in orders if order in readings[cell]]):
             raise InputError(
-                f"{table.at(row, column)}: {cell!r} is not a date in the order {orders[0]}, "
+                f"{table.locate(row, column)}: {cell!r} is not a date in the order {orders[0]}, "
                 "which the cells above it or the setting date_order call for."
             )
         orders = left
@@ -154,7 +153,7 @@ def _day_counts(table: Table, column: str, cells: pd.Series) -> dict[str, dt.dat
     if not counts:
         return {}
     first = next(iter(counts))
-    place = f"{table.at((cells == first).idxmax(), column)}: {first!r}"
+    place = f"{table.locate((cells == first).idxmax(), column)}: {first!r}"
     if len(years) > len(counts):
         raise InputError(f"{place} is not a year, as the rest of its column is. Correct it.")
     if origin == "auto":

@@ -88,7 +88,7 @@ class Documents:
             dates = set(self.search.roles.period if self.search.roles else ())
             spare = dates if dates.intersection(map(normal, own)) else set()
             titles = [*(t for t in beside if t not in own and normal(t) not in spare), *own]
-            long = wide.is_long(titles, self.search) and not self.search.whole
+            long = wide.is_long(titles, self.search) and not self.search.keeps_all_columns
             taken = tuple(title for title in titles if long and normal(title) in self.search.wanted)
             self.plans[own, beside] = titles, taken
         return self.plans[own, beside]

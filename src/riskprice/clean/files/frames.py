@@ -38,7 +38,11 @@ def from_frame(name: str, origin: str, frame: pd.DataFrame, search: Search) -> l
 def _needed(titles: list[str], search: Search) -> list[str]:
     """The columns to load. The others of a long table can neither fill memory nor spoil it."""
     wanted = [title for title in titles if normal(title) in search.wanted]
-    return wanted if wanted and wide.is_long(titles, search) and not search.whole else titles
+    return (
+        wanted
+        if wanted and wide.is_long(titles, search) and not search.keeps_all_columns
+        else titles
+    )
 
 
 def _from_part(file: File, frame: pd.DataFrame, titles: list[str], search: Search) -> list[Table]:

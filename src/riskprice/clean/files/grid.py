@@ -61,7 +61,7 @@ def titled(titles: Sequence[Any], below: Iterable[Sequence[Any]], search: Search
         return header
     known = set(map(normal, header))
     firsts = [cells[0] for cells in below if sum(map(filled, cells)) > 1 and filled(cells[0])]
-    period, entity = (search.roles.period, search.roles.entity) if search.roles else (("date",), ())
+    period, entity = (search.roles.period, search.roles.firm) if search.roles else (("date",), ())
     if 2 * sum(map(is_period, firsts)) > len(firsts):
         header[0] = header[0] if known.intersection(period) else period[0]
     elif firsts and entity and not known.intersection(entity) and not any(map(is_figure, firsts)):
@@ -74,14 +74,14 @@ def wanted_positions(header: Sequence[str], search: Search) -> dict[str, int]:
     positions: dict[str, int] = {}
     for position, title in enumerate(header):
         name = normal(title)
-        if name in search.wanted or (search.whole and name):
+        if name in search.wanted or (search.keeps_all_columns and name):
             while name in positions:
                 name += "+"
             positions[name] = position
     return positions
 
 
-def refuse_namesakes(table: Table, columns: Iterable[str]) -> None:
+def refuse_repeated_titles(table: Table, columns: Iterable[str]) -> None:
     for column in columns:
         if f"{column}+" in table.cells:
             title = [title for title in table.header if normal(title) == column][-1]
@@ -119,7 +119,7 @@ def extract(name: str, unit: str, rows: Iterable[Row], search: Search) -> Table:
     top = list(islice(rows, HEADER_SEARCH))
     table, start = start_table(name, unit, top, search)
     positions = wanted_positions(table.header, search)
-    if len(positions) < search.fewest:  # the caller says what is missing
+    if len(positions) < search.min_columns:  # the caller says what is missing
         return table
 
     data = data_rows(table, top[start][1], top[start + 1 :], rows)
@@ -148,10 +148,14 @@ def data_rows(table: Table, titles: Sequence[Any], *parts: Iterable[Row]) -> Ite
             if not regular and not any(map(filled, cells)):
                 continue
             # A series that starts again under a caption of its own is another table.
-            if cells == titles and not filled(titles[0]) and table.remarks[-1:] == [number - 1]:
+            if (
+                cells == titles
+                and not filled(titles[0])
+                and table.non_data_rows[-1:] == [number - 1]
+            ):
                 ended = True
             if ended or cells == titles or (width > 1 and _is_remark(cells, first, width, regular)):
-                table.remarks.append(number)
+                table.non_data_rows.append(number)
             elif len(cells) < width or any(map(filled, cells[width:])):
                 raise InputError(
                     f"{table.name}, {table.unit} {number}: {len(cells)} cells, but the header has "

@@ -43,7 +43,7 @@ def lengthen(
         for facets in (top, side):
             for column in facets.columns.drop([PERIOD, ITEM], errors="ignore"):
                 names = names or list(as_text(facets[column]).unique())
-        table.header, table.remarks = names, []
+        table.header, table.non_data_rows = names, []
         return table
     if ITEM in side:
         side, figures = side[known], figures[known]
@@ -64,9 +64,9 @@ def lengthen(
     ]
     table.header = [*as_text(named).unique(), *titled]
     wide = _items_across(table, long, search, roles)
-    titles = {ENTITY: roles.entity[0], PERIOD: roles.period[0]}
+    titles = {ENTITY: roles.firm[0], PERIOD: roles.period[0]}
     table.cells = wide.drop(columns=[titles[c] for c in titles if c in wide], errors="ignore")
-    table.cells, table.remarks = table.cells.rename(columns=titles).infer_objects(), []
+    table.cells, table.non_data_rows = table.cells.rename(columns=titles).infer_objects(), []
     return table
 
 
@@ -93,7 +93,7 @@ def _side(
             table.notes.append(f"{table.name}: '{table.header[i]}' is no date, so it is not read.")
         elif (column != "").any() and not all(map(grid.is_figure, column)):
             spare.append(column)
-    ids = [title for title in roles.entity if title in side]
+    ids = [title for title in roles.firm if title in side]
     if spare and not ids and ENTITY not in next(iter(across.values())):
         # Beside items, such a column may as well be their descriptions or units.
         if ITEM not in side or _crossed(spare[0], side[ITEM]):
@@ -115,7 +115,7 @@ def _item_column(
     """The position of the declared column of items, or else of that which names most."""
     if declared := [i for i, title in titles.items() if title == roles.item_column]:
         return declared[0]
-    hits = {i: _count_items(text[i], titles[i] in ("", *roles.entity), search) for i in titles}
+    hits = {i: _count_items(text[i], titles[i] in ("", *roles.firm), search) for i in titles}
     with_items = [i for i in hits if hits[i]]
     return max(with_items, key=lambda i: (hits[i], -text[i].nunique()), default=None)
 
@@ -197,7 +197,7 @@ def _items_across(table: Table, long: pd.DataFrame, search: Search, roles: Roles
 def _respell_ids(table: Table, long: pd.DataFrame, keys: list[str], roles: Roles) -> None:
     """A firm's items stand in rows of their own, so one slip in its id would part them."""
     places = long[[ITEM, *(key for key in keys if key in (PERIOD, *roles.period))]]
-    for column in (key for key in keys if key in (ENTITY, *roles.entity)):
+    for column in (key for key in keys if key in (ENTITY, *roles.firm)):
         long[column], notes = one_spelling(table.name, as_text(long[column]), places)
         table.notes += notes
 

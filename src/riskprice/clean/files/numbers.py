@@ -47,7 +47,7 @@ def parse_numbers(
             how = "" if decimal == "auto" else f" with decimal={decimal}"
             cell = table.cells.at[row, column]
             raise InputError(
-                f"{table.at(row, column)}: {cell!r} is not a number{how}. If it stands for a "
+                f"{table.locate(row, column)}: {cell!r} is not a number{how}. If it stands for a "
                 f"missing value, set {table.declaration.advise_missing(str(cell).strip())}."
             )
         text = text.str.replace(f"[{group} '’+]", "", regex=True).str.replace(mark, ".")
@@ -60,7 +60,7 @@ def parse_numbers(
             values = values.mask(percent[column] & ~exact, values / 100)
         numbers[column] = numbers[column].fillna(values)
         if (infinite := np.isinf(numbers[column])).any():
-            raise InputError(f"{table.at(infinite.idxmax(), column)}: the value is infinite.")
+            raise InputError(f"{table.locate(infinite.idxmax(), column)}: the value is infinite.")
     return pd.DataFrame(numbers, index=table.cells.index)
 
 
@@ -117,7 +117,7 @@ def _tidy(table: Table, column: str, text: pd.Series) -> pd.Series:
     signs = text[text.str.contains(CURRENCY)].str.extract(f"({CURRENCY})")[0].drop_duplicates()
     if len(signs) > 1:
         raise InputError(
-            f"{table.at(signs.index[1], column)}: amounts in {signs.iloc[1]} follow amounts in "
+            f"{table.locate(signs.index[1], column)}: amounts in {signs.iloc[1]} follow amounts in "
             f"{signs.iloc[0]}. Convert them to one currency."
         )
     text = text.str.replace(rf" *{CURRENCY} *|^'", "", regex=True)
@@ -140,7 +140,7 @@ def _convention(table: Table, written: dict[str, pd.Series]) -> str:
         )
         for found, kind, cells in kinds:
             if kind not in found and cells.any():
-                found[kind] = f"{table.at(cells.idxmax(), column)}: {text[cells.idxmax()]!r}"
+                found[kind] = f"{table.locate(cells.idxmax(), column)}: {text[cells.idxmax()]!r}"
     if len(proof) == 2:
         raise InputError(
             f"{proof['comma']} has a decimal comma, but {proof['point']} has a decimal point. "

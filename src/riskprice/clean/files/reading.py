@@ -30,11 +30,11 @@ class Tables:
     """What a source holds."""
 
     name: str
-    found: list[Table] = field(default_factory=list)  # long; those with like columns are stacked
+    usable: list[Table] = field(default_factory=list)
     unused: list[Table] = field(default_factory=list)  # they have too few of the wanted columns
     faults: dict[str, str] = field(default_factory=dict)  # why a file or sheet is unreadable
 
-    def trouble(self) -> str:
+    def describe_faults(self) -> str:
         """The faults, in one message however many there are."""
         causes = list(self.faults.values())
         if len(causes) < 2:
@@ -48,15 +48,15 @@ def read_table(source: Tabular, search: Search) -> Table:
     """The tables of a source that have most of the wanted columns, stacked."""
     tables = read_tables(source, search)
     if tables.faults:
-        raise InputError(tables.trouble())
+        raise InputError(tables.describe_faults())
 
     def fit(table: Table) -> int:
         return len(search.wanted.intersection(table.cells))
 
-    most = max(map(fit, tables.found), default=0)
-    best = [table for table in tables.found if fit(table) == most]
+    most = max(map(fit, tables.usable), default=0)
+    best = [table for table in tables.usable if fit(table) == most]
     table = stack(best) if best else max(tables.unused, key=fit)
-    if others := [part for each in tables.found if fit(each) < most for part in each.parts()]:
+    if others := [part for each in tables.usable if fit(each) < most for part in each.part_names()]:
         table.notes.append(f"Not read, as they have fewer columns: {some(others, 3, '; ')}.")
     return table
 
@@ -71,13 +71,13 @@ def read_tables(source: Tabular, search: Search, leave: Collection[Path] = ()) -
         tables = Tables(str(paths[0]) if len(paths) == 1 else some((p.name for p in paths), 3))
         parts = _read_files(tables, paths, leave, search)
     if not parts:
-        raise InputError(tables.trouble() or f"{tables.name}: there are no files in it.")
+        raise InputError(tables.describe_faults() or f"{tables.name}: there are no files in it.")
 
     missing = search.declaration.given.missing
     alike: dict[tuple[object, ...], list[Table]] = {}
     for table in parts:
         table.declaration = search.declaration
-        if len(table.cells) and len(table.cells.columns) >= search.fewest:
+        if len(table.cells) and len(table.cells.columns) >= search.min_columns:
             for column in table.cells if missing else ():
                 table.cells[column] = without(table.cells[column], missing)
             alike.setdefault((frozenset(table.cells), table.delimiter), []).append(table)
@@ -85,7 +85,7 @@ def read_tables(source: Tabular, search: Search, leave: Collection[Path] = ()) -
             tables.unused.append(table)
     alone = sum(map(len, alike.values())) == 1 and (len(parts) == 1 or parts[0].unit == "row")
     for group in alike.values():
-        tables.found.append(stack([t if alone else t.within(tables.name) for t in group]))
+        tables.usable.append(stack([t if alone else t.within(tables.name) for t in group]))
     return tables
 
 

@@ -29,7 +29,7 @@ def normal(title: object) -> str:
 class Roles:
     """What columns mean, so that a wide table can be made long. Titles are in `normal` form."""
 
-    entity: tuple[str, ...]  # who a row is about; a column without a title gets the first
+    firm: tuple[str, ...]  # who a row is about; a column without a title gets the first
     period: tuple[str, ...]  # when; likewise
     items: frozenset[str]  # what is measured
     default_item: str | None = None  # what the cells hold, if nothing in the table says so
@@ -44,12 +44,12 @@ class Search:
     wanted: frozenset[str]  # titles, which also serve to find the header
     declaration: Declaration
     roles: Roles | None = None  # without them, only tables with items across are read
-    whole: bool = False  # take the other columns too
-    fewest: int = 2  # wanted columns, for a table to be of use
+    keeps_all_columns: bool = False  # take the other columns too
+    min_columns: int = 2  # wanted columns, for a table to be of use
 
     @cached_property
     def keys(self) -> frozenset[str]:
-        return frozenset((*self.roles.entity, *self.roles.period) if self.roles else ())
+        return frozenset((*self.roles.firm, *self.roles.period) if self.roles else ())
 
     @cached_property
     def items(self) -> frozenset[str]:
@@ -64,7 +64,7 @@ class Table:
     unit: str  # "line", "row" or "record"
     header: list[str]  # empty if no row could be one
     cells: pd.DataFrame
-    remarks: list[int] = field(default_factory=list)  # rows below the header that are not data
+    non_data_rows: list[int] = field(default_factory=list)
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
     # The folders, file and sheet or key that the rows came from, joined by "/".
@@ -79,24 +79,31 @@ class Table:
         """A column's title as the user wrote it."""
         return next((title for title in self.header if normal(title) == column), column)
 
-    def at(self, row: int, column: str) -> str:
+    def locate(self, row: int, column: str) -> str:
         """Where a cell is, in the user's terms."""
         place = f"{self.unit} {row}" if self.places is None else self.places[row]
         return f"{self.name}, {place}, column '{self.title(column)}'"
 
-    def where(self) -> pd.Series:
-        """The place of every row, remarks included."""
+    def row_places(self) -> pd.Series:
+        """The place of every row, non_data_rows included."""
         if self.places is not None:
             return self.places
-        index = self.cells.index.union(self.remarks) if self.remarks else self.cells.index
+        index = (
+            self.cells.index.union(self.non_data_rows) if self.non_data_rows else self.cells.index
+        )
         numbers = pd.Series(index, index=index, dtype="int64[pyarrow]")
         return f"{self.unit} " + numbers.astype("str")
 
-    def by_row(self, text: str | pd.Series) -> pd.Series:
-        """Its origin or its caption, for each row."""
+    def row_origins(self) -> pd.Series:
+        return self._for_each_row(self.origin)
+
+    def row_captions(self) -> pd.Series:
+        return self._for_each_row(self.caption)
+
+    def _for_each_row(self, text: str | pd.Series) -> pd.Series:
         return repeated(text, self.cells.index) if isinstance(text, str) else text
 
-    def parts(self) -> list[str]:
+    def part_names(self) -> list[str]:
         """The files, sheets or lists that the rows came from."""
         if self.places is None:
             return [self.name]
@@ -108,7 +115,7 @@ class Table:
         if self.name == source:
             return self
         part = re.sub(rf"^{re.escape(source)}(, |[/\\])", "", self.name)
-        return replace(self, name=source, places=f"{part}, " + self.where())
+        return replace(self, name=source, places=f"{part}, " + self.row_places())
 
 
 def stack(tables: Sequence[Table]) -> Table:
@@ -116,21 +123,21 @@ def stack(tables: Sequence[Table]) -> Table:
     if len(tables) == 1:
         return tables[0]
     cells, places, start = [], [], 0
-    remarks: list[int] = []
+    non_data_rows: list[int] = []
     for table in tables:
-        where = table.where()
+        where = table.row_places()
         cells.append(table.cells.set_axis(table.cells.index + start))
         places.append(where.set_axis(where.index + start))
-        remarks += [row + start for row in table.remarks]
+        non_data_rows += [row + start for row in table.non_data_rows]
         start += int(where.index.max()) + 1
     stacked = pd.concat(cells)
     return replace(
         tables[0],
         cells=stacked,
-        remarks=remarks,
+        non_data_rows=non_data_rows,
         notes=[note for table in tables for note in table.notes],
-        origin=pd.concat([t.by_row(t.origin) for t in tables]).set_axis(stacked.index),
-        caption=pd.concat([t.by_row(t.caption) for t in tables]).set_axis(stacked.index),
+        origin=pd.concat([t.row_origins() for t in tables]).set_axis(stacked.index),
+        caption=pd.concat([t.row_captions() for t in tables]).set_axis(stacked.index),
         sheets=list(dict.fromkeys(sheet for table in tables for sheet in table.sheets)),
         places=pd.concat(places),
     )

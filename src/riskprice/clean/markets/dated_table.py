@@ -37,7 +37,7 @@ def open_table(
     search = search_for(layouts.values(), declaration, [holds], first_title)
     assert search.roles
     roles = replace(search.roles, items=search.roles.items.union(more)) if any_shape else None
-    search = Search(search.wanted.union(more), declaration, roles, whole=not any_shape)
+    search = Search(search.wanted.union(more), declaration, roles, keeps_all_columns=not any_shape)
     table = read_table(locate(declaration.file.path), search)
     _, layout = choose_layout(layouts, table.cells, [holds])
     named = declaration.given.columns.keys() - (LONG_TABLE if any_shape else set())

@@ -8,7 +8,7 @@ import pandas as pd
 from riskprice.clean.files.cells import identifiers, labels
 from riskprice.clean.files.dates import parse_dates
 from riskprice.clean.files.declaration import Declaration
-from riskprice.clean.files.grid import refuse_namesakes
+from riskprice.clean.files.grid import refuse_repeated_titles
 from riskprice.clean.files.spelling import one_spelling
 from riskprice.clean.ids import Ids, best_link, numbering_of
 from riskprice.clean.markets.dated_table import date_column, missing_columns, open_table
@@ -54,7 +54,7 @@ class MarketTable:
         if missing := [field for field, column in found.items() if not column]:
             raise missing_columns(self.table, missing)
         self._date = str(date)
-        refuse_namesakes(self.table, [*self.layout.titles(), *more])
+        refuse_repeated_titles(self.table, [*self.layout.titles(), *more])
 
     def column(self, field: str) -> str | None:
         return next(iter(self.layout.present(field, self.table.cells)), None)
@@ -64,7 +64,7 @@ class MarketTable:
         return labels(self.table.cells[column]) if column else ""
 
     def place(self, row: int) -> str:
-        return self.table.where()[row]
+        return self.table.row_places()[row]
 
     def days(self) -> pd.Series:
         return parse_dates(self.table, self._date)
@@ -162,4 +162,4 @@ class MarketTable:
             return [identifiers(table.cells[title]) for title in dict.fromkeys(titles)]
         if isinstance(table.origin, str) and not declaration.given.firm_from:
             raise missing_columns(table, ["firm"])
-        return [table.by_row(table.origin).map(name_firms([table])).astype("str")]
+        return [table.row_origins().map(name_firms([table])).astype("str")]

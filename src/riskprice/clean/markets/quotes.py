@@ -68,7 +68,7 @@ def _tenors(market: MarketTable) -> pd.Series | float:
     for row, cell in text.drop_duplicates().items():
         years[cell] = (tenor_months(cell) or 0) / 12
         if not 0 < years[cell] <= LONGEST_TENOR:
-            place = market.table.at(row, column)
+            place = market.table.locate(row, column)
             raise InputError(f"{place}: {cell!r} is not a tenor such as 5 or 6M.")
     return text.map(years).astype(float)
 

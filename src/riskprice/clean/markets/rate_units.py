@@ -24,7 +24,7 @@ def read_rates(table: Table, columns: list[str], unit: str) -> tuple[pd.DataFram
     )
     if signed.any(axis=None):
         if (bare := (values.fillna(0).ne(0) & ~signed).stack()).any():
-            raise InputError(f"{table.at(*bare.idxmax())}: no % sign, though others have one.")
+            raise InputError(f"{table.locate(*bare.idxmax())}: no % sign, though others have one.")
         return values, "fraction"
     titles = [table.title(column).lower() for column in columns]
     titled = [u for u, mark in IN_TITLE.items() if all(re.search(mark, t) for t in titles)]

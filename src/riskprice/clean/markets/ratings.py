@@ -35,7 +35,7 @@ def read_ratings(file: MarketFile, ours: Collection[Ids] = ()) -> tuple[pd.DataF
         notches[cell] = _notch(cell)
         if notches[cell] is None:
             raise InputError(
-                f"{table.at(row, rating)}: {cell!r} is not a long-term rating such as BBB+ or "
+                f"{table.locate(row, rating)}: {cell!r} is not a long-term rating such as BBB+ or "
                 f"Baa1. To pass over it, set {table.declaration.advise_missing(cell)}."
             )
     rows = market.keys(market.days(), ["agency"])

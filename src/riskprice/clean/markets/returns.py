@@ -78,7 +78,7 @@ def _check_sizes(table: Table, column: str, rows: pd.DataFrame) -> None:
     if (impossible := rows["return"] < -1).any():
         row = impossible.idxmax()
         raise InputError(
-            f"{table.at(row, column)}: {rows.at[row, 'firm']} would lose "
+            f"{table.locate(row, column)}: {rows.at[row, 'firm']} would lose "
             f"{-rows.at[row, 'return']:.0%}. Give simple returns, not logarithms, all in one unit."
         )
     moved = rows[rows["return"] != 0]

@@ -78,7 +78,9 @@ def read_yearly(
     series = _dated_values(table, dates, column)
     signs = as_text(table.cells.loc[series.index, column]).str.endswith("%")
     if signs.any() and not signs.all():
-        raise InputError(f"{table.at(signs.idxmin(), column)}: no % sign, though others have one.")
+        raise InputError(
+            f"{table.locate(signs.idxmin(), column)}: no % sign, though others have one."
+        )
     divisor = 1.0 if signs.any() else DIVISORS.get(file.unit, 1.0)
     series["value"] = series["value"] * layout.scale.get("value", 1.0) / divisor
     tenors_named = [as_text(table.cells[c]).iloc[0] for c in layout.present("item", table.cells)]
@@ -159,7 +161,7 @@ def _dated_values(table: Table, dates: str, column: str) -> pd.DataFrame:
         raise InputError(f"{table.name}: the column '{table.title(column)}' has no dated value.")
     if (clash := series.duplicated("day")).any():
         row = clash.idxmax()
-        raise InputError(f"{table.at(row, column)}: a second value for {days[row]:%Y-%m-%d}.")
+        raise InputError(f"{table.locate(row, column)}: a second value for {days[row]:%Y-%m-%d}.")
     return series.sort_values("day")
 
 

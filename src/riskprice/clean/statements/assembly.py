@@ -50,7 +50,7 @@ def read_records(
     add_years_from_names(tables, layouts.values())
     layout = recognise(tables, layouts, settings)
     amounts = _amounts(tables, layout, settings)
-    used = _useful(tables.found, layout, amounts)
+    used = _useful(tables.usable, layout, amounts)
     kinds = figures.group_by_statement(used, amounts)
     passed = figures.drop_rival_columns(kinds, layout, amounts)
 
@@ -136,7 +136,7 @@ def to_records(
             "setting firm_from says which part of its name is the firm."
         )
         columns.insert(0, ("firm", ID_FROM_FILE_NAME, ""))
-    if idle := [t for t in (*tables.found, *tables.unused) if not any(t is each for each in used)]:
+    if idle := [t for t in (*tables.usable, *tables.unused) if not any(t is each for each in used)]:
         notes.append(not_read(idle))
     _declare_tables(used, layout)
 
@@ -146,7 +146,7 @@ def to_records(
         [rows.drop(columns=spent, errors="ignore").rename(columns=names), values], axis=1
     )
     if tables.faults:
-        notes.append(f"Skipped {tables.trouble()}")
+        notes.append(f"Skipped {tables.describe_faults()}")
         skipped = pd.DataFrame({"place": list(tables.faults), "drop_reason": "unreadable file"})
         rows = pd.concat([rows, skipped])
     fiscal = {normal(title) for title in layout.fiscal_year}
@@ -157,8 +157,8 @@ def to_records(
 
 def _amounts(tables: Tables, layout: Layout, settings: SourceSettings) -> figures.Amounts:
     """The formulas for the layout's amounts, and for prices and shares if they are needed."""
-    present, fields = offered(tables.found, layout), list(layout.amounts)
-    price_is_apart = "price" in own_columns(settings) and len(tables.found) > 1
+    present, fields = offered(tables.usable, layout), list(layout.amounts)
+    price_is_apart = "price" in own_columns(settings) and len(tables.usable) > 1
     if settings.market_caps:
         fields += ["shares"] if layout.has("shares", present) else []
     elif price_is_apart or not layout.has("market_cap", present):

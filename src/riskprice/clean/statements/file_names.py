@@ -96,6 +96,6 @@ def name_firms(tables: list[Table]) -> dict[str, str]:
     """The firm that each origin of these tables stands for."""
     if not tables:
         return {}
-    origins = dict.fromkeys(o for table in tables for o in table.by_row(table.origin).unique())
+    origins = dict.fromkeys(o for table in tables for o in table.row_origins().unique())
     alone = len(tables) == 1 and tables[0].places is None
     return firms_from_names(origins, alone, tables[0].declaration)

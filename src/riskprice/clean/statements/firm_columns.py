@@ -22,7 +22,7 @@ def choose_firm_column(
     if not (present := layout.present("firm", table.cells)):
         return "", ""
     if table.declaration.given.firm_from and is_dated(table, layout):
-        ids = table.cells[present[0]].groupby(table.by_row(table.origin)).nunique()
+        ids = table.cells[present[0]].groupby(table.row_origins()).nunique()
         if 2 * (ids > 1).sum() <= len(ids):
             return "", ""
     columns = [column for column in preferred if column in present] or present

@@ -16,7 +16,7 @@ YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 def add_years_from_names(tables: Tables, layouts: Iterable[Layout]) -> None:
     """Give a year to the undated rows of like tables that are named for different years."""
     dating = {t for each in layouts for t in each.titles(["year", "period_end", "start", "end"])}
-    for table in tables.found:
+    for table in tables.usable:
         if isinstance(table.origin, str) or dating.intersection(table.cells):
             continue
         years = {origin: _year(origin) for origin in table.origin.unique()}

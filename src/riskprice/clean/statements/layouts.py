@@ -178,7 +178,7 @@ def search_for(
         return tuple(dict.fromkeys(title for each in layouts for title in each.titles(fields)))
 
     roles = Roles(
-        entity=("firm", *titles(["firm", "ticker"])),
+        firm=("firm", *titles(["firm", "ticker"])),
         period=("date", *titles(["year", "period_end"])),
         items=frozenset(titles(list(items))),
         default_item=default_item,

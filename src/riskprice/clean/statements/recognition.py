@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from riskprice.clean.files.declaration import Declaration
-from riskprice.clean.files.grid import refuse_namesakes
+from riskprice.clean.files.grid import refuse_repeated_titles
 from riskprice.clean.files.reading import Tables
 from riskprice.clean.files.table import Table, normal
 from riskprice.clean.statements.amounts import spell_formula
@@ -50,7 +50,7 @@ def offered(tables: list[Table], layout: Layout) -> set[str]:
 
 def recognise(tables: Tables, layouts: dict[str, Layout], settings: SourceSettings) -> Layout:
     """The layout that the columns fit, or an error that lists all that are missing."""
-    seen = tables.found or tables.unused
+    seen = tables.usable or tables.unused
 
     def misfit(name: str) -> _Misfit:
         layout = layouts[name]
@@ -70,9 +70,9 @@ def recognise(tables: Tables, layouts: dict[str, Layout], settings: SourceSettin
     declaration.detect("layout", name)
     present = offered(seen, layout)
     missing = dict(_missing(layout, present, settings))
-    if missing or not tables.found:
+    if missing or not tables.usable:
         for table in seen:  # one of the two may be what is missing
-            refuse_namesakes(table, layout.titles(layout.amounts))
+            refuse_repeated_titles(table, layout.titles(layout.amounts))
         for field in ("firm", "year", "period_end", *layout.amounts):
             for title in _titles_found(seen, layout, field, present)[:1]:
                 declaration.detect(f"columns.{field}", title)
@@ -124,10 +124,10 @@ def _plainest(layout: Layout, field: str) -> list[str]:
 
 
 def _explain(tables: Tables, name: str, missing: dict[str, str], settings: SourceSettings) -> str:
-    seen = tables.found or tables.unused
+    seen = tables.usable or tables.unused
     declaration = seen[0].declaration
-    if len(tables.faults) > len(seen) and not tables.found:
-        return tables.trouble()
+    if len(tables.faults) > len(seen) and not tables.usable:
+        return tables.describe_faults()
     if list(missing) == ["market_cap"] and "market_cap" not in settings.columns:
         declaration.gaps["market_caps"] = "a file of market caps, or of share prices"
         sentences = [
@@ -154,13 +154,13 @@ def _explain(tables: Tables, name: str, missing: dict[str, str], settings: Sourc
                     "If one column names the items and another holds the figures, set "
                     "columns.item=NAME and columns.value=NAME too."
                 )
-    if tables.found and tables.unused:
+    if tables.usable and tables.unused:
         sentences.append(not_read(tables.unused))
-    return " ".join([*sentences, tables.trouble()]).strip()
+    return " ".join([*sentences, tables.describe_faults()]).strip()
 
 
 def not_read(tables: list[Table]) -> str:
-    parts = dict.fromkeys(part for table in tables for part in table.parts())
+    parts = dict.fromkeys(part for table in tables for part in table.part_names())
     return f"Not read, for want of columns that are needed: {some(parts, 3, '; ')}."
 
 

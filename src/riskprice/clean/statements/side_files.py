@@ -61,13 +61,13 @@ def read_side(declaration: Declaration, source: SourceSettings) -> Records:
     search = _search(kind, layouts.values(), declaration, named)
     tables = read_tables(locate_source(declaration.file.path), search)
     add_years_from_names(tables, layouts.values())
-    present = {column for table in tables.found or tables.unused for column in table.cells}
+    present = {column for table in tables.usable or tables.unused for column in table.cells}
     name, layout = choose_layout(layouts, present, HOLDS[kind])
     declaration.detect("layout", name)
 
     fields = _amount_fields(kind, layout, present, named)
     amounts = figures.find_formulas(layout, fields, present)
-    used = [table for table in tables.found if not _lacks(table, kind, layout, fields)]
+    used = [table for table in tables.usable if not _lacks(table, kind, layout, fields)]
     if not used:
         raise _refusal(tables, layout, present, fields)
     _inherit_firm_from(used, layout, source)
@@ -106,7 +106,7 @@ def _search(
         default = normal(named["price"][0]) if "price" in named else unnamed
         return search_for(layouts, declaration, MARKET_FIELDS, default)
     search = search_for(layouts, declaration, SECTOR_LABELS)
-    return search if kind == "sectors" else replace(search, roles=None, fewest=1)
+    return search if kind == "sectors" else replace(search, roles=None, min_columns=1)
 
 
 def _amount_fields(
@@ -141,7 +141,7 @@ def _lacks(table: Table, kind: str, layout: Layout, fields: list[str]) -> list[s
 def _refusal(
     tables: Tables, layout: Layout, present: Collection[str], fields: list[str]
 ) -> InputError:
-    seen = tables.found or tables.unused
+    seen = tables.usable or tables.unused
     declaration, kind = seen[0].declaration, seen[0].declaration.setting
     missing = min((_lacks(table, kind, layout, fields) for table in seen), key=len)
     missing = missing or list(HOLDS[kind][:1])
@@ -153,7 +153,7 @@ def _refusal(
         sentences.append(ONLY_SHARES)
     elif fields and not layout.has("firm", present):
         sentences.append(DATES_FIRST)
-    return InputError(" ".join([*sentences, tables.trouble()]).strip())
+    return InputError(" ".join([*sentences, tables.describe_faults()]).strip())
 
 
 def _inherit_firm_from(used: list[Table], layout: Layout, source: SourceSettings) -> None:
@@ -161,6 +161,6 @@ def _inherit_firm_from(used: list[Table], layout: Layout, source: SourceSettings
     declaration, pattern = used[0].declaration, source.firm_from
     if not pattern or declaration.given.firm_from or any(layout.has("firm", t.cells) for t in used):
         return
-    if all(match_firm_pattern(o, pattern) for t in used for o in t.by_row(t.origin).unique()):
+    if all(match_firm_pattern(o, pattern) for t in used for o in t.row_origins().unique()):
         declaration.given = declaration.given.model_copy(update={"firm_from": pattern})
         declaration.detect("firm_from", pattern)

@@ -47,7 +47,7 @@ def stated_units(table: Table, layout: Layout, figures: Collection[str]) -> pd.D
         if titled := _in_title(table.title(figure), table):
             units[UNIT + figure] = titled
         elif own or headed:
-            from_heading = table.by_row(table.caption).map(headed).astype("str")
+            from_heading = table.row_captions().map(headed).astype("str")
             stated = labels(table.cells[own[0]]) if own else from_heading
             units[UNIT + figure] = stated.mask(stated == "").fillna(from_heading)
     return units

@@ -7,7 +7,7 @@ import pandas as pd
 
 from riskprice.clean.files.cells import by_value, identifiers, labels
 from riskprice.clean.files.dates import parse_dates
-from riskprice.clean.files.grid import refuse_namesakes
+from riskprice.clean.files.grid import refuse_repeated_titles
 from riskprice.clean.files.melting import DATES_ACROSS
 from riskprice.clean.files.numbers import parse_numbers
 from riskprice.clean.files.spelling import one_spelling
@@ -65,18 +65,18 @@ def read_statement(
             used.append(("firm", column))
         else:
             _refuse_several_firms(table, rows)
-            rows["firm"] = table.by_row(table.origin).map(named).astype("str")
+            rows["firm"] = table.row_origins().map(named).astype("str")
         _mark_trailing(table, rows, {} if column else named)
         own = [figure for figure in figures if figure in table.cells]
-        refuse_namesakes(table, [*own, *(column for _, column in used)])
+        refuse_repeated_titles(table, [*own, *(column for _, column in used)])
         numbers = parse_numbers(table, own, layout.titles(["coupon_rate"])).add_prefix(RAW_PREFIX)
         rows = pd.concat([rows, numbers, stated_units(table, layout, own)], axis=1)
-        if table.remarks:
+        if table.non_data_rows:
             remarks = pd.DataFrame(
-                {"drop_reason": "not a data row", "firm": ""}, index=table.remarks
+                {"drop_reason": "not a data row", "firm": ""}, index=table.non_data_rows
             )
             rows = pd.concat([rows, remarks.assign(has_year_label=False)]).sort_index()
-        frames.append(rows.assign(place=table.where()))
+        frames.append(rows.assign(place=table.row_places()))
         part.chosen += [_choice(table, field, c, passed_over) for field, c in used]
     part.rows = pd.concat(frames, ignore_index=True)
     if tables[0].declaration.given.firm_from and named:
@@ -92,9 +92,9 @@ def _read_labels(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple
     rows, used = read_periods(table, layout)
     if layout.keep:
         rows["drop_reason"] = unwanted.where(unwanted != "", rows["drop_reason"])
-    rows["source"] = table.by_row(table.origin)
+    rows["source"] = table.row_origins()
     if not isinstance(table.caption, str) or table.caption:
-        rows["source"] += "\n" + table.by_row(table.caption)
+        rows["source"] += "\n" + table.row_captions()
     for field in (*IDS[1:], *LABELS, *OPTIONAL_LABELS, *OTHER_DATES):
         for column in layout.present(field, table.cells)[:1]:
             if field == "cap_currency" and ("currency", column) in used:
