@@ -1,38 +1,34 @@
-"""Matching firms' ids across vendors, who each dress a ticker in their own way."""
+"""Link the ids of the panel's firms to those of another file, which may be another vendor's.
 
-import re
-from collections import Counter, defaultdict
+A file can have several columns of ids, and the one that matches most firms is used. Tickers match
+in any vendor's spelling (see `spelling`). Numbers match only within one numbering, which is a
+vendor's scheme such as Compustat's gvkey or CRSP's permno.
+"""
+
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-SEPARATOR = "|"  # between the tickers of one company
-
-# How Reuters, Bloomberg, FactSet, Datastream and Capital IQ mark a listing in the United States.
-US_MARKET = re.compile(
-    r"^(?:@|U:|(?:NYSE|NASDAQ|AMEX)\w*: ?)"
-    r"|(?:\.(?:N|O|OQ|K|P|Z|PK)(?:\^\w+)?|[.-]US| U[SNWQA](?: EQUITY)?)$",
-    re.IGNORECASE,
-)
-OTHER_MARKET = re.compile(r"(?:\.(?:[LTVF]|[A-Z]{2})|\s[A-Z]{2}(?: EQUITY)?)$", re.IGNORECASE)
-REUTERS_CLASS = re.compile(r"^([A-Z]+)([a-z])$")
+from riskprice.clean.spelling import Ticker, parse_tickers
 
 
 @dataclass(frozen=True)
 class Ids:
-    """Our firms' ids of one kind. A firm may have several, joined by ``|``."""
+    """The panel's ids of one kind, by firm. A firm may have several, joined by ``|``."""
 
-    numbering: str  # such as gvkey, if those that are numbers are known to be a vendor's
+    numbering: str  # of the ids that are numbers, or "" if it is unknown
     by_firm: dict[str, str]
 
-    def may_meet(self, numbering: str) -> bool:
-        """Whether the same number means the same firm. Two vendors' coincide only by chance."""
-        return not (numbering and self.numbering) or numbering == self.numbering
+    def may_share(self, numbering: str) -> bool:
+        """Say whether a number in that numbering may mean the same firm as it does here."""
+        is_unknown = not numbering or not self.numbering
+        return is_unknown or numbering == self.numbering
 
-    def link_needed(self, numbering: str) -> str:
-        """Advice for a file with these numbers, which matched no firm."""
-        if self.may_meet(numbering):
+    def advise_link(self, numbering: str) -> str:
+        """Say how to link a file that has another vendor's numbers, or else return ''."""
+        if self.may_share(numbering):
             return ""
         return (
             f"A {self.numbering} is not a {numbering}, so a link is needed: give the statements a "
@@ -40,91 +36,86 @@ class Ids:
         )
 
 
-def numbering_of(ids: pd.Series, numbers: Mapping[str, pd.Series]) -> str:
-    """Whose numbers a column of ids holds: that of the column of `numbers` that it repeats."""
-    bare = ids.str.lstrip("0")
-    for numbering, column in numbers.items():
-        if ((bare == column.str.lstrip("0")) & (bare != "")).any():
+def detect_numbering(ids: pd.Series, columns_by_numbering: Mapping[str, pd.Series]) -> str:
+    """Name the numbering whose column the `ids` repeat in any row, or else return ''."""
+    numbers = ids.str.lstrip("0")
+    for numbering, column in columns_by_numbering.items():
+        is_same = (numbers == column.str.lstrip("0")) & (numbers != "")
+        if is_same.any():
             return numbering
     return ""
 
 
-def best_link(
-    ours: Iterable[Ids], theirs: Sequence[tuple[str, Collection[str]]]
+def find_best_link(
+    panel_ids: Iterable[Ids], file_columns: Sequence[tuple[str, Collection[str]]]
 ) -> tuple[int, dict[str, list[str]]]:
-    """Which of a file's columns of ids matches most firms, and its ids for each of those firms.
+    """Find which of a file's columns of ids matches most of the panel's firms.
 
-    `theirs` has each column's numbering and distinct ids.
+    `file_columns` has each column's numbering and its distinct ids. Returns the position of the
+    best column, and its ids for each firm that it matches.
     """
-    best, links = 0, dict[str, list[str]]()
-    for own in ours:
-        for position, (numbering, ids) in enumerate(theirs):
-            usable = [name for name in ids if own.may_meet(numbering) or not name.isdigit()]
-            found = link_ids(own.by_firm.values(), usable) if any(usable) else {}
-            by_firm = {firm: found[names] for firm, names in own.by_firm.items() if names in found}
-            if len(by_firm) > len(links):
-                best, links = position, by_firm
-    return best, links
+    best_position = 0
+    best_links: dict[str, list[str]] = {}
+    for ids in panel_ids:
+        for position, (numbering, file_ids) in enumerate(file_columns):
+            links = _link_firms(ids, numbering, file_ids)
+            if len(links) > len(best_links):
+                best_position, best_links = position, links
+    return best_position, best_links
 
 
-def match_ids(ours: Iterable[str], theirs: Iterable[str]) -> dict[str, str]:
-    """Their id for each of ours that has one: ALB for ALB.N, and BRK-B for BRK.B or BRKb.N.
+def _link_firms(ids: Ids, numbering: str, file_ids: Collection[str]) -> dict[str, list[str]]:
+    if not ids.may_share(numbering):  # two vendors' numbers coincide only by chance
+        file_ids = [name for name in file_ids if not name.isdigit()]
+    if not any(file_ids):
+        return {}
+    matches = _find_matches(ids.by_firm.values(), file_ids)
+    return {firm: matches[names] for firm, names in ids.by_firm.items() if names in matches}
 
-    One of ours may hold several tickers joined by ``|``; the first that matches is taken.
+
+def match_ids(ids: Iterable[str], candidates: Iterable[str]) -> dict[str, str]:
+    """Map each id to the first of the `candidates` that is the same firm's, if one is.
+
+    >>> match_ids(["ALB.N", "BRKb.N", "GOOGL|GOOG", "IBM"], ["ALB", "BRK-B", "GOOG"])
+    {'ALB.N': 'ALB', 'BRKb.N': 'BRK-B', 'GOOGL|GOOG': 'GOOG'}
     """
-    return {our: found[0] for our, found in link_ids(ours, theirs).items()}
+    return {name: matches[0] for name, matches in _find_matches(ids, candidates).items()}
 
 
-def link_ids(ours: Iterable[str], theirs: Iterable[str]) -> dict[str, list[str]]:
-    """All their ids for each of ours: a company may be listed there once for each class."""
-    exact, plain, whole, classes = (defaultdict[str, list[str]](list) for _ in range(4))
-    for their, spellings in (known := _spellings(theirs)).items():
-        for written, ticker, root in spellings:
-            exact[written].append(their)
-            plain[ticker.replace(".", "")].append(their)
-            (whole if ticker == root else classes)[root].append(their)
-
-    links = {}
-    for our, spellings in _spellings(ours).items():
-        found: list[str] = []
-        for written, ticker, root in spellings:
-            # BF.B is BFB to some vendors and BF to others, but never BF.A.
-            kin = (classes if ticker == root else whole).get(root, [])
-            found += exact.get(written) or plain.get(ticker.replace(".", "")) or kin
-        if our in known and found:
-            links[our] = [our]
-        elif found:
-            links[our] = list(dict.fromkeys(found))
-    return links
+def _find_matches(ids: Iterable[str], candidates: Iterable[str]) -> dict[str, list[str]]:
+    """Map each id to all its candidates: a file may list a company once for each class."""
+    tickers_by_candidate = parse_tickers(candidates)
+    index = _TickerIndex(tickers_by_candidate)
+    matches = {}
+    for name, tickers in parse_tickers(ids).items():
+        found = [candidate for ticker in tickers for candidate in index.look_up(ticker)]
+        if found:
+            is_listed_as_it_is = name in tickers_by_candidate
+            matches[name] = [name] if is_listed_as_it_is else list(dict.fromkeys(found))
+    return matches
 
 
-def _spellings(ids: Iterable[str]) -> dict[str, list[tuple[str, str, str]]]:
-    """Each ticker of each id: as written, without its market, and without its class too."""
-    parts = {
-        name: [part.strip() for part in name.split(SEPARATOR) if part.strip()]
-        for name in dict.fromkeys(ids)
-        if isinstance(name, str)
-    }
-    home = _home_market([part for listed in parts.values() for part in listed])
+class _TickerIndex:
+    """A file's ids, under each form of their tickers."""
 
-    def spell(part: str) -> tuple[str, str, str]:
-        if part.isdigit():  # spreadsheets lose leading zeros
-            return (part.lstrip("0"),) * 3
-        bare = US_MARKET.sub("", part)
-        if home and bare.upper().endswith(home):
-            bare = bare[: -len(home)]
-        if bare != part:
-            bare = REUTERS_CLASS.sub(r"\1.\2", bare)
-        ticker = re.sub(r"(?<=[A-Z])[-/ _](?=[A-Z]$)", ".", bare.upper())
-        return part.upper(), ticker, re.sub(r"^([A-Z]{1,5})\.[A-C]$", r"\1", ticker)
+    def __init__(self, tickers_by_id: Mapping[str, list[Ticker]]) -> None:
+        self._written = defaultdict[str, list[str]](list)
+        self._undotted = defaultdict[str, list[str]](list)
+        self._with_class = defaultdict[str, list[str]](list)  # BF.A and BF.B, under BF
+        self._classless = defaultdict[str, list[str]](list)
+        for name, tickers in tickers_by_id.items():
+            for ticker in tickers:
+                self._written[ticker.written].append(name)
+                self._undotted[ticker.undotted].append(name)
+                by_company = self._with_class if ticker.has_class else self._classless
+                by_company[ticker.without_class].append(name)
 
-    return {name: [spell(part) for part in listed] for name, listed in parts.items()}
-
-
-def _home_market(ids: list[str]) -> str:
-    """The suffix of a foreign market that most of the ids share, or ''.
-
-    In any other list the suffix matters: BA.L is not Boeing.
-    """
-    suffixes = Counter(found[0].upper() for name in ids if (found := OTHER_MARKET.search(name)))
-    return next((suffix for suffix, count in suffixes.items() if count > len(ids) / 2), "")
+    def look_up(self, ticker: Ticker) -> list[str]:
+        """Return the ids that match the strictest form of the ticker that any matches."""
+        # BF.B is BFB to some vendors and BF to others, but never BF.A.
+        by_company = self._classless if ticker.has_class else self._with_class
+        return (
+            self._written.get(ticker.written)
+            or self._undotted.get(ticker.undotted)
+            or by_company.get(ticker.without_class, [])
+        )

@@ -8,8 +8,8 @@ import pandas as pd
 
 from riskprice.clean.files import grid
 from riskprice.clean.files.cells import as_text, by_value
-from riskprice.clean.files.spelling import one_spelling
 from riskprice.clean.files.table import Roles, Search, Table, normal
+from riskprice.clean.spelling import merge_spellings
 from riskprice.errors import InputError
 from riskprice.wording import some
 
@@ -198,7 +198,7 @@ def _respell_ids(table: Table, long: pd.DataFrame, keys: list[str], roles: Roles
     """A firm's items stand in rows of their own, so one slip in its id would part them."""
     places = long[[ITEM, *(key for key in keys if key in (PERIOD, *roles.period))]]
     for column in (key for key in keys if key in (ENTITY, *roles.firm)):
-        long[column], notes = one_spelling(table.name, as_text(long[column]), places)
+        long[column], notes = merge_spellings(table.name, as_text(long[column]), places)
         table.notes += notes
 
 

@@ -6,7 +6,7 @@ from riskprice.clean.markets.factors import read_factors
 from riskprice.clean.markets.quotes import read_quotes
 from riskprice.clean.markets.ratings import read_ratings
 from riskprice.clean.markets.returns import read_returns
-from riskprice.clean.panel.joins import known_ids
+from riskprice.clean.panel.joins import collect_ids
 from riskprice.clean.panel.ledger import Ledger
 from riskprice.clean.records import Records
 from riskprice.settings.validation import Evidence
@@ -19,7 +19,7 @@ def read_markets(
 
     A table is empty if it has no file, or its file names none of the firms.
     """
-    ours, notes = known_ids(Ledger(Records("the panel", dates.copy()))), list[str]()
+    ours, notes = collect_ids(Ledger(Records("the panel", dates.copy()))), list[str]()
     tables = dict.fromkeys(("returns", "factors", "quotes", "ratings"), pd.DataFrame())
 
     def noted(table: pd.DataFrame, remarks: list[str]) -> pd.DataFrame:

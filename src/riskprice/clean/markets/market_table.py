@@ -9,10 +9,10 @@ from riskprice.clean.files.cells import identifiers, labels
 from riskprice.clean.files.dates import parse_dates
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.grid import refuse_repeated_titles
-from riskprice.clean.files.spelling import one_spelling
-from riskprice.clean.ids import Ids, best_link, numbering_of
+from riskprice.clean.ids import Ids, detect_numbering, find_best_link
 from riskprice.clean.markets.dated_table import date_column, missing_columns, open_table
 from riskprice.clean.markets.month_numbers import month_number
+from riskprice.clean.spelling import merge_spellings
 from riskprice.clean.statements.file_names import name_firms
 from riskprice.clean.statements.firm_columns import choose_firm_column
 from riskprice.clean.statements.layouts import candidate_layouts
@@ -82,12 +82,12 @@ class MarketTable:
         """
         columns = self._id_columns()
         numbers = {n: identifiers(self.table.cells[c]) for n in NUMBERINGS if (c := self.column(n))}
-        theirs = [(numbering_of(ids, numbers), ids.unique()) for ids in columns]
-        position, _ = best_link(self.ours, theirs)
+        theirs = [(detect_numbering(ids, numbers), ids.unique()) for ids in columns]
+        position, _ = find_best_link(self.ours, theirs)
         places = dates.to_frame("date").assign(**{field: self.labels(field) for field in details})
-        ids, notes = one_spelling(self.name, columns[position], places)
+        ids, notes = merge_spellings(self.name, columns[position], places)
         self._numbering = theirs[position][0]
-        _, self.links = best_link(self.ours, [(self._numbering, ids.unique())])
+        _, self.links = find_best_link(self.ours, [(self._numbering, ids.unique())])
         self.notes += notes
         return pd.DataFrame({"firm": ids, "date": dates})
 
@@ -148,7 +148,7 @@ class MarketTable:
             self.notes.append(
                 f"{self.name}: none of its {rows['firm'].nunique():,} id(s) matches a firm, so it "
                 f"is not used. Its first is {rows['firm'].iloc[0]!r}, and the panel's is "
-                f"{min(first.by_firm)!r}. {first.link_needed(self._numbering)}".strip()
+                f"{min(first.by_firm)!r}. {first.advise_link(self._numbering)}".strip()
             )
         return pairs.merge(rows).drop(columns="firm").rename(columns={"ours": "firm"}), self.notes
 

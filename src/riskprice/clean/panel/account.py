@@ -1,7 +1,6 @@
 """What a finished ledger gives: the panel, its dates, the log, and notes that sum the log up."""
 
 import re
-import unicodedata
 from collections import defaultdict
 
 import numpy as np
@@ -14,6 +13,7 @@ from riskprice.clean.panel.prices import UNMOVED
 from riskprice.clean.panel.rows import currencies
 from riskprice.clean.panel.schema import AMOUNTS, CAVEATS, COLUMNS
 from riskprice.clean.panel.suspects import PREFIX
+from riskprice.clean.spelling import group_lookalikes
 from riskprice.messages import Routine
 from riskprice.settings.files import NUMBERINGS
 from riskprice.wording import count, some
@@ -171,13 +171,8 @@ def column_notes(columns: pd.DataFrame, sides: dict[str, Ledger]) -> list[str]:
 def lookalike_notes(ledger: Ledger, field: str) -> list[str]:
     """Names that differ only in case or punctuation may be two things, so they are not merged."""
     names = ledger.label(field).distinct(ledger.is_kept).tolist()
-    # As one text, which is several times quicker than name by name.
-    joined = unicodedata.normalize("NFKC", "\0".join(n.replace("\0", "") for n in names)).casefold()
-    plain = pd.Index(re.sub(r"[^\w\0]+", "", joined).replace("_", "").split("\0"), dtype=object)
-    spellings = defaultdict(list)
-    for position in np.flatnonzero(plain.duplicated(keep=False)):
-        spellings[plain[position]].append(repr(names[position]))
-    if not (alike := [" and ".join(each) for each in spellings.values()]):
+    alike = [" and ".join(map(repr, group)) for group in group_lookalikes(names)]
+    if not alike:
         return []
     return [
         f"{ledger.name}: {len(alike)} {field} name(s) are spelt in more than one way, and each "

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.ids import SEPARATOR
 from riskprice.clean.panel.ledger import Label, Ledger, Positions, is_group_start
 from riskprice.clean.panel.rows import statement_fields
+from riskprice.clean.spelling import SEPARATOR
 from riskprice.messages import Routine
 from riskprice.wording import some
 

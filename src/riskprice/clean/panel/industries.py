@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.ids import SEPARATOR
 from riskprice.clean.panel.joins import link, report
 from riskprice.clean.panel.ledger import Label, Ledger, Mask
 from riskprice.clean.panel.rows import conflict
 from riskprice.clean.panel.schema import NO_SECTOR
+from riskprice.clean.spelling import SEPARATOR
 from riskprice.clean.statements.sectors import gics_names, is_financial, sector_names, sic_divisions
 from riskprice.wording import count, some
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.ids import SEPARATOR, Ids, best_link, numbering_of
+from riskprice.clean.ids import Ids, detect_numbering, find_best_link
 from riskprice.clean.panel.ledger import Label, Ledger, Positions
 from riskprice.clean.records import ID_FROM_FILE_NAME
+from riskprice.clean.spelling import SEPARATOR
 from riskprice.errors import InputError
 from riskprice.messages import Routine
 from riskprice.settings.files import ID_FIELDS, NUMBERINGS
@@ -27,7 +28,7 @@ class Links:
     pairs: pd.DataFrame
 
 
-def known_ids(ledger: Ledger) -> list[Ids]:
+def collect_ids(ledger: Ledger) -> list[Ids]:
     """The live firms' ids and tickers, and then their numbers at each vendor."""
     numbered = [Ids(field, _by_firm(ledger, [field])) for field in _given(ledger, NUMBERINGS)]
     return [Ids(_numbering(ledger, "firm"), _by_firm(ledger, ["firm", "ticker"])), *numbered]
@@ -37,7 +38,7 @@ def link(ledger: Ledger, side: Ledger) -> Links:
     """Match on whichever ids match most firms."""
     fields = _given(side, ID_FIELDS)
     theirs = [(_numbering(side, f), side.label(f).distinct(side.is_kept).tolist()) for f in fields]
-    position, found = best_link(known_ids(ledger), theirs)
+    position, found = find_best_link(collect_ids(ledger), theirs)
     if not found:
         raise no_match(ledger, side)
     ids = side.label(fields[position])
@@ -68,7 +69,7 @@ def _numbering(ledger: Ledger, field: str) -> str:
         return field
     _, rows = np.unique(ledger.label(field).codes, return_index=True)
     numbers = {n: pd.Series(ledger.label(n).text(rows)) for n in _given(ledger, NUMBERINGS)}
-    return numbering_of(pd.Series(ledger.label(field).text(rows)), numbers)
+    return detect_numbering(pd.Series(ledger.label(field).text(rows)), numbers)
 
 
 def no_match(ledger: Ledger, side: Ledger) -> NoMatch:
@@ -77,7 +78,7 @@ def no_match(ledger: Ledger, side: Ledger) -> NoMatch:
         span = f" in {years.min():.0f}–{years.max():.0f}" if len(years) else ""
         return (some(map(repr, each.firm.distinct(each.is_kept)), 2) or "no firm") + span
 
-    advice = known_ids(ledger)[0].link_needed(_numbering(side, "firm"))
+    advice = collect_ids(ledger)[0].advise_link(_numbering(side, "firm"))
     if any(("firm", ID_FROM_FILE_NAME, "") in each.records.columns for each in (ledger, side)):
         advice = "If only a part of a file's name is the firm, say which, as in firm_from=FIRM_*."
     return NoMatch(

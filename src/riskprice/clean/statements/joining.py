@@ -7,6 +7,7 @@ import pandas as pd
 from riskprice.clean.files.calendar import ending_months, ending_years
 from riskprice.clean.files.grid import check_rows
 from riskprice.clean.records import RAW_PREFIX
+from riskprice.clean.spelling import to_join_key
 from riskprice.clean.statements.layouts import AMOUNTS, MARKET_FIELDS
 from riskprice.clean.statements.statement import Statement
 from riskprice.errors import InputError
@@ -73,8 +74,7 @@ def is_market_series(part: Statement) -> bool:
 
 
 def _with_keys(rows: pd.DataFrame) -> pd.DataFrame:
-    # Spreadsheets lose leading zeros, and people change case.
-    ids = rows["firm"].str.upper().str.replace(r"^0+(\d+)$", r"\1", regex=True)
+    ids = to_join_key(rows["firm"])
     ending = rows["year"].mask(rows["end"].notna(), ending_years(rows["end"]))
     return rows.assign(_id=ids, _month=ending_months(rows["end"]), _ending=ending)
 

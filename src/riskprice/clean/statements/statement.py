@@ -10,7 +10,6 @@ from riskprice.clean.files.dates import parse_dates
 from riskprice.clean.files.grid import refuse_repeated_titles
 from riskprice.clean.files.melting import DATES_ACROSS
 from riskprice.clean.files.numbers import parse_numbers
-from riskprice.clean.files.spelling import one_spelling
 from riskprice.clean.files.table import Table, normal
 from riskprice.clean.records import (
     ID_FROM_FILE_NAME,
@@ -20,6 +19,7 @@ from riskprice.clean.records import (
     RAW_PREFIX,
     ColumnChoice,
 )
+from riskprice.clean.spelling import merge_spellings
 from riskprice.clean.statements.file_names import name_firms
 from riskprice.clean.statements.firm_columns import choose_firm_column
 from riskprice.clean.statements.keep_setting import find_unwanted_rows
@@ -81,7 +81,7 @@ def read_statement(
     part.rows = pd.concat(frames, ignore_index=True)
     if tables[0].declaration.given.firm_from and named:
         part.chosen.append(("firm", ID_FROM_FILE_NAME, ""))
-    ids, part.notes = one_spelling(tables[0].name, part.rows["firm"], part.rows[["year", "end"]])
+    ids, part.notes = merge_spellings(tables[0].name, part.rows["firm"], part.rows[["year", "end"]])
     part.rows["firm"] = ids
     return part
 
