@@ -90,7 +90,11 @@ def monthly(values, header="ticker,date,return"):
         (monthly(["5%", "-4%", "0.03"]), {}, "line 4.*no % sign"),
         (monthly([1.02, 0.97, 1.01] * 8), {}, "prices or gross returns"),
         (monthly([12.5, 13.1, 12.9] * 8), {}, "prices or gross returns"),
-        ("ticker,date,ret\nA,2001-01-15,0.01\nA,2001-01-16,0.02", {}, "line 3: a second value"),
+        (
+            "ticker,date,ret\nA,2001-01-15,0.01\nA,2001-01-16,0.02",
+            {},
+            "conflicting.*line 2 and line 3",
+        ),
         ("ticker,date,ret\nA,2001-03,0.01\nA,2001-06,0.02\nA,2001-09,0.1", {}, "3 months apart"),
         ("id,date,ret\nA,2001-12,.1\nA,2002-12,.2\nB,2001-06,.1", {}, "line 4.*ends in June"),
     ],
@@ -154,7 +158,7 @@ def test_quotes_are_the_same_in_every_form(saved, text):
     ("rows", "message"),
     [
         ("A,2010-12-31,5,8", "does not show the unit"),
-        ("A,2010-12-31,5,80\nA,2010-12-31,5,90", "line 3: a second value for A"),
+        ("A,2010-12-31,5,80\nA,2010-12-31,5,90", "conflicting.*A at 2010-12-31.*line 3"),
         ("A,2010-12-31,long,80", "line 2, column 'tenor'"),
     ],
 )

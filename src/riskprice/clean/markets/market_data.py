@@ -9,6 +9,7 @@ from riskprice.clean.markets.returns import read_returns
 from riskprice.clean.panel.joins import collect_ids
 from riskprice.clean.panel.ledger import Ledger
 from riskprice.clean.records import Records
+from riskprice.clean.repeats import find_repeats
 from riskprice.settings.validation import Evidence
 
 
@@ -37,10 +38,12 @@ def read_markets(
     if evidence.quotes:
         currencies = dict(zip(dates["firm"], dates.get("currency", ()), strict=False))
         parts = [noted(*read_quotes(file, ours, currencies)) for file in evidence.quotes]
-        quotes = pd.concat(parts, ignore_index=True).drop_duplicates()
-        if (again := quotes.duplicated(["firm", "date", "tenor"])).any():
+        quotes = pd.concat(parts, ignore_index=True)
+        repeats = find_repeats(quotes, ["firm", "date", "tenor"], conflicts="first")
+        if not repeats.overruled.empty:
             notes.append(
-                f"quotes: the files differ on {again.sum():,} quote(s); the first is used."
+                f"quotes: the files differ on {len(repeats.overruled):,} quote(s); the first is "
+                "used."
             )
-        tables["quotes"] = quotes[~again]
+        tables["quotes"] = repeats.kept
     return tables, notes

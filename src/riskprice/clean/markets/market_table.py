@@ -12,6 +12,7 @@ from riskprice.clean.files.grid import refuse_repeated_titles
 from riskprice.clean.ids import Ids, detect_numbering, find_best_link
 from riskprice.clean.markets.dated_table import date_column, missing_columns, open_table
 from riskprice.clean.markets.month_numbers import month_number
+from riskprice.clean.repeats import find_repeats
 from riskprice.clean.spelling import merge_spellings
 from riskprice.clean.statements.file_names import name_firms
 from riskprice.clean.statements.firm_columns import choose_firm_column
@@ -105,14 +106,14 @@ class MarketTable:
 
     def once(self, rows: pd.DataFrame, keys: list[str], advice: str) -> pd.DataFrame:
         """The rows less exact repeats. Two different values under the same `keys` are refused."""
-        rows = rows.drop_duplicates()
-        if (clash := rows.duplicated(keys)).any():
-            row = rows[clash].iloc[0]
-            raise InputError(
-                f"{self.name}, {self.place(row.name)}: a second value for {row['firm']} "
-                f"at {row['date']:%Y-%m-%d}. {advice}"
-            )
-        return rows
+        repeats = find_repeats(rows, keys)
+        repeats.refuse_conflicts(
+            self.name,
+            describe=lambda row: f"{rows['firm'][row]} at {rows['date'][row]:%Y-%m-%d}",
+            place=self.place,
+            advice=advice,
+        )
+        return repeats.kept
 
     def periods(self, rows: pd.DataFrame) -> tuple[pd.Series, int]:
         """Each row's `month_number`, and the months in a period: 1 or 12."""

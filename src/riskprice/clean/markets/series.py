@@ -13,6 +13,7 @@ from riskprice.clean.files.grid import is_figure
 from riskprice.clean.files.numbers import parse_numbers
 from riskprice.clean.files.table import Table, normal
 from riskprice.clean.markets.dated_table import DIVISORS, date_column, open_table, tenor_months
+from riskprice.clean.repeats import find_repeats
 from riskprice.clean.statements.layouts import Layout, candidate_layouts
 from riskprice.errors import InputError
 from riskprice.settings.files import SeriesFile
@@ -156,13 +157,17 @@ def _choose_rows(
 def _dated_values(table: Table, dates: str, column: str) -> pd.DataFrame:
     """`day, value`, in order of time, with one value a day."""
     days, values = parse_dates(table, dates), parse_numbers(table, [column], [column])[column]
-    series = pd.DataFrame({"day": days, "value": values}).dropna().drop_duplicates()
+    series = pd.DataFrame({"day": days, "value": values}).dropna()
     if series.empty:
         raise InputError(f"{table.name}: the column '{table.title(column)}' has no dated value.")
-    if (clash := series.duplicated("day")).any():
-        row = clash.idxmax()
-        raise InputError(f"{table.locate(row, column)}: a second value for {days[row]:%Y-%m-%d}.")
-    return series.sort_values("day")
+    repeats = find_repeats(series, ["day"])
+    repeats.refuse_conflicts(
+        table.name,
+        describe=lambda row: f"column '{table.title(column)}' at {days[row]:%Y-%m-%d}",
+        place=lambda row: table.row_places()[row],
+        advice="Give one value for each day.",
+    )
+    return repeats.kept.sort_values("day")
 
 
 def _year_ends(series: pd.DataFrame) -> pd.Series:

@@ -6,9 +6,10 @@ import pandas as pd
 from riskprice.clean.panel.cap_dates import pick_caps
 from riskprice.clean.panel.joins import Links, NoMatch, link, no_match, report
 from riskprice.clean.panel.ledger import Floats, Ledger
-from riskprice.clean.panel.rows import conflict, currencies, keep_one_currency
+from riskprice.clean.panel.rows import currencies, drop_repeats, keep_one_currency, refuse_conflicts
 from riskprice.clean.panel.securities import Securities
 from riskprice.clean.panel.splits import price_falls, warn_of_splits
+from riskprice.clean.repeats import find_repeats
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 from riskprice.wording import count, some
@@ -76,24 +77,22 @@ def _settle(
 ) -> pd.DataFrame:
     """The quotes that add up to each row's value: one, unless classes of shares are summed."""
     picks = picks.assign(share_class=side.label("share_class").codes[picks["source"]])
-    repeats = picks.duplicated(["row", "series", "share_class", "value"])
-    side.drop(picks["source"][repeats], "repeats an earlier row")
-    picks = picks[~repeats]
+    repeats = find_repeats(
+        picks.set_index("source"),
+        keys=["row", "id"],
+        conflicts=settings.conflicts,
+        compared=["row", "series", "share_class", "value"],
+    )
+    drop_repeats(side, repeats, settings.conflicts)
+    picks = repeats.kept.reset_index()
     if settings.conflicts == "sum" and field == "market_cap":
         ledger.remark(picks["row"][picks.duplicated("row")], "market cap summed over share classes")
         return picks
 
-    if settings.conflicts in ("first", "last"):
-        beaten = picks.duplicated(["row", "id"], keep=settings.conflicts)
-        side.drop(picks["source"][beaten], f"conflicts with the {settings.conflicts} such row")
-        picks = picks[~beaten]
-    elif len(clashes := picks[picks.duplicated(["row", "id"], keep=False)]):
-        advice = "If they are from different days, give the file a column of dates. "
-        if field == "market_cap":
-            advice += "If each is a class of shares, set conflicts=sum to add them up. "
-        raise conflict(
-            side, clashes.set_index("source")["row"], advice + "Else remove the wrong ones."
-        )
+    advice = "If they are from different days, give the file a column of dates. "
+    if field == "market_cap":
+        advice += "If each is a class of shares, set conflicts=sum to add them up. "
+    refuse_conflicts(side, repeats, advice + "Else remove the wrong ones.")
 
     if (several := picks.duplicated("row", keep=False)).any():
         firms = ledger.firm.distinct(picks["row"][several])

@@ -5,8 +5,9 @@ import pandas as pd
 
 from riskprice.clean.panel.joins import link, report
 from riskprice.clean.panel.ledger import Label, Ledger, Mask
-from riskprice.clean.panel.rows import conflict
+from riskprice.clean.panel.rows import refuse_conflicts
 from riskprice.clean.panel.schema import NO_SECTOR
+from riskprice.clean.repeats import find_repeats
 from riskprice.clean.spelling import SEPARATOR
 from riskprice.clean.statements.sectors import gics_names, is_financial, sector_names, sic_divisions
 from riskprice.wording import count, some
@@ -26,13 +27,10 @@ def join_sectors(ledger: Ledger, side: Ledger, conflicts: str) -> None:
     used = table["source"].to_numpy()
     table = table[~np.logical_and.reduce([side.label(f).is_blank[used] for f in FIELDS])]
     table = table.assign(day=side["period_end"][table["source"]])
-    table = table.drop_duplicates(["id", "year", "day", *FIELDS])
-    keys = ["id", "year", "day"]
-    if conflicts in ("first", "last"):
-        table = table.drop_duplicates(keys, keep=conflicts)
-    elif len(clashes := table[table.duplicated(keys, keep=False)].set_index("source")):
-        advice = "Remove the wrong ones, or set conflicts=first or conflicts=last."
-        raise conflict(side, clashes.groupby(keys, dropna=False).ngroup(), advice)
+    repeats = find_repeats(table.set_index("source"), ["id", "year", "day"], conflicts)
+    advice = "Remove the wrong ones, or set conflicts=first or conflicts=last."
+    refuse_conflicts(side, repeats, advice)
+    table = repeats.kept.reset_index()
 
     # Of a company's several ids, the first that the file has.
     pairs = links.pairs[links.pairs["id"].isin(table["id"])].drop_duplicates("firm")

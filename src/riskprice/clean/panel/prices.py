@@ -7,9 +7,10 @@ from riskprice.clean.files.calendar import year_ends
 from riskprice.clean.panel.cap_dates import HOLIDAYS, SAME_DATE
 from riskprice.clean.panel.joins import link, report_unused
 from riskprice.clean.panel.ledger import Floats, Label, Ledger, Mask, NothingLeft, to_dates, to_days
-from riskprice.clean.panel.rows import conflict
+from riskprice.clean.panel.rows import drop_repeats, refuse_conflicts
 from riskprice.clean.panel.schema import MOVED_FLOAT, Caveats
 from riskprice.clean.panel.securities import Securities
+from riskprice.clean.repeats import find_repeats
 from riskprice.wording import all_years, count, some
 
 HALF_A_YEAR = 183  # days; a public float is that of the end of the firm's second quarter
@@ -89,22 +90,14 @@ def _keep_usable(side: Ledger) -> None:
 
 
 def _one_a_day(side: Ledger, quotes: pd.DataFrame, conflicts: str) -> pd.DataFrame:
-    keys = ["series", "day"]
-    repeats = quotes.duplicated([*keys, "price"])
-    side.drop(quotes["source"][repeats], "repeats an earlier row")
-    quotes = quotes[~repeats]
-    if conflicts in ("first", "last"):
-        beaten = quotes.duplicated(keys, keep=conflicts)
-        side.drop(quotes["source"][beaten], f"conflicts with the {conflicts} such row")
-        return quotes[~beaten]
-    if len(clashes := quotes[quotes.duplicated(keys, keep=False)]):
-        raise conflict(
-            side,
-            clashes.set_index("source").groupby(keys).ngroup(),
-            "A firm has two prices on one day. If they are of two classes of shares, choose one "
-            "with prices.keep.COLUMN=VALUE. Else remove the wrong ones.",
-        )
-    return quotes
+    repeats = find_repeats(quotes.set_index("source"), ["series", "day"], conflicts)
+    drop_repeats(side, repeats, conflicts)
+    advice = (
+        "A firm has two prices on one day. If they are of two classes of shares, choose one "
+        "with prices.keep.COLUMN=VALUE. Else remove the wrong ones."
+    )
+    refuse_conflicts(side, repeats, advice)
+    return repeats.kept.reset_index()
 
 
 def is_mid_year(ledger: Ledger) -> Mask:

@@ -1,10 +1,13 @@
 """Choosing the rows of the panel: one per firm and year, in one currency and one unbroken run."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from riskprice.clean.panel.ledger import Label, Ledger, Mask, is_group_start
 from riskprice.clean.panel.schema import AMOUNTS
+from riskprice.clean.repeats import Repeats, find_repeats
 from riskprice.errors import InputError
 from riskprice.settings.base import suggest
 from riskprice.settings.source import SourceSettings
@@ -33,13 +36,12 @@ def settle_duplicates(ledger: Ledger, conflicts: str) -> None:
         | {f: ledger.label(f).codes[rows[twice]] for f in ("sector", "sic", "share_class")},
         index=rows[twice],
     )
-    ledger.drop(table.index[repeats := table.duplicated()], "repeats an earlier row")
-    table = table[~repeats]
-    table = table[table.duplicated("case", keep=False)]
+    repeats = find_repeats(table, ["case"])
+    drop_repeats(ledger, repeats, conflicts)
+    table = repeats.conflicting
     is_usual = len(table) > len(rows) / 2 and table["case"].nunique() > 1
     if conflicts in ("first", "last"):
-        beaten = table.duplicated("case", keep=conflicts)
-        ledger.drop(table.index[beaten], f"conflicts with the {conflicts} such row")
+        drop_repeats(ledger, find_repeats(table, ["case"], conflicts), conflicts)
         if is_usual:
             ledger.assumptions.append(
                 f"Most years in {ledger.name} have several rows. With conflicts={conflicts}, one "
@@ -70,7 +72,7 @@ def settle_duplicates(ledger: Ledger, conflicts: str) -> None:
         else:
             advice = "Remove the wrong ones; if each restates the whole year, set conflicts=first "
             advice += "or conflicts=last."
-        raise conflict(ledger, table["case"], advice)
+        refuse_conflicts(ledger, replace(repeats, conflicting=table), advice)
 
 
 def _add_up(ledger: Ledger, table: pd.DataFrame) -> None:
@@ -83,18 +85,20 @@ def _add_up(ledger: Ledger, table: pd.DataFrame) -> None:
     ledger.drop(table.index[later], "share class, added to the firm's first row")
 
 
-def conflict(ledger: Ledger, cases: pd.Series, advice: str) -> InputError:
-    """The refusal of rows that disagree. `cases` numbers the conflict of each row, by position."""
-    examples = []
-    for case in cases.unique()[:3]:
-        rows = np.sort(cases.index[cases == case])
-        year = "" if np.isnan(year := ledger["year"][rows[0]]) else f" {year:.0f}"
-        places = " and ".join(map(ledger.place, rows[:4]))
-        examples.append(f"{ledger.firm.text(rows)[0]}{year} ({places})")
-    return InputError(
-        f"{ledger.name}: conflicting duplicate rows, in {cases.nunique():,} case(s): "
-        f"{'; '.join(examples)}. {advice}"
-    )
+def drop_repeats(ledger: Ledger, repeats: Repeats, conflicts: str) -> None:
+    """Drop the exact repeats and the overruled rows, which are labelled by their positions."""
+    ledger.drop(repeats.exact.index, "repeats an earlier row")
+    ledger.drop(repeats.overruled.index, f"conflicts with the {conflicts} such row")
+
+
+def refuse_conflicts(ledger: Ledger, repeats: Repeats, advice: str) -> None:
+    """Refuse the conflicting rows, if there are any, naming their firms, years and places."""
+
+    def describe(row: int) -> str:
+        firm, year = ledger.firm.text([row])[0], ledger["year"][row]
+        return firm if np.isnan(year) else f"{firm} {year:.0f}"
+
+    repeats.refuse_conflicts(ledger.name, describe, ledger.place, advice)
 
 
 def currencies(ledger: Ledger, field: str = "currency") -> Label:
