@@ -14,7 +14,7 @@ from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS
 from riskprice.exhibits.report.documents import write_report
 from riskprice.messages import LOG
 from riskprice.run.python.lookup import DATASET_TABLES, SPEC_TABLES
-from riskprice.run.workflow.code import RULE_FILES
+from riskprice.run.workflow.code_fingerprint import RULE_FILES
 from riskprice.run.workflow.data_files import KINDS
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup

@@ -1,1 +1,1 @@
-"""What the Snakefile needs: see `study.Study`, and docs/architecture.md."""
+"""What the Snakefile needs: see `rule_interface.Study`, and docs/architecture.md."""

@@ -9,7 +9,7 @@ from snakemake.ioutils import branch
 from riskprice.exhibits.catalogue import Topic
 from riskprice.locations import STATE
 from riskprice.messages import plain_errors
-from riskprice.run.workflow.study import Study
+from riskprice.run.workflow.rule_interface import Study
 from riskprice.settings.style import Style
 from riskprice.storage import write
 

@@ -3,7 +3,7 @@
 from functools import cached_property
 from pathlib import Path
 
-from riskprice.run.workflow.earlier import with_earlier_results
+from riskprice.run.workflow.old_folders import with_earlier_results
 from riskprice.run.workflow.receipts import Receipt, current_hash, is_internal, read_receipts
 from riskprice.run.workflow.recipes import what_differs
 from riskprice.settings.setup import Setup

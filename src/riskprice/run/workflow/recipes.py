@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from riskprice.errors import InputError
-from riskprice.run.workflow.code import fingerprint
+from riskprice.run.workflow.code_fingerprint import fingerprint
 from riskprice.run.workflow.data_files import KINDS, files_of, names_of
 from riskprice.run.workflow.receipts import Receipt, current_hash
 from riskprice.settings.setup import Setup

@@ -14,12 +14,12 @@ from typing import NoReturn
 from riskprice.errors import InputError
 from riskprice.locations import PARENT
 from riskprice.messages import LOG, error_text, warn
-from riskprice.run.workflow import closing
+from riskprice.run.workflow import closing_messages
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.lock import hold
 from riskprice.run.workflow.orders import Order
-from riskprice.run.workflow.progress import short_log
 from riskprice.run.workflow.receipts import RECORD, job_name
+from riskprice.run.workflow.short_log import short_log
 from riskprice.run.workflow.workers import BAD_INPUT, DONE, Workers
 
 WARM_WORKERS = 4  # started ahead of need; more follow if cores and jobs call for them
@@ -100,13 +100,13 @@ class Run:
         for before, jobs in self.jobs.items():
             after = before.afresh()
             if not any(map(after.why_needed, jobs)):
-                closing.tell_notes(after, jobs)
-                closing.tell_of_changes(before, after)
-                closing.print_headline(after, jobs, has_run=self._started)
+                closing_messages.tell_notes(after, jobs)
+                closing_messages.tell_of_changes(before, after)
+                closing_messages.print_headline(after, jobs, has_run=self._started)
             elif self._started:  # it failed, or was --touch, which makes nothing
-                closing.tell_of_changes(before, after)
+                closing_messages.tell_of_changes(before, after)
             else:
-                closing.tell_reasons(after, jobs)
+                closing_messages.tell_reasons(after, jobs)
         for error in dict.fromkeys(self._errors):  # jobs may all meet the same bad input
             LOG.error(error_text(error))
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from riskprice.run.workflow.closing import HEADLINE, REPORT
+from riskprice.run.workflow.closing_messages import HEADLINE, REPORT
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.ownership import clear_leftovers
 from riskprice.run.workflow.receipts import Receipt, hashes, write_receipt

@@ -33,7 +33,7 @@ DONE, BAD_INPUT, FAULT = 0, 1, 2  # how a job ends; no message has such a level
 LARGE = 500e6  # bytes; a worker keeps the memory that it once needed, so one past this is replaced
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # A new worker imports these, unless a job is waiting.
-PRELOADED = ("riskprice.run.workflow.work", "riskprice.exhibits.drawing.rendering")
+PRELOADED = ("riskprice.run.workflow.jobs", "riskprice.exhibits.drawing.rendering")
 THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -84,7 +84,7 @@ def attempt(order: Order, tell: Tell) -> tuple[int, str]:
     """Do a job in this process, and say how it ended."""
     import traceback
 
-    from riskprice.run.workflow.work import do_job
+    from riskprice.run.workflow.jobs import do_job
 
     def log_and_tell(level: int, text: str) -> None:
         _add_to_log(order.log, text)

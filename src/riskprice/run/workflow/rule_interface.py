@@ -16,7 +16,6 @@ from riskprice.errors import InputError
 from riskprice.exhibits.catalogue import TOPICS
 from riskprice.messages import LOG, log_with, plain_errors
 from riskprice.run.workflow import ownership, stamps
-from riskprice.run.workflow.config import settings_of
 from riskprice.run.workflow.data_files import KINDS, names_of
 from riskprice.run.workflow.data_inputs import RESERVED_IN_PATHS, data_inputs
 from riskprice.run.workflow.folder import Folder
@@ -24,6 +23,7 @@ from riskprice.run.workflow.orders import Order
 from riskprice.run.workflow.receipts import job_name
 from riskprice.run.workflow.recipes import write_recipe
 from riskprice.run.workflow.runs import Run
+from riskprice.run.workflow.snakemake_config import settings_of
 from riskprice.run.workflow.tidying import TIDY, tidy, why_untidy
 from riskprice.settings.setup import Setup
 
@@ -152,7 +152,7 @@ class Study:
         setup, spec = self._setups[wildcards.dataset], wildcards.get("spec") or ""
         folder = self._folder(setup.name)
         module, _, rule = function.rpartition(".")
-        modules, arguments = ["run.workflow.work", module], {}
+        modules, arguments = ["run.workflow.jobs", module], {}
         settings = dict(params.items())
         if topic := settings.pop("topic", None):
             rule, arguments = topic, {"topic_name": topic, "spec_name": spec}

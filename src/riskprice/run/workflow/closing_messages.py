@@ -6,9 +6,9 @@ from itertools import accumulate
 
 from riskprice.messages import marked, warn
 from riskprice.run.workflow.folder import UPSTREAM, Folder
-from riskprice.run.workflow.progress import short_log
 from riskprice.run.workflow.receipts import is_internal
 from riskprice.run.workflow.recipes import changed_settings
+from riskprice.run.workflow.short_log import short_log
 
 REPORT, HEADLINE = "write_report", "work/headline.txt"
 NOTES_SHOWN = 4400  # bytes; the report has them all
