@@ -13,16 +13,16 @@ from snakemake.settings.types import ResourceSettings
 from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS
 from riskprice.exhibits.report.documents import write_report
 from riskprice.messages import LOG
-from riskprice.run.python.lookup import DATASET_TABLES, SPEC_TABLES
-from riskprice.run.workflow.code_fingerprint import RULE_FILES
+from riskprice.run.python.lookup import SETTING_FOR
+from riskprice.run.workflow.code_fingerprint import find_rule_files
 from riskprice.run.workflow.data_files import KINDS
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup
-from riskprice.stages.signatures import MODULES, maker_of, outputs_of, stages_in
+from riskprice.stages.signatures import find_stage, iterate_stages, outputs_of, publication_of
 
 ROOT = Path(__file__).parents[2]
-STAGES = {stage.__name__: stage for module in MODULES for stage in stages_in(module)}
-TEXT = "".join((ROOT / "workflow/rules" / name).read_text("utf-8") for name in RULE_FILES)
+STAGES = {stage.__name__: stage for stage in iterate_stages()}
+TEXT = "".join(file.read_text("utf-8") for file in find_rule_files())
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +41,7 @@ def source_of(rule):
 
 def test_every_stage_and_topic_has_a_rule_and_no_rule_is_left_over(rules):
     assert set(rules) == {*STAGES, *TOPICS, "write_report", "tidy", "all", "thesis_exhibits"}
-    assert sorted(RULE_FILES) == sorted(file.name for file in (ROOT / "workflow/rules").iterdir())
+    assert find_rule_files() == sorted((ROOT / "workflow/rules").iterdir())
 
 
 @pytest.mark.parametrize("name", STAGES)
@@ -60,7 +60,7 @@ def test_a_rule_gives_what_its_function_takes_and_names_what_it_returns(rules, n
         assert types[table] in (pd.DataFrame, pd.DataFrame | None)
         # In memory a table is found by its name, so the rule must take it from the same stage.
         assert re.search(
-            rf"{table}=[^=]*rules.{maker_of(table).__name__}.output.{table}\b", source_of(name)
+            rf"{table}=[^=]*rules.{find_stage(table).__name__}.output.{table}\b", source_of(name)
         )
 
 
@@ -80,19 +80,26 @@ def test_a_topic_has_its_functions_tables_and_settings(topic):
     setup = Setup(load_config({}), "simulated")
     assert all(callable(topic.function(name)) for name in (*topic.figures, *topic.tables))
     for table in (*topic.reads, *topic.reads_if_robust):
-        maker_of(table.removeprefix("debiased_"))
+        find_stage(table.removeprefix("debiased_"))
     assert all(setup.setting(name) is not None for name in topic.all_settings)
     assert topic.thin_years or "market" in topic.reads
     assert not topic.reads_if_robust or "robustness" in topic.settings
 
 
-def test_an_estimate_has_every_table_that_a_rule_publishes(rules):
-    published = [
-        str(file) for name in STAGES for file in rules[name].output if file.endswith(".csv")
-    ]
-    for_each_spec = {Path(file).stem for file in published if "{spec" in file}
-    assert for_each_spec == set(SPEC_TABLES)
-    assert {Path(file).stem for file in published} - for_each_spec == set(DATASET_TABLES)
+@pytest.mark.parametrize("name", STAGES)
+def test_an_estimate_has_the_tables_that_a_rule_publishes(rules, name):
+    publication = publication_of(STAGES[name])
+    files = [str(file) for file in rules[name].output if file.endswith(".csv")]
+    assert {Path(file).stem: "{spec" in file for file in files} == dict.fromkeys(
+        publication.tables, publication.per_spec
+    )
+    assert publication.part in (None, *SETTING_FOR)
+
+
+def test_no_two_stages_make_tables_of_one_name():
+    makers = [(table, stage) for stage in STAGES.values() for table in outputs_of(stage)]
+    assert len(makers) > len(STAGES)
+    assert [table for table, stage in makers if find_stage(table) is not stage] == []
 
 
 def test_the_thesis_numbers_are_of_exhibits():

@@ -18,12 +18,14 @@ from riskprice.messages import Routine, warn
 from riskprice.screen.statistics import measure_firms
 from riskprice.settings.robustness import Bootstrap, Conclusion
 from riskprice.settings.specification import Specification
+from riskprice.stages.signatures import publishes
 
 
 class Sensitivity(NamedTuple):
     sensitivity: pd.DataFrame
 
 
+@publishes("sensitivity", per_spec=True)
 def sensitivity(
     panel: pd.DataFrame,
     spec: Specification,
@@ -57,6 +59,7 @@ class Choices(NamedTuple):
     model_firms: pd.DataFrame
 
 
+@publishes("specification_curve", "curve_paths", "corrections")
 def choices(
     panel: pd.DataFrame,
     firm_years: pd.DataFrame,

@@ -17,6 +17,7 @@ from riskprice.screen.verdicts import judge_firms
 from riskprice.settings.setup import NamedSource
 from riskprice.settings.specification import Specification
 from riskprice.solve.firm_years import as_first_known, solve_firm_years
+from riskprice.stages.signatures import publishes
 
 
 class RealTime(NamedTuple):
@@ -61,6 +62,7 @@ class OtherDataset(NamedTuple):
     other_market: pd.DataFrame
 
 
+@publishes("shared_firm_years", part="other_dataset")
 def other_dataset(
     panel: pd.DataFrame,
     dates: pd.DataFrame,

@@ -14,6 +14,7 @@ from riskprice.messages import warn
 from riskprice.models.cds import CreditEvent
 from riskprice.settings.contracts import Event, Guarantee
 from riskprice.settings.specification import Specification
+from riskprice.stages.signatures import publishes
 
 
 class Credit(NamedTuple):
@@ -25,6 +26,7 @@ class Credit(NamedTuple):
     guarantee_steps: pd.DataFrame
 
 
+@publishes("credit", "term_structure", "event_curves", per_spec=True)
 def credit(
     firms: pd.DataFrame,
     firm_years: pd.DataFrame,
@@ -51,6 +53,7 @@ class RareLosses(NamedTuple):
     hazard_of_rise: pd.DataFrame
 
 
+@publishes("index_by_event")
 def rare_losses(solved: pd.DataFrame, spec: Specification) -> RareLosses:
     return RareLosses(*weigh_rare_losses(solved, spec))
 
@@ -59,6 +62,7 @@ class ShortEnd(NamedTuple):
     quoted_curves: pd.DataFrame
 
 
+@publishes("quoted_curves", part="quotes")
 def short_end(
     firm_years: pd.DataFrame, dates: pd.DataFrame, quotes: pd.DataFrame, credit_event: CreditEvent
 ) -> ShortEnd:

@@ -11,6 +11,7 @@ from riskprice.clean import Caveats, clean_source, clean_vintages
 from riskprice.messages import warn
 from riskprice.screen.histories import stack_vintages
 from riskprice.settings.setup import Download, NamedSource
+from riskprice.stages.signatures import publishes
 from riskprice.storage import sha256
 
 
@@ -51,6 +52,7 @@ class Cleaned(NamedTuple):
     panel_without_suspects: pd.DataFrame
 
 
+@publishes("panel", "cleaning_log")
 def clean(source: NamedSource, filings: list[Path] | None = None) -> Cleaned:
     source = _downloaded(source, filings)
     cleaned = clean_source(source.origin, source.settings)

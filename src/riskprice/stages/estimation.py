@@ -15,6 +15,7 @@ from riskprice.screen.statistics import measure_firms
 from riskprice.screen.verdicts import judge_firms
 from riskprice.settings.specification import Specification
 from riskprice.solve.firm_years import as_first_known, solve_firm_years, unsolved_notes
+from riskprice.stages.signatures import publishes
 
 
 class Screened(NamedTuple):
@@ -22,6 +23,7 @@ class Screened(NamedTuple):
     verdicts: pd.DataFrame  # in real time, one for each firm in each year
 
 
+@publishes("firms", per_spec=True)
 def screen(
     panel: pd.DataFrame, spec: Specification, vintages: pd.DataFrame | None = None
 ) -> Screened:
@@ -36,6 +38,7 @@ class Solved(NamedTuple):
     solved: pd.DataFrame  # in real time, every year of every vintage
 
 
+@publishes("firm_years", per_spec=True)
 def solve(
     panel: pd.DataFrame,
     verdicts: pd.DataFrame,
@@ -56,6 +59,7 @@ class Aggregated(NamedTuple):
     influence: pd.DataFrame
 
 
+@publishes("market", "sectors", "influence", per_spec=True)
 def aggregate(solved: pd.DataFrame, spec: Specification) -> Aggregated:
     market, influence = market_series(solved, spec.index), leave_one_out(solved, spec)
     warn(*index_notes(market, spec.index), influence_note(influence))

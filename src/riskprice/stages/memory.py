@@ -1,4 +1,8 @@
-"""The stages run in memory, in the order that their signatures call for."""
+"""Run the stages in memory, without Snakemake or files, as `riskprice.estimate` does.
+
+A stage's arguments are found by their names. One that is a data frame is the table of that name,
+which another stage makes. Any other is the setting of that name.
+"""
 
 from inspect import signature
 from typing import Any, get_type_hints
@@ -6,46 +10,67 @@ from typing import Any, get_type_hints
 import pandas as pd
 
 from riskprice.settings.setup import NamedSource, Setup
-from riskprice.stages.signatures import Stage, maker_of, typed_settings
+from riskprice.stages.signatures import RuleError, Stage, find_stage, parse_settings
 
-DEBIASED = "debiased_"  # before a table's name: that table under the debiased specification
+DEBIASED_PREFIX = "debiased_"  # before a table's name: that table under the debiased specification
 
 
 class Memory:
-    """Runs each stage once, when one of its tables is first asked for."""
+    """Runs each stage when one of its tables is first asked for, and keeps what it returns."""
 
     def __init__(
         self, setup: Setup, source: NamedSource, other_source: NamedSource | None = None
     ) -> None:
-        """The sources are given apart from the config, since they may hold data frames."""
-        self.setup, self.source, self._other_source = setup, source, other_source
-        self._made: dict[tuple[Stage, str], Any] = {}
+        """Take the sources apart from the config, since they may hold data frames."""
+        self.setup = setup
+        self.source = source
+        self._other_source = other_source
+        self._results: dict[tuple[Stage, str], Any] = {}  # by stage and specification
 
     def table(self, name: str, spec: str = "") -> pd.DataFrame:
-        """A table by its name in the rules; by default of the headline specification."""
-        if name.startswith(DEBIASED):
-            name, spec = name.removeprefix(DEBIASED), "debiased"
-        stage = maker_of(name)
+        """Return a table by its name in the rules. An empty `spec` means the headline one."""
+        if name.startswith(DEBIASED_PREFIX):
+            name = name.removeprefix(DEBIASED_PREFIX)
+            spec = "debiased"
+        stage = find_stage(name)
         if spec == self.setup.headline or "spec" not in signature(stage).parameters:
-            spec = ""
-        if (stage, spec) not in self._made:
-            self._made[stage, spec] = stage(**self._arguments(stage, spec))
-        return getattr(self._made[stage, spec], name)
+            spec = ""  # so that one result is not computed under two keys
+        if (stage, spec) not in self._results:
+            self._results[stage, spec] = stage(**self._gather_arguments(stage, spec))
+        return getattr(self._results[stage, spec], name)
 
-    def _arguments(self, stage: Stage, spec: str) -> dict[str, Any]:
+    def _gather_arguments(self, stage: Stage, spec: str) -> dict[str, Any]:
         types = get_type_hints(stage)
-        given: dict[str, Any] = {}
+        arguments: dict[str, Any] = {}
         settings: dict[str, Any] = {}
         for name, parameter in signature(stage).parameters.items():
-            is_optional = parameter.default is None
-            if is_optional and not self.setup.has(name):
-                continue
-            if name == "source":
-                given[name] = self.source
+            if parameter.default is None:
+                if self._has_optional_table(stage, name):
+                    arguments[name] = self.table(name, spec)
+            elif name == "source":
+                arguments[name] = self.source
             elif name == "other_source" and self._other_source:
-                given[name] = self._other_source
-            elif is_optional or types[name] is pd.DataFrame:
-                given[name] = self.table(name, spec)
+                arguments[name] = self._other_source
+            elif types[name] is pd.DataFrame:
+                arguments[name] = self.table(name, spec)
             else:
-                settings[name] = self.setup.setting(name, spec)
-        return given | typed_settings(stage, settings)
+                settings[name] = self._look_up_setting(stage, name, spec)
+        return arguments | parse_settings(stage, settings)
+
+    def _has_optional_table(self, stage: Stage, name: str) -> bool:
+        try:
+            return self.setup.has(name)
+        except KeyError:
+            raise RuleError(
+                f"The stage {stage.__name__} has the optional argument {name}. Add that name to "
+                "Setup.has, which says when it is given."
+            ) from None
+
+    def _look_up_setting(self, stage: Stage, name: str, spec: str) -> Any:
+        try:
+            return self.setup.setting(name, spec)
+        except KeyError:
+            raise RuleError(
+                f"The stage {stage.__name__} takes {name}, which is not a setting. Annotate it as "
+                "pd.DataFrame if it is a table, or else add it to Config or to Setup.setting."
+            ) from None

@@ -11,6 +11,7 @@ from riskprice.messages import Routine, warn
 from riskprice.settings.setup import NamedSource
 from riskprice.settings.source import PriceFile
 from riskprice.settings.specification import Specification
+from riskprice.stages.signatures import publishes
 
 NO_MONTHS = {"firm": "str", "year": "int64", "month": "int64", "price_change": "float64"}
 
@@ -43,6 +44,7 @@ class Monthly(NamedTuple):
     monthly_notes: pd.DataFrame
 
 
+@publishes("monthly", per_spec=True, part="monthly")
 def monthly(firm_years: pd.DataFrame, firm_months: pd.DataFrame, spec: Specification) -> Monthly:
     table, notes = monthly_series(firm_years, firm_months, spec)
     warn(*map(Routine, notes))

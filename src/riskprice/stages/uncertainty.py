@@ -9,6 +9,7 @@ from riskprice.checks.robustness import bands as limits
 from riskprice.checks.robustness.resampling import Sample, replicate
 from riskprice.settings.robustness import Bootstrap
 from riskprice.settings.specification import Specification
+from riskprice.stages.signatures import publishes
 
 
 class Replicates(NamedTuple):
@@ -31,6 +32,7 @@ class Bands(NamedTuple):
     firm_bands: pd.DataFrame
 
 
+@publishes("market_bands", "change_bands", "sector_bands", "firm_bands", per_spec=True)
 def bands(
     solved: pd.DataFrame, replicates: pd.DataFrame, spec: Specification, bootstrap: Bootstrap
 ) -> Bands:

@@ -14,6 +14,7 @@ from riskprice.messages import warn
 from riskprice.models.cds import CreditEvent
 from riskprice.settings.specification import Specification
 from riskprice.settings.validation import Evidence
+from riskprice.stages.signatures import publishes
 
 
 class AgainstReturns(NamedTuple):
@@ -25,6 +26,7 @@ class AgainstReturns(NamedTuple):
     returns_verdict: pd.DataFrame
 
 
+@publishes("portfolio_returns", part="returns")
 def against_returns(
     dates: pd.DataFrame,
     real_time_firm_years: pd.DataFrame,
@@ -80,6 +82,7 @@ class AgainstCredit(NamedTuple):
     credit_verdict: pd.DataFrame
 
 
+@publishes("credit_comparison", "calibration", part="credit_markets")
 def against_credit(
     panel: pd.DataFrame,
     dates: pd.DataFrame,

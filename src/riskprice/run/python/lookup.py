@@ -10,37 +10,8 @@ from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS, Topic
 from riskprice.exhibits.results import Results
 from riskprice.settings.setup import Setup
 from riskprice.stages.memory import Memory
+from riskprice.stages.signatures import RuleError, find_publication, iterate_stages, publication_of
 
-# The CSV files of a results folder that are not exhibits, each with the part of the study it needs.
-SPEC_TABLES: dict[str, str | None] = {
-    "firms": None,
-    "firm_years": None,
-    "market": None,
-    "sectors": None,
-    "influence": None,
-    "sensitivity": None,
-    "credit": None,
-    "term_structure": None,
-    "event_curves": None,
-    "monthly": "monthly",
-    "market_bands": None,
-    "change_bands": None,
-    "sector_bands": None,
-    "firm_bands": None,
-}
-DATASET_TABLES: dict[str, str | None] = {
-    "panel": None,
-    "cleaning_log": None,
-    "index_by_event": None,
-    "specification_curve": None,
-    "curve_paths": None,
-    "corrections": None,
-    "shared_firm_years": "other_dataset",
-    "portfolio_returns": "returns",
-    "quoted_curves": "quotes",
-    "credit_comparison": "credit_markets",
-    "calibration": "credit_markets",
-}
 DEBIASED_FOLDER = "debiased/"
 SETTING_FOR = {
     "other_dataset": "compare_with",
@@ -56,18 +27,16 @@ SETTING_FOR = {
 
 def find_table(memory: Memory, name: str) -> pd.DataFrame:
     """Any published table, as its CSV file has it."""
-    table, spec = name, ""
-    plain_name = name.removeprefix(DEBIASED_FOLDER)
-    if name.startswith(DEBIASED_FOLDER) and plain_name in SPEC_TABLES:
-        table, spec = plain_name, "debiased"
-    parts = SPEC_TABLES | DATASET_TABLES
-    if table not in parts:
+    table = name.removeprefix(DEBIASED_FOLDER)
+    spec = "debiased" if name.startswith(DEBIASED_FOLDER) else ""
+    publication = find_publication(table)
+    if publication is None or (spec and not publication.per_spec):
         from riskprice.exhibits.drawing.rendering import tabulate
 
         topic, exhibit = find_exhibit(memory.setup, name, "table")
         return tabulate(topic, exhibit, topic_results(memory, topic)).data
 
-    _require(memory.setup, parts[table], f"table '{name}'")
+    _require(memory.setup, publication.part, f"table '{name}'")
     if table == "panel":  # which has its caveats already
         return memory.table(table).copy()
     return Caveats.of(memory.table("panel")).stamp(memory.table(table, spec))
@@ -93,8 +62,7 @@ def find_exhibit(setup: Setup, name: str, kind: str) -> tuple[Topic, str]:
     available = [each for each, topic in topics.items() if topic.applies_to(setup)]
     if exhibit not in available:
         if kind == "table":
-            parts = SPEC_TABLES | DATASET_TABLES
-            available += [each for each, part in parts.items() if not part or setup.has(part)]
+            available += _list_published_tables(setup)
         raise InputError(f"this estimate has no {kind} '{name}'. It has: {', '.join(available)}.")
     return topics[exhibit], exhibit
 
@@ -107,6 +75,21 @@ def topic_results(memory: Memory, topic: Topic) -> Results:
     return Results(memory.table, tables, settings)
 
 
+def _list_published_tables(setup: Setup) -> list[str]:
+    """List the tables that the stages publish for this dataset."""
+    return [
+        table
+        for publication in map(publication_of, iterate_stages())
+        if publication.part is None or setup.has(publication.part)
+        for table in publication.tables
+    ]
+
+
 def _require(setup: Setup, part: str | None, what: str) -> None:
+    if part and part not in SETTING_FOR:
+        raise RuleError(
+            f"The {what} is of the part '{part}'. Add that to Setup.has, and the setting that "
+            "turns it on to SETTING_FOR in run/python/lookup.py."
+        )
     if part and not setup.has(part):
         raise InputError(f"this estimate has no {what}: it needs the setting {SETTING_FOR[part]}.")

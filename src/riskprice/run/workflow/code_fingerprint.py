@@ -10,12 +10,6 @@ from pathlib import Path
 
 from riskprice.locations import LIBRARIES, PACKAGE, PROJECT
 
-# Those that users add beside them do not bear on riskprice's results.
-RULE_FILES = [
-    f"{part}.smk"
-    for part in ("data", "estimation", "robustness", "credit", "validation", "exhibits", "report")
-]
-
 # A pattern is enough for the project's own absolute imports, and far quicker than parsing.
 IMPORT = re.compile(r"^ *from (riskprice[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -27,11 +21,18 @@ def fingerprint(*modules: str) -> str:
         if (file := pending.pop()) and file not in found:
             found.add(file)
             pending += _imports(file)
-    found.update((PROJECT / "workflow" / "rules" / name) for name in RULE_FILES)
+    found.update(find_rule_files())
     digest = hashlib.sha256(_versions().encode())
     for file in sorted(found.union(*map(_data_in, {file.parent for file in found}))):
         digest.update(file.read_bytes())
     return digest.hexdigest()
+
+
+@cache
+def find_rule_files() -> list[Path]:
+    """Find the files whose rules run stages. A user's own rules beside them change no result."""
+    files = sorted((PROJECT / "workflow" / "rules").glob("*.smk"))
+    return [file for file in files if file.is_file() and b"study.run(" in file.read_bytes()]
 
 
 @cache

@@ -1,6 +1,5 @@
 """The inputs and outputs of a topic's rule."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from snakemake.io import report
@@ -22,20 +21,21 @@ CAPTION = """.. include:: {{{{ snakemake.output.captions }}}}
 """
 
 
-def exhibit_inputs(topic: Topic, tables: Mapping[str, str], study: Study) -> dict[str, Any]:
-    """`tables` are the other rules' outputs, by name."""
-
-    def table(name: str) -> Any:
-        if name.startswith("debiased_"):
-            return study.of_debiased(tables[name.removeprefix("debiased_")])
-        if "{spec}" in tables[name] and not topic.per_spec:
-            return study.of_headline(tables[name])
-        return tables[name]
-
-    inputs = {name: table(name) for name in ("caveats", *topic.reads)}
+def exhibit_inputs(topic: Topic, study: Study) -> dict[str, Any]:
+    """Name the files of the tables that a topic reads, as the inputs of its rule."""
+    inputs = {name: _input_for(name, topic, study) for name in ("caveats", *topic.reads)}
     for name in topic.reads_if_robust:
-        inputs[name] = branch(study.has("robustness"), table(name))
+        inputs[name] = branch(study.has("robustness"), _input_for(name, topic, study))
     return inputs
+
+
+def _input_for(table: str, topic: Topic, study: Study) -> Any:
+    file = study.find_output(table.removeprefix("debiased_"), reader=topic.name)
+    if table.startswith("debiased_"):
+        return study.of_debiased(file)
+    if "{spec}" in file and not topic.per_spec:
+        return study.of_headline(file)
+    return file
 
 
 def exhibit_outputs(topic: Topic, home: str, style: Style) -> dict[str, str]:

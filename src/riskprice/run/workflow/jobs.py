@@ -24,7 +24,7 @@ from riskprice.run.workflow.receipts import (
     read_receipts,
     write_receipt,
 )
-from riskprice.stages.signatures import typed_settings
+from riskprice.stages.signatures import parse_settings
 from riskprice.storage import csv_text, write
 
 
@@ -50,7 +50,7 @@ def _contents(order: Order, read: list[str]) -> dict[str, bytes]:
     module, _, function_name = f"riskprice.{order.function}".rpartition(".")
     function = getattr(import_module(module), function_name)
     inputs = {name: _load(paths) for name, paths in order.inputs.items()}
-    arguments = inputs | typed_settings(function, order.recipe["settings"]) | order.arguments
+    arguments = inputs | parse_settings(function, order.recipe["settings"]) | order.arguments
     parameters = signature(function).parameters
     if not any(each.kind == each.VAR_KEYWORD for each in parameters.values()):
         arguments.pop("caveats", None)  # they are for the CSV files, not for the function

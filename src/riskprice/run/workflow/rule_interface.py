@@ -26,6 +26,7 @@ from riskprice.run.workflow.runs import Run
 from riskprice.run.workflow.snakemake_config import settings_of
 from riskprice.run.workflow.tidying import TIDY, tidy, why_untidy
 from riskprice.settings.setup import Setup
+from riskprice.stages.signatures import RuleError
 
 Wildcards = Any
 Named = Any  # a job's `input`, `output`, `params` or `log`
@@ -38,6 +39,7 @@ class Study:
         self._rules, self._workflow, self._run = rules, workflow, Run()
         self._folders: dict[str, Folder] = {}
         self._copies: dict[Path, Path] = {}  # of edited results
+        self._rule_names: list[str] = []  # riskprice's own: those that have a stamp
         if not LOG.handlers:
             log_with()
         with self._refusing():
@@ -73,6 +75,17 @@ class Study:
 
     def in_real_time(self, wildcards: Wildcards) -> bool:
         return self._setups[wildcards.dataset].spec(wildcards.spec).real_time
+
+    def find_output(self, table: str, reader: str) -> str:
+        """Find a table's file among the outputs of the rules above the rule `reader`."""
+        for rule in self._rule_names:
+            outputs = getattr(self._rules, rule).output
+            if table in outputs.keys():  # noqa: SIM118, since `in` would search the paths
+                return outputs.get(table)
+        raise RuleError(
+            f"The rule {reader} reads the table {table}, but no rule before it has an output of "
+            f"that name. Add one, with a stamp, in a file that the Snakefile includes earlier."
+        )
 
     def of_headline(self, table: str) -> OfJob:
         """A table of the dataset's headline specification, which is its last."""
@@ -116,6 +129,8 @@ class Study:
 
         This is also where a job is refused, before anything runs, if it would destroy a file.
         """
+
+        self._rule_names.append(rule)
 
         def stamp(setup: Setup, spec: str, chunk: str) -> str:
             folder, job = self._open(setup), job_name(rule, spec, chunk)
