@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -72,6 +72,24 @@ def warn(*notes: str) -> None:
     for note in filter(None, notes):
         _NOTES.get([]).append(note)
         LOG.warning(note)
+
+
+def label_notes(notes: Iterable[tuple[str, str]], headline: str) -> dict[str, str]:
+    """Map each distinct note to the text that shows it, given (specification, note) pairs.
+
+    The text names the specification, unless the note also holds for the `headline` one or for the
+    dataset as a whole, whose specification is empty.
+
+    >>> label_notes([("slow", "A."), ("slow", "B."), ("corrected", "B.")], headline="corrected")
+    {'A.': 'Under slow: A.', 'B.': 'B.'}
+    """
+    texts: dict[str, str] = {}
+    for spec, note in notes:
+        if spec in ("", headline):
+            texts[note] = note
+        else:
+            texts.setdefault(note, f"Under {spec}: {note}")
+    return texts
 
 
 @contextmanager

@@ -6,18 +6,14 @@ from riskprice.exhibits.drawing.labels import unused_note
 from riskprice.exhibits.report.finished_run import FinishedRun
 from riskprice.exhibits.report.latex_files import words_in_other_scripts
 from riskprice.exhibits.topics.credit import NO_EVENTS
+from riskprice.messages import label_notes
 
 
 def all_notes(
     run: FinishedRun, earlier: Iterable[tuple[str, str]], own: Iterable[str]
 ) -> list[str]:
     """Each once. A note is of the headline specification unless it says otherwise."""
-    notes: dict[str, str] = {}
-    for spec, note in earlier:
-        if spec in ("", run.specs[-1]):
-            notes[note] = note
-        else:
-            notes.setdefault(note, f"Under {spec}: {note}")
+    notes = label_notes(earlier, headline=run.specs[-1])
     for caveat in run.caveats.sentences():  # which head the page
         notes.pop(caveat, None)
     return [*notes.values(), *_on_blank_figures(run), *own]

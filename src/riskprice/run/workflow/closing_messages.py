@@ -4,9 +4,9 @@ import sys
 from collections.abc import Sequence
 from itertools import accumulate
 
-from riskprice.messages import marked, warn
+from riskprice.messages import label_notes, marked, warn
 from riskprice.run.workflow.folder import UPSTREAM, Folder
-from riskprice.run.workflow.receipts import is_internal
+from riskprice.run.workflow.receipts import is_internal, list_notes
 from riskprice.run.workflow.recipes import changed_settings
 from riskprice.run.workflow.short_log import short_log
 
@@ -62,21 +62,11 @@ def _headline(folder: Folder) -> str:
 
 def _notes(folder: Folder, jobs: Sequence[str]) -> dict[str, str]:
     """Each note and its text, which names its specification unless that is the headline's."""
-    notes: dict[str, str] = {}
-    for job in sorted(jobs, key=lambda job: (_depth(folder, job), job)):
-        receipt = folder.receipt(job)
-        _, spec, _ = receipt.job
-        for note in receipt.notes:
-            if spec in ("", folder.setup.headline):
-                notes[note] = note
-            elif spec in folder.setup.dataset.specs:
-                notes.setdefault(note, f"Under {spec}: {note}")
-    return notes
-
-
-def _depth(folder: Folder, job: str) -> int:
-    makers = {folder.makers[file] for file in folder.receipt(job).inputs if file in folder.makers}
-    return 1 + max((_depth(folder, maker) for maker in makers), default=0)
+    report_first = sorted(jobs, key=lambda job: (job != REPORT, job))
+    files = [file for job in report_first for file in folder.receipt(job).outputs]
+    specs = ("", *folder.setup.dataset.specs)
+    notes = [(spec, note) for spec, note in list_notes(folder.receipts, files) if spec in specs]
+    return label_notes(notes, folder.setup.headline)
 
 
 def _other_settings(before: Folder, after: Folder) -> str:

@@ -4,7 +4,13 @@ from functools import cached_property
 from pathlib import Path
 
 from riskprice.run.workflow.old_folders import with_earlier_results
-from riskprice.run.workflow.receipts import Receipt, current_hash, is_internal, read_receipts
+from riskprice.run.workflow.receipts import (
+    Receipt,
+    current_hash,
+    find_makers,
+    is_internal,
+    read_receipts,
+)
 from riskprice.run.workflow.recipes import what_differs
 from riskprice.settings.setup import Setup
 
@@ -29,8 +35,7 @@ class Folder:
     @cached_property
     def makers(self) -> dict[str, str]:
         """The finished job that wrote each file."""
-        finished = {job: receipt for job, receipt in self.receipts.items() if receipt.recipe}
-        return {file: job for job, receipt in finished.items() for file in receipt.outputs}
+        return find_makers(self.receipts)
 
     def why_outdated(self, job: str) -> str:
         """Why today's settings, data and code would not give the job's files, or else nothing."""

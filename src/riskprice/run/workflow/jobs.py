@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
 from inspect import signature
@@ -20,6 +20,7 @@ from riskprice.run.workflow.receipts import (
     Receipt,
     hashes,
     job_name,
+    list_notes,
     read_receipt,
     read_receipts,
     write_receipt,
@@ -56,7 +57,7 @@ def _contents(order: Order, read: list[str]) -> dict[str, bytes]:
         arguments.pop("caveats", None)  # they are for the CSV files, not for the function
     arguments |= {kind: files for kind, files in order.recipe["data"].items() if kind in parameters}
     if "earlier_notes" in parameters:
-        arguments["earlier_notes"] = _notes_behind(Path(order.folder), read)
+        arguments["earlier_notes"] = list_notes(read_receipts(Path(order.folder)), read)
 
     made = function(**arguments)
     made = made if isinstance(made, Mapping) else made._asdict()
@@ -65,22 +66,6 @@ def _contents(order: Order, read: list[str]) -> dict[str, bytes]:
         _from(Path(order.folder), path): _bytes(name, made, caveats)
         for name, path in order.outputs.items()
     }
-
-
-def _notes_behind(folder: Path, files: list[str]) -> list[tuple[str, str]]:
-    """The notes of all jobs that these files rest on, each after its job's specification."""
-    finished = {name: each for name, each in read_receipts(folder).items() if each.recipe}
-    makers = {file: name for name, receipt in finished.items() for file in receipt.outputs}
-    in_order: dict[str, Receipt] = {}  # each job after those whose tables it read
-
-    def add_makers_of(files: Iterable[str]) -> None:
-        for file in files:
-            if file in makers and makers[file] not in in_order:
-                add_makers_of(finished[makers[file]].inputs)
-                in_order[makers[file]] = finished[makers[file]]
-
-    add_makers_of(files)
-    return [(receipt.job[1], note) for receipt in in_order.values() for note in receipt.notes]
 
 
 def _load(paths: list[str]) -> pd.DataFrame | list[Path]:

@@ -3,7 +3,7 @@
 Nothing in a receipt depends on where the folder is, or on file times.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cache
 from pathlib import Path, PurePosixPath
@@ -73,6 +73,33 @@ def read_receipts(folder: Path) -> dict[str, Receipt]:
 
 def write_receipt(folder: Path, name: str, receipt: Receipt) -> None:
     write_json(receipt_path(folder, name), asdict(receipt))
+
+
+def find_makers(receipts: Mapping[str, Receipt]) -> dict[str, str]:
+    """Map each file to the finished job that wrote it."""
+    return {
+        file: job for job, receipt in receipts.items() if receipt.recipe for file in receipt.outputs
+    }
+
+
+def list_notes(receipts: Mapping[str, Receipt], files: Iterable[str]) -> list[tuple[str, str]]:
+    """List the notes of the jobs that made these files, and of all the jobs before those.
+
+    Each is a pair of its job's specification and the note. A job's notes follow those of the jobs
+    whose tables it read. The report and the end of a run both show notes in this order.
+    """
+    makers = find_makers(receipts)
+    ordered_jobs: list[str] = []
+
+    def add_makers_of(files: Iterable[str]) -> None:
+        for file in files:
+            job = makers.get(file)
+            if job is not None and job not in ordered_jobs:
+                add_makers_of(receipts[job].inputs)
+                ordered_jobs.append(job)
+
+    add_makers_of(files)
+    return [(receipts[job].job[1], note) for job in ordered_jobs for note in receipts[job].notes]
 
 
 def is_internal(file: str) -> bool:
