@@ -12,9 +12,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 import riskprice
 from riskprice.checks.validation.sentences import describe_portfolios
 from riskprice.credit.spreads import model_spreads
-from riskprice.exhibits.catalogue import TOPICS
+from riskprice.exhibits.catalogue import ENTRIES, TOPICS
 from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.exhibits.drawing.rendering import draw, tabulate
+from riskprice.exhibits.report.placement import find_exhibits_without_evidence
+from riskprice.exhibits.results import Results
 from riskprice.run.python import topic_results
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import NamedSource, Setup
@@ -36,7 +38,7 @@ def section(source, dataset="simulated", reading=None, **settings):
         if setup.has(part)
         for name in output._fields
     }
-    made, shown, skipped = [], [], []
+    made, shown = [], []
     for topic in (TOPICS["return_exhibits"], TOPICS["market_credit_exhibits"]):
         if not topic.applies_to(setup):
             continue
@@ -45,17 +47,21 @@ def section(source, dataset="simulated", reading=None, **settings):
             draw(topic, name, topic_results(memory, topic), Canvas(Style()))
         for name in topic.tables:
             tabulate(topic, name, topic_results(memory, topic)).cells()
+    left_out = find_exhibits_without_evidence(Results.of(**tables))
+
+    def show(place):
+        here = [name for name in made if ENTRIES[name].place == place and name not in left_out]
+        shown.extend(here)
+        return " ".join(here)
+
     folder = FileSystemLoader(Path(riskprice.__file__).parent / "exhibits" / "report")
     html = (
         Environment(loader=folder, undefined=StrictUndefined)
         .get_template("validation.html")
-        .render(
-            run=SimpleNamespace(results=tables),
-            show=lambda names: shown.extend(names) or "exhibit",
-            exhibits=SimpleNamespace(skip=lambda *names: skipped.extend(names) or ""),
-        )
+        .render(run=SimpleNamespace(results=tables), show=show)
     )
-    assert sorted(shown + skipped) == sorted(made)
+    assert made
+    assert sorted([*shown, *left_out]) == sorted(made)
     assert not re.search(r"\b(nan|inf)\b", html)
     return tables, html, shown
 

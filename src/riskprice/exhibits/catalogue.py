@@ -1,114 +1,206 @@
-"""The topics of exhibits. Each is a rule of the workflow, and a part of the report.
+"""The list of every figure and typeset table, by topic. Each topic is one rule of the workflow.
 
-The Snakefile reads this list, so it imports nothing heavy.
+To add an exhibit:
+
+1. Write its function in its topic's module, under topics/. A figure's takes ``(results, canvas)``
+   and returns a `FigureExhibit`. A table's takes ``(results)`` and returns a `TableExhibit`.
+2. Add its entry to that topic below, such as ``Figure("median_price_of_risk", place="index")``.
+   If it reads a table or a setting that is new to the topic, list that there too.
+
+Its files, report.html, exhibits.tex, exhibits.docx and `Estimate.figure` or `Estimate.table` all
+follow from the entry. The Snakefile reads this list, so it imports nothing heavy.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import KW_ONLY, dataclass
+from difflib import get_close_matches
 from importlib import import_module
+from inspect import getmembers, isfunction
 from typing import Any
 
+from riskprice.exhibits.places import PLACES
 from riskprice.settings.setup import Setup
+
+CATALOGUE_FILE = "src/riskprice/exhibits/catalogue.py"
+
+
+class CatalogueError(Exception):
+    """The catalogue and the exhibits' code disagree. The message says what to add, and where."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One exhibit of a topic.
+
+    Attributes
+    ----------
+    name
+        The name of its function and of its files.
+    place
+        Where the report shows it: one of those in places.py.
+    in_thesis
+        The number of its counterpart in Nobel (2018), such as ``"4.1"``, if it has one.
+    comes_first
+        Exhibits that share a place stand in the order of this list. This puts one ahead of that.
+    """
+
+    name: str
+    _: KW_ONLY
+    place: str
+    in_thesis: str = ""
+    comes_first: bool = False
+
+    def __post_init__(self) -> None:
+        if self.place not in PLACES:
+            raise CatalogueError(
+                f"{CATALOGUE_FILE} puts '{self.name}' at '{self.place}', but the report has no "
+                f"such place.{suggest(self.place, PLACES)} Choose one from places.py, beside it."
+            )
+
+
+class Figure(Entry):
+    """A figure's entry."""
+
+
+class Table(Entry):
+    """A typeset table's entry."""
 
 
 @dataclass(frozen=True)
 class Topic:
-    """Figures and tables that are made together.
+    """Figures and tables that one job makes together.
 
     Attributes
     ----------
     name
         The name of its rule.
     module
-        The module of `riskprice.exhibits` that has a function for each figure and table.
-    figures, tables
-        The names of its figures and of its tables.
+        The module under topics/ that has a function for each of its exhibits.
+    exhibits
+        An entry for each figure and table.
     reads
-        The tables that it reads. ``debiased_market`` is `market` under the debiased specification.
+        The result tables that its functions read. ``debiased_market`` is `market` under the
+        debiased specification.
     reads_if_robust
-        Those that it also reads, unless `robustness` is false.
+        The result tables that they also read, unless the setting `robustness` is false.
     settings
-        The settings that it reads, as `Setup.setting` names them.
+        The settings that they read, as `Setup.setting` names them.
     per_spec
-        Whether it is made for each specification, or once with the headline one.
+        True if it is made for each specification, and false if once, with the headline one.
     part
-        The optional part of the study that it belongs to, as `Setup.has` names them.
+        The optional part of the study without which it is not made, as `Setup.has` names them.
     thin_years
-        Whether its figures show the years that have few firms. If not, it must read `market`.
+        False if its figures leave out the years that have few firms. It must then read `market`.
+    in_appendix
+        True if the report's appendix repeats it for each specification besides the headline one.
     """
 
     name: str
+    _: KW_ONLY
     module: str
-    figures: tuple[str, ...] = ()
-    tables: tuple[str, ...] = ()
+    exhibits: tuple[Entry, ...]
     reads: tuple[str, ...] = ()
     reads_if_robust: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
     per_spec: bool = False
     part: str | None = None
     thin_years: bool = True
+    in_appendix: bool = False
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        return tuple(entry.name for entry in self.exhibits if isinstance(entry, Figure))
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        return tuple(entry.name for entry in self.exhibits if isinstance(entry, Table))
+
+    @property
+    def all_settings(self) -> tuple[str, ...]:
+        """Add the style under `figures`, which every topic reads, to its own settings."""
+        return (*self.settings, "figures")
 
     def applies_to(self, setup: Setup) -> bool:
         return self.part is None or setup.has(self.part)
 
     def function(self, exhibit: str) -> Callable[..., Any]:
-        return getattr(import_module(f"riskprice.exhibits.topics.{self.module}"), exhibit)
+        """Import the function that makes an exhibit."""
+        module = import_module(f"riskprice.exhibits.topics.{self.module}")
+        functions = {
+            name: function
+            for name, function in getmembers(module, isfunction)
+            if function.__module__ == module.__name__
+        }
+        if exhibit not in functions:
+            raise CatalogueError(
+                f"{CATALOGUE_FILE} lists '{exhibit}' under {self.name}, but topics/"
+                f"{self.module}.py has no function of that name.{suggest(exhibit, functions)} "
+                "Add the function there, or correct the entry."
+            )
+        return functions[exhibit]
 
-    @property
-    def all_settings(self) -> tuple[str, ...]:
-        return (*self.settings, "figures")
+
+def suggest(misspelt: str, names: Iterable[str]) -> str:
+    """Write " Did you mean 'market'?", or nothing if no name is near."""
+    nearest = get_close_matches(misspelt, list(names), n=1)
+    return f" Did you mean '{nearest[0]}'?" if nearest else ""
 
 
-# The exhibits that answer to one of Nobel (2018), with its number there.
-THESIS_NUMBERS: Mapping[str, str] = {
-    "cash_flow_paths": "2.1",
-    "firm_count": "3.1",
-    "growth_and_volatility": "3.2",
-    "growth_p_values": "3.3",
-    "market_price_of_risk": "4.1",
-    "sector_price_of_risk": "4.2",
-    "growth_sensitivity": "4.3",
-    "rate_sensitivity": "4.4",
-    "market_dispersion": "4.5",
-    "sector_dispersion": "4.6",
-    "data_example": "3.1",
-    "sector_firms": "4.1",
-    "sector_weights": "4.2",
-    "sector_growth": "4.3",
-}
+def entries_by_name(topics: Iterable[Topic]) -> dict[str, Entry]:
+    """Gather the topics' entries in order. A name may stand only once, since it names a file."""
+    entries = [entry for topic in topics for entry in topic.exhibits]
+    for name, times in Counter(entry.name for entry in entries).items():
+        if times > 1:
+            raise CatalogueError(f"{CATALOGUE_FILE} lists '{name}' {times} times. Rename one.")
+    return {entry.name: entry for entry in entries}
+
 
 _IN_ORDER = (
     Topic(
         "sample_exhibits",
-        "sample",
-        figures=("cash_flow_paths", "firm_count", "growth_and_volatility", "growth_p_values"),
-        tables=("data_example", "sample_funnel"),
+        module="sample",
+        exhibits=(
+            Figure("cash_flow_paths", place="model", in_thesis="2.1"),
+            Figure("firm_count", place="kept_firms", in_thesis="3.1"),
+            Figure("growth_and_volatility", place="kept_firms", in_thesis="3.2"),
+            Figure("growth_p_values", place="kept_firms", in_thesis="3.3"),
+            Table("data_example", place="columns_read", in_thesis="3.1"),
+            Table("sample_funnel", place="sample"),
+        ),
         reads=("panel", "cleaning_log", "firms", "market"),
         settings=("spec",),
         per_spec=True,
+        in_appendix=True,
     ),
     Topic(
         "index_exhibits",
-        "index",
-        figures=(
-            "market_price_of_risk",
-            "sector_price_of_risk",
-            "growth_sensitivity",
-            "rate_sensitivity",
-            "market_dispersion",
-            "sector_dispersion",
+        module="index",
+        exhibits=(
+            Figure("market_price_of_risk", place="index", in_thesis="4.1"),
+            Figure("sector_price_of_risk", place="sectors", in_thesis="4.2"),
+            Figure("growth_sensitivity", place="sensitivity", in_thesis="4.3"),
+            Figure("rate_sensitivity", place="sensitivity", in_thesis="4.4"),
+            Figure("market_dispersion", place="dispersion", in_thesis="4.5"),
+            Figure("sector_dispersion", place="dispersion", in_thesis="4.6"),
+            Table("sector_firms", place="sectors", in_thesis="4.1"),
+            Table("sector_weights", place="sectors", in_thesis="4.2"),
+            Table("sector_growth", place="sectors", in_thesis="4.3"),
+            Table("scenario_indices", place="sensitivity"),
         ),
-        tables=("sector_firms", "sector_weights", "sector_growth", "scenario_indices"),
         reads=("firms", "firm_years", "market", "sectors", "sensitivity"),
         settings=("spec",),
         per_spec=True,
         thin_years=False,
+        in_appendix=True,
     ),
     Topic(
         "finding_exhibits",
-        "finding",
-        figures=("two_levels",),
-        tables=("index_levels",),
+        module="finding",
+        exhibits=(
+            Figure("two_levels", place="opening"),
+            Table("index_levels", place="index_by_year"),
+        ),
         reads=("market", "debiased_market"),
         reads_if_robust=(
             "market_bands",
@@ -122,48 +214,63 @@ _IN_ORDER = (
     ),
     Topic(
         "monthly_exhibits",
-        "monthly",
-        figures=("monthly_index",),
+        module="monthly",
+        exhibits=(Figure("monthly_index", place="monthly_index"),),
         reads=("monthly", "debiased_monthly", "monthly_notes", "outside_monthly"),
         settings=("spec", "debiased", "names"),
         part="monthly",
     ),
     Topic(
         "check_exhibits",
-        "checks",
-        tables=("columns_read", "suspect_values", "influential_firms"),
+        module="checks",
+        exhibits=(
+            Table("columns_read", place="columns_read", comes_first=True),
+            Table("suspect_values", place="suspect_values"),
+            Table("influential_firms", place="influential_firms"),
+        ),
         reads=("columns_read", "suspects", "suspect_effect", "influence"),
     ),
     Topic(
         "real_time_exhibits",
-        "real_time",
-        figures=("real_time_index",),
-        tables=("real_time_verdicts",),
+        module="real_time",
+        exhibits=(
+            Figure("real_time_index", place="real_time"),
+            Table("real_time_verdicts", place="real_time"),
+        ),
         reads=("real_time",),
         settings=("spec", "debiased", "names"),
         part="real_time",
     ),
     Topic(
         "other_dataset_exhibits",
-        "other_dataset",
-        figures=("two_datasets",),
-        tables=("dataset_indices", "dataset_agreement"),
+        module="other_dataset",
+        exhibits=(
+            Figure("two_datasets", place="other_dataset"),
+            Table("dataset_indices", place="other_dataset_by_year"),
+            Table("dataset_agreement", place="other_dataset"),
+        ),
         reads=("market", "debiased_market", "other_market", "shared_firm_years"),
         settings=("spec", "debiased", "names"),
         part="other_dataset",
     ),
     Topic(
         "replication_exhibits",
-        "replication",
-        tables=("replication_scorecard",),
+        module="replication",
+        exhibits=(Table("replication_scorecard", place="scorecard"),),
         reads=("scorecard",),
         part="replication",
     ),
     Topic(
         "band_exhibits",
-        "bands",
-        figures=("market_band", "sector_bands", "dispersion_band", "price_and_premium"),
-        tables=("index_with_band", "dispersion_and_sigma"),
+        module="bands",
+        exhibits=(
+            Figure("market_band", place="bands"),
+            Figure("sector_bands", place="bands"),
+            Figure("dispersion_band", place="dispersion"),
+            Figure("price_and_premium", place="baselines"),
+            Table("index_with_band", place="bands"),
+            Table("dispersion_and_sigma", place="baselines"),
+        ),
         reads=("market_bands", "sector_bands", "firm_years", "solved", "market"),
         settings=("spec", "bootstrap"),
         per_spec=True,
@@ -172,18 +279,27 @@ _IN_ORDER = (
     ),
     Topic(
         "meaning_exhibits",
-        "meaning",
-        figures=("index_and_baselines",),
-        tables=("baseline_fit", "index_changes"),
+        module="meaning",
+        exhibits=(
+            Figure("index_and_baselines", place="baselines", comes_first=True),
+            Table("baseline_fit", place="baselines", comes_first=True),
+            Table("index_changes", place="bands"),
+        ),
         reads=("market", "firm_years", "debiased_change_bands"),
         settings=("spec", "debiased", "bootstrap"),
         part="robustness",
     ),
     Topic(
         "choice_exhibits",
-        "choices",
-        figures=("published_to_corrected", "specification_curve"),
-        tables=("effect_of_corrections", "conclusions", "filter_rejections", "volatility_bias"),
+        module="choices",
+        exhibits=(
+            Figure("published_to_corrected", place="corrections"),
+            Figure("specification_curve", place="specification_curve"),
+            Table("effect_of_corrections", place="corrections"),
+            Table("conclusions", place="conclusions"),
+            Table("filter_rejections", place="simulated_firms"),
+            Table("volatility_bias", place="simulated_firms"),
+        ),
         reads=(
             "corrections",
             "curve_paths",
@@ -198,9 +314,11 @@ _IN_ORDER = (
     ),
     Topic(
         "outside_exhibits",
-        "outside",
-        figures=("outside_comparison",),
-        tables=("outside_correlations",),
+        module="outside",
+        exhibits=(
+            Figure("outside_comparison", place="outside_series"),
+            Table("outside_correlations", place="outside_series"),
+        ),
         reads=("outside", "market", "sensitivity", "firm_years"),
         settings=("spec",),
         per_spec=True,
@@ -208,14 +326,17 @@ _IN_ORDER = (
     ),
     Topic(
         "credit_exhibits",
-        "credit",
-        figures=(
-            "spread_through_time",
-            "sector_spreads",
-            "spread_term_structure",
-            "event_discount_rates",
+        module="credit",
+        exhibits=(
+            Figure("spread_through_time", place="model_spreads"),
+            Figure("sector_spreads", place="credit_in_detail"),
+            Figure("spread_term_structure", place="credit_in_detail"),
+            Figure("event_discount_rates", place="credit_in_detail"),
+            Table("credit_by_year", place="credit_in_detail"),
+            Table("event_values", place="credit_in_detail"),
+            Table("guarantee_values", place="credit_in_detail"),
+            Table("guarantee_iterations", place="credit_in_detail"),
         ),
-        tables=("credit_by_year", "event_values", "guarantee_values", "guarantee_iterations"),
         reads=(
             "credit",
             "term_structure",
@@ -231,28 +352,32 @@ _IN_ORDER = (
     ),
     Topic(
         "event_exhibits",
-        "events",
-        figures=("fear_of_rare_losses",),
-        tables=("rare_losses",),
+        module="events",
+        exhibits=(
+            Figure("fear_of_rare_losses", place="rare_losses"),
+            Table("rare_losses", place="credit_in_detail", comes_first=True),
+        ),
         reads=("index_by_event", "hazard_of_rise"),
     ),
     Topic(
         "short_end_exhibits",
-        "events",
-        figures=("quoted_term_structure",),
-        tables=("short_end_errors",),
+        module="events",
+        exhibits=(
+            Figure("quoted_term_structure", place="short_end"),
+            Table("short_end_errors", place="credit_in_detail", comes_first=True),
+        ),
         reads=("quoted_curves",),
         part="quotes",
     ),
     Topic(
         "return_exhibits",
-        "returns",
-        figures=("long_short_returns",),
-        tables=(
-            "portfolio_performance",
-            "returns_by_quantile",
-            "firms_lacking_returns",
-            "market_predictability",
+        module="returns",
+        exhibits=(
+            Figure("long_short_returns", place="returns"),
+            Table("portfolio_performance", place="returns_in_detail"),
+            Table("returns_by_quantile", place="returns_in_detail"),
+            Table("firms_lacking_returns", place="returns_in_detail"),
+            Table("market_predictability", place="returns_in_detail"),
         ),
         reads=("portfolios", "quantile_returns", "return_coverage", "market_forecasts"),
         settings=("evidence",),
@@ -260,16 +385,19 @@ _IN_ORDER = (
     ),
     Topic(
         "market_credit_exhibits",
-        "market_credit",
-        figures=("spreads_against_quotes", "calibrated_price_of_risk"),
-        tables=(
-            "credit_rank_correlations",
-            "quotes_by_year",
-            "spreads_by_grade",
-            "calibration_summary",
+        module="market_credit",
+        exhibits=(
+            Figure("spreads_against_quotes", place="quotes"),
+            Table("credit_rank_correlations", place="quotes_in_detail"),
+            Table("quotes_by_year", place="quotes_in_detail"),
+            Table("spreads_by_grade", place="quotes_in_detail"),
+            Figure("calibrated_price_of_risk", place="quotes_in_detail"),
+            Table("calibration_summary", place="quotes_in_detail"),
         ),
         reads=("credit_comparison", "credit_ranks", "calibration"),
         part="credit_markets",
     ),
 )
 TOPICS = {topic.name: topic for topic in _IN_ORDER}
+ENTRIES = entries_by_name(_IN_ORDER)
+THESIS_NUMBERS = {name: entry.in_thesis for name, entry in ENTRIES.items() if entry.in_thesis}

@@ -32,7 +32,7 @@ def draw(topic: Topic, name: str, results: Results, canvas: Canvas) -> FigureExh
 
 
 def tabulate(topic: Topic, name: str, results: Results) -> TableExhibit:
-    sheet: TableExhibit = topic.function(name)(results)
+    sheet: TableExhibit = topic.function(name)(results.read_by(topic))
     caption = " ".join([sheet.caption, *results.caveats.sentences()])
     return replace(sheet, data=results.caveats.stamp(sheet.data), caption=caption)
 
@@ -86,6 +86,7 @@ def _render_figure(
 def _draw(
     topic: Topic, name: str, results: Results, canvas: Canvas
 ) -> tuple[FigureExhibit, TextFinisher]:
+    results = results.read_by(topic)
     thin_years = set() if topic.thin_years else _thin_years(results["market"])
     watched, read = _watched(results, without_years=thin_years)
     plot: FigureExhibit = topic.function(name)(watched, canvas)

@@ -10,7 +10,8 @@ from riskprice.exhibits.report.headline import headline
 from riskprice.exhibits.report.key_numbers import key_numbers
 from riskprice.exhibits.report.latex_files import exhibits_document, macros
 from riskprice.exhibits.report.notes import all_notes, notes_on_exhibits
-from riskprice.exhibits.report.page import Exhibits, render_page
+from riskprice.exhibits.report.page import render_page
+from riskprice.exhibits.report.placement import Placement, find_exhibits_without_evidence
 from riskprice.exhibits.report.word import word_document
 from riskprice.exhibits.results import Results
 from riskprice.messages import warn
@@ -45,14 +46,17 @@ def write_report(
 
     own_notes = notes_on_exhibits(run, numbers)
     warn(*own_notes)
-    on_page = Exhibits(run)
-    page = render_page(run, numbers, all_notes(run, earlier_notes, own_notes), on_page)
-    for_thesis = [exhibit for exhibit in run.exhibits if exhibit.name not in on_page.skipped]
+    left_out = find_exhibits_without_evidence(results)
+    shown = [exhibit for exhibit in run.exhibits if exhibit.name not in left_out]
+    page = render_page(
+        run, numbers, all_notes(run, earlier_notes, own_notes), Placement(run, shown)
+    )
+
     return Documents(
         page=page,
         macros=macros(run, numbers),
-        exhibits=exhibits_document(run, for_thesis),
-        word=word_document(run, for_thesis),
+        exhibits=exhibits_document(run, shown),
+        word=word_document(run, shown),
         provenance=json.dumps(run.provenance, ensure_ascii=False, indent=1) + "\n",
         headline=headline(run, numbers),
     )

@@ -69,6 +69,7 @@ class FinishedRun:
         self.style = Style.parse(settings["figures"])
         self.dataset: str = settings["dataset"]
         self.specs = list(settings["datasets"][self.dataset]["specs"])
+        *self.other_specs, self.headline_spec = self.specs
         self.all_exhibits = [
             Exhibit(row.name, TOPICS[row.topic], row.spec, self._content(row.content))
             for row in exhibits.itertuples()
