@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from riskprice.clean.files import grid
-from riskprice.clean.files.dates import is_day_count, is_period, plain_date
+from riskprice.clean.files.dates import guess_date, is_day_count, is_period
 from riskprice.clean.files.table import Row, Search, normal
 
 # Rows of dates that say when figures came out, and not which period they are for.
@@ -79,5 +79,5 @@ def _starts_a_block(
         return False
     if set_apart or cells[0] == block.titles[0]:
         return True
-    days = [(plain_date(cell), plain_date(block.dates.get(i))) for i, cell in dates.items()]
+    days = [(guess_date(cell), guess_date(block.dates.get(i))) for i, cell in dates.items()]
     return not all(own and above and abs((own - above).days) < SAME_PERIOD for own, above in days)

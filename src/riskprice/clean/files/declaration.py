@@ -1,4 +1,8 @@
-"""How one file is read: the keys that the user gave, and those that detection fills in."""
+"""The record of how one file is read: the settings that the user gave, and those detected.
+
+`riskprice inspect` prints this record as a config. It also words the advice in messages, so that
+the user can paste it after ``--set``.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -9,33 +13,36 @@ import yaml
 from riskprice.errors import InputError
 from riskprice.settings.files import File, Held, Reading
 
-MOST_ASSUMPTIONS = 10
+MAX_LISTED_ASSUMPTIONS = 10  # a folder of many files may need one for each
 
 
 @dataclass
 class Declaration:
-    """Each step of reading takes a key from `given`, or else detects its value and enters it here.
+    """Each step of reading takes its setting from `given`, or else detects it and records it here.
 
-    Keys are written as for ``--set``, such as ``columns.cfo``. `riskprice inspect` prints them.
+    Keys are written as for ``--set``, such as ``decimal`` or ``columns.cfo``.
     """
 
     given: Reading = field(default_factory=Reading)
-    setting: str = ""  # the one that names the file, unless it is the source
-    file: File | None = None  # as it is written under that setting
-    # Each key's distinct values over the file's tables. None is one that no key can express.
+    setting: str = ""  # the setting that names the file, such as "market_caps"; "" for the source
+    file: File | None = None  # what the user wrote under that setting
+    # The values detected for each key, which may differ from table to table. None stands for a
+    # way of reading that no setting can express.
     found: dict[str, list[Any]] = field(default_factory=dict)
-    comments: dict[str, str] = field(default_factory=dict)
-    assumptions: list[str] = field(default_factory=list)  # those that bear on the results
-    gaps: dict[str, str] = field(default_factory=dict)  # keys that are needed, and what they take
+    comments: dict[str, str] = field(default_factory=dict)  # for `inspect` to print beside a key
+    assumptions: list[str] = field(default_factory=list)  # guesses that bear on the results
+    gaps: dict[str, str] = field(default_factory=dict)  # keys the user must set, and what they take
 
     def detect(self, key: str, value: Any, comment: str = "") -> None:
-        if value not in (values := self.found.setdefault(key, [])):
+        """Record a value that was detected from the file."""
+        values = self.found.setdefault(key, [])
+        if value not in values:
             values.append(value)
         if comment:
             self.comments.setdefault(key, comment)
 
     def assume(self, key: str, value: Any, sentence: str) -> None:
-        """Enter a value that the file does not prove. The sentence names the key to change."""
+        """Record a value that the file does not prove, with a sentence on how to change it."""
         self.gaps.pop(key, None)
         self.detect(key, value)
         self.comments[key] = f"assumed: {sentence}"
@@ -43,34 +50,45 @@ class Declaration:
             self.assumptions.append(sentence)
 
     def assumed(self) -> list[str]:
-        """The assumptions, but few of them if each of many files needs its own."""
-        more = len(self.assumptions) - MOST_ASSUMPTIONS
-        rest = [f"{more:,} more assumption(s) of these kinds."] if more > 0 else []
-        return self.assumptions[:MOST_ASSUMPTIONS] + rest
+        """List the first assumptions for the user, and count the rest."""
+        listed = self.assumptions[:MAX_LISTED_ASSUMPTIONS]
+        unlisted = len(self.assumptions) - len(listed)
+        if unlisted:
+            listed.append(f"{unlisted:,} more assumption(s) of these kinds.")
+        return listed
 
     def ask(self, key: str, problem: str, *options: str) -> InputError:
-        """The refusal of a file that cannot be read until `key` has one of the `options`."""
+        """Record that the user must set `key` to one of `options`, and build the error to raise."""
         self.gaps[key] = " or ".join(options)
-        return InputError(f"{problem} Set {' or '.join(self.advice(key, o) for o in options)}.")
+        choices = " or ".join(self.advice(key, option) for option in options)
+        return InputError(f"{problem} Set {choices}.")
 
     def advise_missing(self, cell: str) -> str:
-        """The `advice` that adds one more spelling of a missing value to those that are given."""
+        """Write the `advice` that adds `cell` to the declared spellings of a missing value."""
         needs_list = self.given.missing or "," in cell
         return self.advice("missing", [*self.given.missing, cell] if needs_list else cell)
 
     def advice(self, key: str, value: Any) -> str:
-        """What to write after ``--set`` to give this file's `key` a value."""
+        """Write what must follow ``--set`` to give this file's `key` a value.
+
+        For the source that is ``decimal=comma``. For another file it is the file's whole mapping,
+        such as ``market_caps={path: caps.csv, decimal: comma}``.
+        """
         if self.file is None:
             return f"{key}={one_line(value) if isinstance(value, list) else value}"
         path = "FRAME" if isinstance(self.file.path, Held) else self.file.path
-        written = self.file.model_copy(update={"path": path}).model_dump(mode="json")
+        mapping = self.file.model_copy(update={"path": path}).model_dump(mode="json")
         section, _, name = key.partition(".")
-        written[section] = {**written.get(section, {}), name: value} if name else value
-        return f"{self.setting}={one_line(written)}"
+        if name:
+            mapping[section] = {**mapping.get(section, {}), name: value}
+        else:
+            mapping[section] = value
+        return f"{self.setting}={one_line(mapping)}"
 
 
 def one_line(value: Any) -> str:
-    """A value as YAML."""
+    """Write a value as YAML on one line."""
+    # PyYAML ends a lone scalar with "...", so dump a list of one and take off its brackets.
     listed = yaml.safe_dump(
         [value], default_flow_style=True, width=math.inf, allow_unicode=True, sort_keys=False
     )

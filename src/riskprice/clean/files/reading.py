@@ -10,7 +10,7 @@ import pandas as pd
 
 from riskprice.clean.files import frames, grid
 from riskprice.clean.files.archives import File, TooLarge, Unpacker, signature
-from riskprice.clean.files.cells import without
+from riskprice.clean.files.cells import blank_out
 from riskprice.clean.files.documents import Documents, is_json
 from riskprice.clean.files.table import Search, Table, stack
 from riskprice.clean.files.text import read_text
@@ -79,13 +79,13 @@ def read_tables(source: Tabular, search: Search, leave: Collection[Path] = ()) -
         table.declaration = search.declaration
         if len(table.cells) and len(table.cells.columns) >= search.min_columns:
             for column in table.cells if missing else ():
-                table.cells[column] = without(table.cells[column], missing)
+                table.cells[column] = blank_out(table.cells[column], missing)
             alike.setdefault((frozenset(table.cells), table.delimiter), []).append(table)
         else:
             tables.unused.append(table)
     alone = sum(map(len, alike.values())) == 1 and (len(parts) == 1 or parts[0].unit == "row")
     for group in alike.values():
-        tables.usable.append(stack([t if alone else t.within(tables.name) for t in group]))
+        tables.usable.append(stack([t if alone else t.as_part_of(tables.name) for t in group]))
     return tables
 
 
@@ -95,11 +95,11 @@ def _read_files(
     parts: list[Table] = []
     sheets: list[str] = []  # of all the workbooks, read or not
     documents, count = Documents(tables.name, search), 0
-    for file in Unpacker(tables.name).files(paths, leave):
+    for file in Unpacker(tables.name).unpack(paths, leave):
         try:
             found = _read_file(file, search, documents, sheets)
         except InputError as error:
-            if file.named or isinstance(error, TooLarge):
+            if file.is_named_by_user or isinstance(error, TooLarge):
                 raise
             found = [error]
         for each in found:
