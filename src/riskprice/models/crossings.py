@@ -1,4 +1,4 @@
-"""Every place where a function on a grid passes through zero, for many cases at once."""
+"""Find every place where a function on a grid passes through zero, for many cases at once."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class Crossings(NamedTuple):
     rising: Mask
 
     def first(self) -> Array:
-        """Each case's lowest rising crossing, else its lowest falling one, else NaN."""
+        """Pick each case's lowest rising crossing, else its lowest falling one, else NaN."""
         order = np.argsort(~self.rising, kind="stable")
         some, where = np.unique(self.case[order], return_index=True)
         found = np.full(self.shape, np.nan)
@@ -36,7 +36,11 @@ def find(
     valid: Callable[..., Mask] | None = None,
     steps: int = BISECTIONS,
 ) -> Crossings:
-    """Where `excess(x, *cases)` changes sign and `valid(x, *cases)` holds. The cases broadcast."""
+    """Find each x at which `excess(x, *cases)` changes sign, by bisecting the steps of `grid`.
+
+    `cases` are arrays that broadcast; each element is a problem of its own. A crossing is kept only
+    if `valid(x, *cases)` holds there.
+    """
     given = np.broadcast_arrays(*cases)
     above = excess(grid, *(column.reshape(-1, 1) for column in given)) >= 0
     case, step = np.nonzero(above[:, 1:] != above[:, :-1])

@@ -1,4 +1,8 @@
-"""Checks on the models' arguments. Each returns them as arrays, in the order given."""
+"""Check that the models' arguments are in range.
+
+Each check takes named arguments and returns them as a list of arrays. For example,
+``positive(debt=60, rate=-1)`` raises "rate must be positive, not -1".
+"""
 
 from collections.abc import Callable
 
@@ -13,7 +17,8 @@ def _domain(words: str, holds: Callable[[Array], ArrayLike]) -> Callable[..., li
     def check(**arguments: ArrayLike) -> list[Array]:
         arrays = [np.asarray(value, dtype=float) for value in arguments.values()]
         for name, array in zip(arguments, arrays, strict=True):
-            if (bad := ~(np.isfinite(array) & np.asarray(holds(array)))).any():
+            bad = ~(np.isfinite(array) & np.asarray(holds(array)))
+            if bad.any():
                 raise ParameterError(name, f"must be {words}, not {array[bad].flat[0]:g}")
         return arrays
 

@@ -36,7 +36,33 @@ SCALED_TIMES = np.exp(np.arange(-36, 6, LOG_STEP))
 def expected_cash_flow(
     cash_flow: ArrayLike, growth: ArrayLike, hazard: ArrayLike, loss: ArrayLike, horizon: ArrayLike
 ) -> Array:
-    """E[C_t] = C₀ (1 − ω(1 − e^{−λt})) (1 + g)^t (part I, equation 16)."""
+    """Compute the cash flow that is expected at the horizon (part I, equation 16).
+
+        E[C_t] = C₀ (1 − ω(1 − e^{−λt})) (1 + g)^t
+
+    Parameters
+    ----------
+    cash_flow
+        The yearly cash flow today, C₀, in any unit of money.
+    growth
+        The expected growth from one year to the next without the event, g, as a fraction.
+    hazard
+        The yearly rate of the event, λ: 0.125 is once in eight years.
+    loss
+        The share of the cash flow that the event takes for good, ω, from 0 to 1.
+    horizon
+        The years ahead, t.
+
+    Returns
+    -------
+    ndarray
+        E[C_t], in the unit of `cash_flow`.
+
+    Examples
+    --------
+    >>> round(float(expected_cash_flow(1000, growth=0.05, hazard=0.125, loss=0.6, horizon=5)), 1)
+    920.4
+    """
     c, g = domains.positive(cash_flow=cash_flow) + domains.growth_rate(growth=growth)
     lam, omega, t = _event(hazard, loss, horizon)
     return c * (1 - omega + omega * np.exp(-lam * t)) * np.exp(np.log1p(g) * t)
@@ -45,7 +71,33 @@ def expected_cash_flow(
 def log_mean(
     growth: ArrayLike, volatility: ArrayLike, hazard: ArrayLike, loss: ArrayLike, horizon: ArrayLike
 ) -> Array:
-    """E[ln(C_t/C₀)] = μt + J(1 − e^{−λt}) (part I, equation 22)."""
+    """Compute the mean log growth of the cash flow up to the horizon (part I, equation 22).
+
+        E[ln(C_t/C₀)] = μt + J(1 − e^{−λt})
+
+    Parameters
+    ----------
+    growth
+        The expected growth from one year to the next without the event, g, as a fraction.
+    volatility
+        The yearly volatility of the cash flow, σ, as a fraction.
+    hazard
+        The yearly rate of the event, λ: 0.125 is once in eight years.
+    loss
+        The share of the cash flow that the event takes for good, ω, from 0 to below 1.
+    horizon
+        The years ahead, t.
+
+    Returns
+    -------
+    ndarray
+        The mean over all t years, not per year.
+
+    Examples
+    --------
+    >>> round(float(log_mean(0.05, 0.25, hazard=0.125, loss=0.6, horizon=5)), 4)
+    -0.3381
+    """
     lam, omega, t = _event(hazard, loss, horizon)
     return _log_drift(growth, volatility) * t - _log_jump(omega) * np.expm1(-lam * t)
 
@@ -53,14 +105,60 @@ def log_mean(
 def log_variance(
     volatility: ArrayLike, hazard: ArrayLike, loss: ArrayLike, horizon: ArrayLike
 ) -> Array:
-    """Var[ln(C_t/C₀)] = σ²t + J²(e^{−λt} − e^{−2λt}) (part I, equation 23)."""
+    """Compute the variance of log growth up to the horizon (part I, equation 23).
+
+        Var[ln(C_t/C₀)] = σ²t + J²(e^{−λt} − e^{−2λt})
+
+    Parameters
+    ----------
+    volatility
+        The yearly volatility of the cash flow, σ, as a fraction.
+    hazard
+        The yearly rate of the event, λ: 0.125 is once in eight years.
+    loss
+        The share of the cash flow that the event takes for good, ω, from 0 to below 1.
+    horizon
+        The years ahead, t.
+
+    Returns
+    -------
+    ndarray
+        The variance over all t years, not per year.
+
+    Examples
+    --------
+    >>> round(float(log_variance(0.25, hazard=0.125, loss=0.6, horizon=5)), 4)
+    0.5214
+    """
     return variance_rate(volatility, hazard, loss, horizon) * np.asarray(horizon, dtype=float)
 
 
 def variance_rate(
     volatility: ArrayLike, hazard: ArrayLike, loss: ArrayLike, horizon: ArrayLike
 ) -> Array:
-    """φ²_t, the log variance per year; at t = 0 it is σ² + J²λ (part II, equations 7 and 10)."""
+    """Compute the variance of log growth per year (part II, equations 7 and 10).
+
+    Parameters
+    ----------
+    volatility
+        The yearly volatility of the cash flow, σ, as a fraction.
+    hazard
+        The yearly rate of the event, λ: 0.125 is once in eight years.
+    loss
+        The share of the cash flow that the event takes for good, ω, from 0 to below 1.
+    horizon
+        The years ahead, t.
+
+    Returns
+    -------
+    ndarray
+        φ²_t, which is `log_variance` over t. At t = 0 it is σ² + J²λ.
+
+    Examples
+    --------
+    >>> round(float(variance_rate(0.25, hazard=0.125, loss=0.6, horizon=5)), 4)
+    0.1043
+    """
     (sigma,) = domains.non_negative(volatility=volatility)
     lam, omega, t = _event(hazard, loss, horizon)
     return sigma**2 + _log_jump(omega) ** 2 * lam * np.exp(-lam * t) * exprel(-lam * t)
@@ -75,7 +173,37 @@ def probability_below(
     horizon: ArrayLike,
     threshold: ArrayLike,
 ) -> Array:
-    """P(C_t < X), a mixture of the cases with and without the event (part I, equation 26)."""
+    """Compute the probability that the cash flow ends below a threshold (part I, equation 26).
+
+    It is a mixture of two lognormal cases, with and without the event.
+
+    Parameters
+    ----------
+    cash_flow
+        The yearly cash flow today, C₀, in any unit of money.
+    growth
+        The expected growth from one year to the next without the event, g, as a fraction.
+    volatility
+        The yearly volatility of the cash flow, σ, as a fraction.
+    hazard
+        The yearly rate of the event, λ: 0.125 is once in eight years.
+    loss
+        The share of the cash flow that the event takes for good, ω, from 0 to 1.
+    horizon
+        The years ahead, t.
+    threshold
+        The cash flow X, in the unit of `cash_flow`.
+
+    Returns
+    -------
+    ndarray
+        P(C_t < X).
+
+    Examples
+    --------
+    >>> round(float(probability_below(1000, 0.05, 0.25, 0.125, 0.6, horizon=5, threshold=500)), 4)
+    0.3203
+    """
     c, x = domains.positive(cash_flow=cash_flow, threshold=threshold)
     lam, omega, t = _event(hazard, loss, horizon)
     gap = np.log(x / c) - _log_drift(growth, volatility) * t
@@ -91,7 +219,31 @@ def probability_below(
 def capm_price_of_risk(
     rate: ArrayLike, market_return: ArrayLike, market_volatility: ArrayLike, correlation: ArrayLike
 ) -> Array:
-    """π = ρ (r_m − r) / σ_m (part II, equation 3)."""
+    """Compute the price of risk that the CAPM implies (part II, equation 3).
+
+        π = ρ (r_m − r) / σ_m
+
+    Parameters
+    ----------
+    rate
+        The risk-free rate, r, as a fraction a year.
+    market_return
+        The market's expected return, r_m, as a fraction a year.
+    market_volatility
+        The market's yearly volatility, σ_m, as a fraction.
+    correlation
+        The correlation of the firm's return with the market's, ρ.
+
+    Returns
+    -------
+    ndarray
+        π, the extra yearly return for each unit of volatility.
+
+    Examples
+    --------
+    >>> round(float(capm_price_of_risk(0.03, 0.10, market_volatility=0.15, correlation=0.7)), 4)
+    0.3267
+    """
     r, r_m = domains.finite(rate=rate, market_return=market_return)
     (sigma_m,) = domains.positive(market_volatility=market_volatility)
     return domains.correlation(correlation=correlation)[0] * (r_m - r) / sigma_m
@@ -105,7 +257,35 @@ def discount_rate(
     rate: ArrayLike,
     price_of_risk: ArrayLike,
 ) -> Array:
-    """κ_t = r + π φ_t, for the cash flow expected at t (part II, equation 11)."""
+    """Compute the discount rate for the cash flow expected at the horizon (part II, equation 11).
+
+        κ_t = r + π φ_t
+
+    Parameters
+    ----------
+    volatility
+        The yearly volatility of the cash flow, σ, as a fraction.
+    hazard
+        The yearly rate of the event, λ: 0.125 is once in eight years.
+    loss
+        The share of the cash flow that the event takes for good, ω, from 0 to below 1.
+    horizon
+        The years ahead, t.
+    rate
+        The risk-free rate, r, as a fraction a year.
+    price_of_risk
+        The extra yearly return for each unit of volatility, π.
+
+    Returns
+    -------
+    ndarray
+        κ_t, as a fraction a year.
+
+    Examples
+    --------
+    >>> round(float(discount_rate(0.25, 0.125, 0.6, horizon=5, rate=0.03, price_of_risk=0.3267)), 4)
+    0.1355
+    """
     r, pi = domains.finite(rate=rate, price_of_risk=price_of_risk)
     return r + pi * np.sqrt(variance_rate(volatility, hazard, loss, horizon))
 
@@ -119,9 +299,45 @@ def present_value(
     rate: ArrayLike,
     price_of_risk: ArrayLike,
 ) -> Array:
-    """∫ E[C_t] e^{−κ_t t} dt over all t ≥ 0. Pass ``hazard=0`` for the value without the event.
+    """Value all future cash flows, each discounted at its own rate.
+
+        ∫ E[C_t] e^{−κ_t t} dt, over all t ≥ 0
 
     The papers stop at κ_t; it is compounded continuously here, like their other rates.
+
+    Parameters
+    ----------
+    cash_flow
+        The yearly cash flow today, C₀, in any unit of money.
+    growth
+        The expected growth from one year to the next without the event, g, as a fraction.
+    volatility
+        The yearly volatility of the cash flow, σ, as a fraction.
+    hazard
+        The yearly rate of the event, λ: 0.125 is once in eight years.
+    loss
+        The share of the cash flow that the event takes for good, ω, from 0 to below 1.
+    rate
+        The risk-free rate, r, as a fraction a year.
+    price_of_risk
+        The extra yearly return for each unit of volatility, π.
+
+    Returns
+    -------
+    ndarray
+        The value today, in the unit of `cash_flow`.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or growth is so high that the value is infinite.
+
+    Examples
+    --------
+    Without growth or an event, this is a perpetuity at r + πσ = 10%:
+
+    >>> round(float(present_value(100, 0, 0.25, hazard=0, loss=0, rate=0.05, price_of_risk=0.2)), 2)
+    1000.0
     """
     c, g = domains.positive(cash_flow=cash_flow) + domains.growth_rate(growth=growth)
     payout = discount_rate(volatility, 0, 0, 0, rate, price_of_risk) - np.log1p(g)

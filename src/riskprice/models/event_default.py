@@ -9,7 +9,7 @@ Fourier series with Euler summation, to about 1e-10. SciPy has no such inversion
 
 from collections.abc import Callable
 from functools import cache
-from math import comb
+from math import ceil, comb
 from typing import NamedTuple
 
 import numpy as np
@@ -46,17 +46,17 @@ class Debt(NamedTuple):
 
 
 def probability(firm: Position, tenor: Array) -> Array:
-    """P(τ ≤ T)."""
+    """Compute P(τ ≤ T), the probability of default within the tenor."""
     return _invert(lambda q, *firm: [_Roots(q, Position(*firm)).unit()], tenor, *firm)[0]
 
 
 def perpetual(firm: Position, rate: Array) -> Array:
-    """E[e^{−rτ}], with no limit on τ."""
+    """Value one unit that is paid at default, however late: E[e^{−rτ}]."""
     return _Roots(rate.astype(complex), firm).unit().real
 
 
 def discounted(firm: Position, owed: Debt, tenor: Array) -> Array:
-    """E[e^{−rτ}; τ ≤ T], and the same with the debt's value at τ for the payment."""
+    """Value two payments at a default within the tenor: one unit, and the debt's value then."""
 
     def transforms(q: Complex, *columns: Array) -> list[Complex]:
         owed = Debt(*columns[5:])
@@ -78,13 +78,16 @@ class _Roots:
         self.later = np.exp(-self.gamma * np.maximum(firm.height - firm.edge, 0))
 
     def unit(self) -> Complex:
-        """E[e^{−qτ}]."""
+        """Value one unit that is paid at default: E[e^{−qτ}]."""
         here = np.where(self.firm.height > self.firm.edge, self.later, self.sudden)
         joint = self._join(self.firm.edge, 1 - self.sudden, -self.gamma)
         return here + joint + (1 - self.sudden) * self.reached
 
     def recovery(self, owed: Debt) -> Complex:
-        """E[e^{−qτ} D_τ]. After the event, D is A up to the barrier and K − P(B₁/A)^γ above it."""
+        """Value the debt as it is at default: E[e^{−qτ} D_τ].
+
+        After the event, D is A up to the barrier and K − P(B₁/A)^γ above it.
+        """
         firm, gamma = self.firm, default_exponent(owed.payout, self.firm.volatility, owed.rate)
         put = owed.debt / (1 + gamma)
         depth = np.maximum(np.log(owed.threshold_after / (gamma * put)), 0)
@@ -112,7 +115,7 @@ class _Roots:
         return here + (owed.value_before - fatal(0.0)) * self.reached
 
     def _join(self, at: Array, jump: Complex, kink: Complex) -> Complex:
-        """The powers that smooth over a jump in value and slope, and are 0 at the threshold."""
+        """Sum the powers that smooth over a jump in value and slope, and are 0 at the threshold."""
         rising = (self.eta * jump + kink) / (self.beta + self.eta)
 
         def term(over: Array) -> Complex:
@@ -129,7 +132,10 @@ class _Roots:
 
 
 def _invert(transforms: Callable[..., list[Complex]], tenor: Array, *columns: Array) -> Array:
-    """Each payment's value up to the tenor. The `columns` start with a `Position`'s."""
+    """Invert Laplace transforms to each payment's value up to the tenor.
+
+    `columns` are the arguments of `transforms` after q, and start with a `Position`'s fields.
+    """
     firm = Position(*columns[:5])
     # A strong drift makes the time of default nearly certain, and a sharp step needs more terms.
     needed = 16 + 2.5 * np.abs(firm.drift) / firm.volatility * np.sqrt(tenor)
@@ -138,7 +144,7 @@ def _invert(transforms: Callable[..., list[Complex]], tenor: Array, *columns: Ar
     for count in np.unique(terms):
         nodes, weights = _series(int(count))
         rows = np.flatnonzero(terms == count)
-        for block in np.array_split(rows, -(-rows.size * nodes.size // CELLS)):
+        for block in np.array_split(rows, ceil(rows.size * nodes.size / CELLS)):
             values = transforms(nodes / tenor[block, None], *(c[block, None] for c in columns))
             found.append((np.array(values) * weights).real.sum(axis=-1))
             places.append(block)
@@ -147,7 +153,7 @@ def _invert(transforms: Callable[..., list[Complex]], tenor: Array, *columns: Ar
 
 @cache
 def _series(terms: int) -> tuple[Complex, Complex]:
-    """Nodes qT and weights, which also divide by q to turn a density into its integral."""
+    """Compute the nodes qT, and weights that also turn a density into its integral."""
     k = np.arange(terms + AVERAGED)
     nodes = DAMPING / 2 + 1j * np.pi * k
     tail = np.cumsum([comb(AVERAGED, j) for j in range(AVERAGED)])[::-1] / 2**AVERAGED

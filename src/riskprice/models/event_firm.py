@@ -39,11 +39,11 @@ def claim_value(
     hazard: Real,
     loss: Real,
 ) -> Array:
-    """X before the event, without cash and tax."""
+    """Value the shareholders' claim X before the event, without cash and tax."""
     return _by_case(
         lambda d, k, y, *risk: equity_value(d / y, k, default_exponent(y, *risk)),
         lambda d, k, y, *risk: _solve(k, y, *risk).claim(d / y),
-        (cash_flow, debt, payout + _fatal(hazard, loss), volatility, rate, hazard, loss),
+        (cash_flow, debt, payout + _total_loss_rate(hazard, loss), volatility, rate, hazard, loss),
     )
 
 
@@ -56,7 +56,7 @@ def claim_slope(
     hazard: Real,
     loss: Real,
 ) -> Array:
-    """δ ∂X/∂δ. Over X, it is the factor by which the claim is more volatile than the project."""
+    """Compute δ ∂X/∂δ. Divided by X, it is how many times as volatile the claim is as δ."""
 
     def plain(flow: Array, debt: Array, y: Array, *risk: Array) -> Array:
         gamma = default_exponent(y, *risk)
@@ -66,7 +66,7 @@ def claim_slope(
     return _by_case(
         plain,
         lambda d, k, y, *risk: _solve(k, y, *risk).slope(d / y),
-        (cash_flow, debt, payout + _fatal(hazard, loss), volatility, rate, hazard, loss),
+        (cash_flow, debt, payout + _total_loss_rate(hazard, loss), volatility, rate, hazard, loss),
     )
 
 
@@ -79,8 +79,8 @@ def barrier(
     hazard: Real,
     loss: Real,
 ) -> Array:
-    """B, the project value δ/y at which shareholders walk away before the event; NaN if y ≤ 0."""
-    raised = payout + _fatal(hazard, loss)
+    """Find B, the project value δ/y at which shareholders walk away; NaN if y ≤ 0."""
+    raised = payout + _total_loss_rate(hazard, loss)
     return (raised / np.where(payout > 0, payout, np.nan)) * _by_case(
         lambda _, k, y, *risk: default_barrier(k, default_exponent(y, *risk)),
         lambda _, *firm: _solve(*firm).barrier,
@@ -91,7 +91,7 @@ def barrier(
 def implied_payout(
     claim: Real, cash_flow: Real, debt: Real, volatility: Real, rate: Real, hazard: Real, loss: Real
 ) -> Array:
-    """The y at which the claim has a given value, or NaN, as in `implied.implied_payout`."""
+    """Solve for the y at which the claim has a given value, as `implied.implied_payout` does."""
 
     def claim_at(value: Array, flow: Array, debt: Array, *risk: Array) -> Array:
         y = payout_at_value(value, flow, *risk[2:])
@@ -105,30 +105,35 @@ def implied_payout(
         lambda d, k, x, *risk: implied.implied_payout(x, d, k, *risk),
         jumping,
         (cash_flow, debt, claim, volatility, rate, hazard, loss),
-    ) - _fatal(hazard, loss)
+    ) - _total_loss_rate(hazard, loss)
 
 
 def payout_at_value(value: Real, cash_flow: Real, hazard: Real, loss: Real) -> Array:
-    """The y at which the firm without charges is worth V. V = X and V = X + K bracket the root."""
+    """Solve for the y at which the firm without charges is worth V."""
     bare = cash_flow / value
     half, spared = 0.5 * (bare - hazard), bare * hazard * (1 - loss)
     total = np.sqrt(half * half + spared) + np.abs(half)
     return np.where(half >= 0, total, np.where(loss == 1, 2 * half, spared / total))
 
 
-def _fatal(hazard: Real, loss: Real) -> Real:
-    """The rate of a total loss."""
+def _total_loss_rate(hazard: Real, loss: Real) -> Real:
+    """Return the rate of a total loss: λ where ω = 1, and otherwise 0."""
     return hazard * (loss == 1)
 
 
 def _by_case(plain: Callable[..., Real], jumping: Callable[..., Real], firm: Firm) -> Array:
-    """`jumping` for the rows with a partial loss, and `plain`, without λ and ω, for the rest."""
-    flow, debt, known, sigma, rate, hazard, loss = firm = tuple(np.asarray(x, float) for x in firm)
+    """Call `jumping` on the rows with a partial loss, and `plain` on the rest.
+
+    `firm` is δ, K, one known quantity (y or X), σ, r, λ and ω. `plain` gets no λ and ω: a total
+    loss is folded into its K and r.
+    """
+    firm = tuple(np.asarray(x, float) for x in firm)
+    flow, debt, known, sigma, rate, hazard, loss = firm
     partial = np.asarray((hazard != 0) & (loss != 0) & (loss != 1))
     with np.errstate(all="ignore"):
         if partial.all():
             return np.asarray(jumping(*firm))
-        raised = rate + _fatal(hazard, loss)
+        raised = rate + _total_loss_rate(hazard, loss)
         found = plain(flow, debt * (rate / raised), known, sigma, raised)
         partial, found, *columns = np.broadcast_arrays(partial, found, *firm)
         found = found.copy()
@@ -171,7 +176,7 @@ class _Solution(NamedTuple):
         return np.maximum(value, 0) * (height != 0)
 
     def _place(self, assets: Array) -> tuple[Array, Array, Array, Array]:
-        """A, raised to B; ln(A/B); and the negative and positive parts of ln(A/c)."""
+        """Return A raised to B, then ln(A/B), then the negative and positive parts of ln(A/c)."""
         assets = np.maximum(assets, self.barrier)
         margin = np.log(assets / self.edge)
         return assets, np.log(assets / self.barrier), np.minimum(margin, 0), np.maximum(margin, 0)
@@ -180,6 +185,7 @@ class _Solution(NamedTuple):
 def _solve(
     debt: Array, y: Array, sigma: Array, rate: Array, hazard: Array, loss: Array
 ) -> _Solution:
+    """Compute the constants of the closed form in the module's docstring."""
     variance, gamma = sigma * sigma, default_exponent(y, sigma, rate)
     plain_excess = 2 * y / (variance * (1 + gamma))  # β − 1 without the event
     half, scaled = 0.5 * (plain_excess + 1 + gamma), 2 * hazard / variance
@@ -196,23 +202,23 @@ def _solve(
     at_barrier = rising * gap * (1 + widest) / (widest * (1 + gap) + 1e-300)
     early = y / (y + hazard)
     return _Solution(
-        beta,
-        gamma,
-        eta,
-        before,
-        after / spared,
-        early,
-        spared * hazard / (y + hazard),
-        put,
-        rising,
-        at_barrier,
-        (early * before + beta * at_barrier) / eta,
-        unit * (beta + gamma) / (eta * (eta + 1)),
+        beta=beta,
+        gamma=gamma,
+        eta=eta,
+        barrier=before,
+        edge=after / spared,
+        early=early,
+        late=spared * hazard / (y + hazard),
+        put=put,
+        rising=rising,
+        rising_at_barrier=at_barrier,
+        falling=(early * before + beta * at_barrier) / eta,
+        joining=unit * (beta + gamma) / (eta * (eta + 1)),
     )
 
 
 def _barrier_gap(widest: Array, excess: Array, log_spared: Array) -> Array:
-    """q, where B = B∞/(1 + q) and B∞ = (1 + Q)B₁ is the barrier under a total loss.
+    """Solve for q, where B = B∞/(1 + q) and B∞ = (1 + Q)B₁ is the barrier under a total loss.
 
     Smooth pasting is q(1 + q)^(β − 1) = Q(1 + Q)^(β − 1)(1 − ω)^β, with Q the `widest` gap. Its log
     rises smoothly in ln q, and Halley's method from above settles in two or three steps.

@@ -11,7 +11,29 @@ __all__ = ["density", "probability"]
 
 
 def density(time: ArrayLike, drift: ArrayLike, level: ArrayLike) -> Array:
-    """f(t) = −M / √(2πt³) · exp(−(θt − M)² / 2t), for `drift` θ and `level` M."""
+    """Compute the density of the time τ at which the process first falls to the level.
+
+        f(t) = −M / √(2πt³) · exp(−(θt − M)² / 2t)
+
+    Parameters
+    ----------
+    time
+        The time t, in years.
+    drift
+        The yearly drift θ, in units of volatility. For a firm it is (r − δ)/σ − σ/2.
+    level
+        The level M, below zero, in units of volatility. For a firm it is ln(threshold/V)/σ.
+
+    Returns
+    -------
+    ndarray
+        f(t), a probability per year.
+
+    Examples
+    --------
+    >>> round(float(density(time=1, drift=0, level=-1)), 4)
+    0.242
+    """
     t, theta, m = _checked(time, drift, level)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         log = (
@@ -21,7 +43,31 @@ def density(time: ArrayLike, drift: ArrayLike, level: ArrayLike) -> Array:
 
 
 def probability(time: ArrayLike, drift: ArrayLike, level: ArrayLike) -> Array:
-    """F(t) = e^{2Mθ} Φ(M/√t + θ√t) + Φ(M/√t − θ√t), the chance that τ ≤ t."""
+    """Compute the probability that the process falls to the level within a given time.
+
+        F(t) = e^{2Mθ} Φ(M/√t + θ√t) + Φ(M/√t − θ√t)
+
+    Parameters
+    ----------
+    time
+        The time t, in years.
+    drift
+        The yearly drift θ, in units of volatility. For a firm it is (r − δ)/σ − σ/2.
+    level
+        The level M, below zero, in units of volatility. For a firm it is ln(threshold/V)/σ.
+
+    Returns
+    -------
+    ndarray
+        F(t) = P(τ ≤ t).
+
+    Examples
+    --------
+    Without drift it is twice the probability of ending below the level:
+
+    >>> round(float(probability(time=1, drift=0, level=-1)), 4)
+    0.3173
+    """
     t, theta, m = _checked(time, drift, level)
     root = np.sqrt(t)
     with np.errstate(divide="ignore"):

@@ -33,14 +33,23 @@ TOLERANCE = 1e-13
 
 @dataclass(frozen=True)
 class Calibration:
-    """σ, the other root if there are two (else NaN), and the paper's table of iterations.
+    """The result of `calibrate_volatility`.
 
-    `guesses`, `values` and `slopes` hold σ̂, f(σ̂) and f′(σ̂), one iteration along the first axis.
+    Attributes
+    ----------
+    volatility
+        The σ that gives the default probability.
+    other_root
+        The other σ that does so, or NaN if there is only one.
+    default_point
+        a = Φ⁻¹(p), the target for f.
+    guesses, values, slopes
+        σ̂, f(σ̂) and f′(σ̂) in each iteration, which runs along the first axis.
     """
 
     volatility: Real
     other_root: Real
-    default_point: Real  # a = Φ⁻¹(p), the target for f
+    default_point: Real
     guesses: Array
     values: Array
     slopes: Array
@@ -56,10 +65,45 @@ def calibrate_volatility(
     guess: ArrayLike = 0.1,
     root: Literal["lower", "upper"] = "lower",
 ) -> Calibration:
-    """The σ that gives a real-world default probability p, by Newton–Raphson (equations 5–9).
+    """Find the σ that gives a real-world default probability, by Newton–Raphson (equations 5–9).
 
-    With s = σ√T and ℓ = ln(D/A) − (κ − φ)T, the equation is ℓ/s + s/2 = a, so s = a ± √(a² − 2ℓ).
-    That has one positive root if ℓ < 0. If ℓ > 0 it has two or none, and `root` chooses.
+    With s = σ√T, ℓ = ln(D/A) − (κ − φ)T and a = Φ⁻¹(p), the equation is f = ℓ/s + s/2 = a, so
+    s = a ± √(a² − 2ℓ). That has one positive root if ℓ < 0. If ℓ > 0 it has two or none.
+
+    Parameters
+    ----------
+    assets
+        The enterprise value today, A₀, in any unit of money.
+    debt
+        The amount that is due at the end, D, in the unit of `assets`.
+    term
+        The years until the debt is due, T.
+    cost_of_capital
+        The expected return on the assets, κ, as a fraction a year, compounded continuously.
+    payout
+        The yearly share of the assets that is paid out, φ, as a fraction.
+    default_probability
+        The real-world probability of default at T, p, above 0 and below 1.
+    guess
+        The σ from which the iterations start.
+    root
+        Which σ to take if two give this probability.
+
+    Returns
+    -------
+    Calibration
+        σ, the other root if there is one, and the paper's table of iterations.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or no volatility gives so low a probability.
+
+    Examples
+    --------
+    >>> firm = dict(assets=1_366_700, debt=500_000, term=3, cost_of_capital=0.0979, payout=0.0732)
+    >>> round(float(calibrate_volatility(**firm, default_probability=0.1).volatility), 4)
+    0.3858
     """
     shortfall, root_t = _shortfall(assets, debt, term, cost_of_capital, payout)
     point = ndtri(domains.open_share(default_probability=default_probability)[0])
@@ -69,18 +113,19 @@ def calibrate_volatility(
     shortfall, root_t, point, start = np.broadcast_arrays(shortfall, root_t, point, start)
 
     turning = np.sqrt(2 * np.maximum(shortfall, 0))  # the s at which f is least, and that least f
-    if (none := (shortfall >= 0) & (point <= turning)).any():
+    has_no_root = (shortfall >= 0) & (point <= turning)
+    if has_no_root.any():
         raise ParameterError(
             "default_probability",
-            f"must be above {ndtr(turning[none].flat[0]):.6g}: the debt exceeds the expected "
-            "enterprise value, so no volatility gives less (the equation has no root)",
+            f"must be above {ndtr(turning[has_no_root].flat[0]):.6g}: the debt exceeds the "
+            "expected enterprise value, so no volatility gives less (the equation has no root)",
         )
     far = point + np.copysign(np.sqrt(point**2 - 2 * shortfall), point)
     near = 2 * shortfall / far  # from the roots' product, which avoids cancellation
-    two = shortfall > 0
-    lower = two & (root == "lower")
+    has_two_roots = shortfall > 0
+    lower = has_two_roots & (root == "lower")
     exact = np.where(lower, near, np.maximum(far, near)) / root_t
-    other = np.where(two, np.where(lower, far, near) / root_t, np.nan)
+    other = np.where(has_two_roots, np.where(lower, far, near) / root_t, np.nan)
 
     # Newton's method keeps to the side of the turning point on which it starts.
     edge = turning / root_t
@@ -108,7 +153,34 @@ def real_world_probability(
     payout: ArrayLike,
     volatility: ArrayLike,
 ) -> Array:
-    """p = P(A_T < D) at a given σ (equations 2 and 3)."""
+    """Compute the probability that the firm is worth less than its debt at T (equations 2, 3).
+
+    Parameters
+    ----------
+    assets
+        The enterprise value today, A₀, in any unit of money.
+    debt
+        The amount that is due at the end, D, in the unit of `assets`.
+    term
+        The years until the debt is due, T.
+    cost_of_capital
+        The expected return on the assets, κ, as a fraction a year, compounded continuously.
+    payout
+        The yearly share of the assets that is paid out, φ, as a fraction.
+    volatility
+        The yearly volatility of the assets, σ, as a fraction.
+
+    Returns
+    -------
+    ndarray
+        p = P(A_T < D).
+
+    Examples
+    --------
+    >>> firm = dict(assets=1_366_700, debt=500_000, term=3, cost_of_capital=0.0979, payout=0.0732)
+    >>> round(float(real_world_probability(**firm, volatility=0.3858)), 3)
+    0.1
+    """
     shortfall, s = _in_deviations(assets, debt, term, cost_of_capital, payout, volatility)
     return ndtr(shortfall / s + s / 2)
 
@@ -122,9 +194,38 @@ def calibrate_liquidation_ratio(
     volatility: ArrayLike,
     recovery: ArrayLike,
 ) -> Array:
-    """The Γ at which lenders expect to recover the share π of D in default (equation 15).
+    """Find the Γ at which lenders expect a given recovery in default (equation 15).
 
-    Γ = p π D / (A e^{(κ − φ)T} Φ(a − σ√T)). Above 1, liquidation would create value.
+        Γ = p π D / (A e^{(κ − φ)T} Φ(a − σ√T)),    a = Φ⁻¹(p)
+
+    Parameters
+    ----------
+    assets
+        The enterprise value today, A₀, in any unit of money.
+    debt
+        The amount that is due at the end, D, in the unit of `assets`.
+    term
+        The years until the debt is due, T.
+    cost_of_capital
+        The expected return on the assets, κ, as a fraction a year, compounded continuously.
+    payout
+        The yearly share of the assets that is paid out, φ, as a fraction.
+    volatility
+        The yearly volatility of the assets, σ, as a fraction.
+    recovery
+        The share of the debt that lenders expect to get back in default, π.
+
+    Returns
+    -------
+    ndarray
+        Γ, the share of the enterprise value that lenders get. Above 1, liquidation would create
+        value.
+
+    Examples
+    --------
+    >>> firm = dict(assets=1_366_700, debt=500_000, term=3, cost_of_capital=0.0979, payout=0.0732)
+    >>> round(float(calibrate_liquidation_ratio(**firm, volatility=0.3858, recovery=0.4)), 4)
+    0.5308
     """
     shortfall, s = _in_deviations(assets, debt, term, cost_of_capital, payout, volatility)
     point = shortfall / s + s / 2
@@ -142,10 +243,40 @@ def guarantee_value(
     volatility: ArrayLike,
     liquidation_ratio: ArrayLike,
 ) -> Array:
-    """The risk-neutral present value of D − Γ·A_T, paid where A_T < D.
+    """Value a guarantee that pays the lenders' shortfall, D − Γ·A_T, if the firm defaults.
 
-    e^{−rT} D Φ(b) − Γ A e^{−φT} Φ(b − σ√T), where b is the default point at drift r − φ:
-    a cash-or-nothing put less Γ asset-or-nothing puts. This formula is not in the paper.
+        e^{−rT} D Φ(b) − Γ A e^{−φT} Φ(b − σ√T)
+
+    Here b is the default point at the risk-neutral drift r − φ. This is a cash-or-nothing put less
+    Γ asset-or-nothing puts. The formula is not in the paper.
+
+    Parameters
+    ----------
+    assets
+        The enterprise value today, A₀, in any unit of money.
+    debt
+        The amount that is due at the end, D, in the unit of `assets`.
+    term
+        The years until the debt is due, T.
+    rate
+        The risk-free rate, r, as a fraction a year, compounded continuously.
+    payout
+        The yearly share of the assets that is paid out, φ, as a fraction.
+    volatility
+        The yearly volatility of the assets, σ, as a fraction.
+    liquidation_ratio
+        The share of the enterprise value that lenders get in default, Γ.
+
+    Returns
+    -------
+    ndarray
+        The value today, in the unit of `assets`.
+
+    Examples
+    --------
+    >>> loan = dict(assets=1_366_700, debt=500_000, term=3, rate=0.0392, payout=0.0732)
+    >>> round(float(guarantee_value(**loan, volatility=0.3858, liquidation_ratio=0.5308)), -2)
+    41900.0
     """
     r, gamma = domains.finite(rate=rate) + domains.non_negative(liquidation_ratio=liquidation_ratio)
     shortfall, s = _in_deviations(assets, debt, term, r, payout, volatility)
@@ -161,13 +292,13 @@ def _shortfall(
     cost_of_capital: ArrayLike,
     payout: ArrayLike,
 ) -> tuple[Array, Array]:
-    """ℓ = ln(D / E[A_T]), and √T."""
+    """Return ℓ = ln(D / E[A_T]), and √T."""
     a, d, t = domains.positive(assets=assets, debt=debt, term=term)
     kappa, phi = domains.finite(cost_of_capital=cost_of_capital, payout=payout)
     return np.log(d / a) - (kappa - phi) * t, np.sqrt(t)
 
 
 def _in_deviations(*arguments: ArrayLike) -> tuple[Array, Array]:
-    """ℓ and s = σ√T, from the arguments of `_shortfall` followed by σ."""
+    """Return ℓ and s = σ√T, given the arguments of `_shortfall` and then σ."""
     shortfall, root_t = _shortfall(*arguments[:-1])
     return shortfall, domains.positive(volatility=arguments[-1])[0] * root_t

@@ -15,10 +15,11 @@ ROUNDING = 8 * np.finfo(float).eps  # A − B cannot be known better than this s
 BLOCK = 8192  # rows whose temporaries fit in the processor's cache
 SECANT_STEPS = 12
 BISECTIONS = 120
+COMPACT_BELOW = 0.7  # copying out the open rows pays only once a good share has settled
 
 
 def implied_payout(claim: Real, cash_flow: Real, debt: Real, volatility: Real, rate: Real) -> Array:
-    """The payout yield y at which shareholders' claim on the project has a given value.
+    """Solve for the payout yield y at which the shareholders' claim has a given value.
 
     Solves X = A − K + (K − B)(B/A)^γ for A = δ/y. The claim rises with A and lies between
     A − K and A, so the root is unique and X ≤ A ≤ X + K brackets it.
@@ -40,7 +41,7 @@ def implied_payout(claim: Real, cash_flow: Real, debt: Real, volatility: Real, r
 
 
 def unlevered_value(claim_at: Callable[..., Array], *inputs: Real) -> Array:
-    """The value V of the firm without charges at which `claim_at` gives the claim, or NaN.
+    """Solve for the value V of the firm without charges at which the claim is X, or NaN.
 
     `inputs` are X, δ, K, σ, r and any others. `claim_at` takes V in place of X, and must rise
     with V and lie between V − K and V.
@@ -60,6 +61,7 @@ def _claim(assets: Array, flow: Array, debt: Array, sigma: Array, rate: Array) -
 
 
 def _search(claim_at: Callable[..., Array], claim: Array, *firm: Array) -> Array:
+    """Take secant steps within the bracket X ≤ V ≤ X + K, and bisect where they are too slow."""
     flow, debt, sigma, rate, *_ = firm
     found = np.full(claim.size, np.nan)
     rows = np.arange(claim.size)
@@ -75,8 +77,8 @@ def _search(claim_at: Callable[..., Array], claim: Array, *firm: Array) -> Array
             hits = np.flatnonzero(settled)
             found[rows[hits]] = assets[hits]
             pending ^= settled
-        left = np.count_nonzero(pending)
-        if not left:
+        open_rows = np.count_nonzero(pending)
+        if not open_rows:
             break
 
         above = residual > 0
@@ -93,8 +95,7 @@ def _search(claim_at: Callable[..., Array], claim: Array, *firm: Array) -> Array
         guess[outside] = 0.5 * (low[outside] + high[outside])
         assets, previous, previous_gap = guess, assets, gap
 
-        # Copying out the open rows pays only once a good share has settled.
-        if left < 0.7 * rows.size:
+        if open_rows < COMPACT_BELOW * rows.size:
             keep = np.flatnonzero(pending)
             rows, pending = rows[keep], pending[keep]
             claim, target, firm = claim[keep], target[keep], tuple(c[keep] for c in firm)

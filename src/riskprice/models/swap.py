@@ -15,13 +15,28 @@ INSTANT = 1e-9  # years; a tenor of 0 is priced as this limit
 
 @dataclass(frozen=True)
 class Claims:
+    """The result of `cds.value_claims`. Amounts are in the unit of the assets.
+
+    Attributes
+    ----------
+    gamma
+        The exponent γ: one unit paid at liquidation is worth (L/V)^γ today.
+    liquidation_threshold
+        L = Kγ / (1 + γ), the asset value at which shareholders walk away; higher before an event.
+    insolvency_threshold
+        L′ = rK / δ, the asset value at which the payout just meets the charges.
+    debt_value, equity_value
+        What the creditors' and the shareholders' claims are worth today.
+    """
+
     gamma: Real
-    liquidation_threshold: Real  # L = Kγ / (1 + γ), or higher before an event
-    insolvency_threshold: Real  # L′ = rK / δ: earnings just meet the charges
+    liquidation_threshold: Real
+    insolvency_threshold: Real
     debt_value: Real
     equity_value: Real
 
     def threshold(self, credit_event: CreditEvent) -> Real:
+        """Return the asset value at which this credit event occurs."""
         if credit_event not in ("insolvency", "liquidation"):
             raise ParameterError("credit_event", "must be 'insolvency' or 'liquidation'")
         return getattr(self, f"{credit_event}_threshold")
@@ -29,14 +44,32 @@ class Claims:
 
 @dataclass(frozen=True)
 class Swap:
-    default_probability: Real  # risk-neutral, within the tenor
+    """The result of `cds.price_swap`. Spreads are fractions a year: 0.01 is 100 basis points.
+
+    Attributes
+    ----------
+    default_probability, real_world_probability
+        F(T), the probability of default within the tenor: risk-neutral, and in the real world.
+    spread, asymptotic_spread
+        s(T), and its limit s(∞) for protection that never ends.
+    payoff
+        The share of the debt's present value that is lost at default; with an event, on average.
+    distance_to_default
+        −M = ln(V / threshold) / σ.
+    drift
+        θ = (r − δ)/σ − σ/2.
+    adjusted_probability
+        F′(T) = E[e^{−rτ}; τ < T] / E[e^{−rτ}].
+    """
+
+    default_probability: Real
     real_world_probability: Real
-    spread: Real  # s(T), a year
-    asymptotic_spread: Real  # s(∞)
-    payoff: Real  # the share of the debt's present value that is lost; with an event, on average
-    distance_to_default: Real  # −M = ln(V / threshold) / σ
-    drift: Real  # θ = (r − δ)/σ − σ/2
-    adjusted_probability: Real  # F′(T) = E[e^{−rτ}; τ < T] / E[e^{−rτ}]
+    spread: Real
+    asymptotic_spread: Real
+    payoff: Real
+    distance_to_default: Real
+    drift: Real
+    adjusted_probability: Real
 
 
 class Firm(NamedTuple):
@@ -64,27 +97,31 @@ class Firm(NamedTuple):
 class _Legs(NamedTuple):
     probability: Array
     real_world: Array
-    discounted: Array  # G
+    discounted: Array  # G = E[e^{−rτ}; τ < T]
     adjusted: Array
     payoff: Array
 
 
 def price(firm: Firm, tenor: Array, credit_event: CreditEvent, mbar: Array | None = None) -> Swap:
-    """For firms above the threshold. Without m̄ the real-world probability is NaN."""
+    """Price swaps on firms above the threshold. Without m̄ the real-world probability is NaN."""
     v, y, sigma, r, k, hazard, loss = firm
-    claims, jumps = firm.claims(), hazard * loss > 0
+    claims = firm.claims()
+    jumps = hazard * loss > 0
     threshold, gamma, value = claims.threshold(credit_event), claims.gamma, claims.debt_value
-    level, drift = np.log(threshold / v) / sigma, (r - y) / sigma - sigma / 2
+    level = np.log(threshold / v) / sigma
+    drift = (r - y) / sigma - sigma / 2
     time = np.where(jumps, np.maximum(tenor, INSTANT), tenor)
-    adjusted, put = first_passage.probability(time, drift - gamma * sigma, level), _put(v, k, gamma)
+    adjusted = first_passage.probability(time, drift - gamma * sigma, level)
+    put = _put(v, k, gamma)
+    real_world = np.asarray(np.nan)
+    if mbar is not None:
+        real_world = first_passage.probability(time, drift + mbar, level)
     legs = _Legs(
-        first_passage.probability(time, drift, level),
-        np.asarray(np.nan)
-        if mbar is None
-        else first_passage.probability(time, drift + mbar, level),
-        np.exp(gamma * sigma * level) * adjusted,
-        adjusted,
-        (_put(threshold, k, gamma) - put) / value,
+        probability=first_passage.probability(time, drift, level),
+        real_world=real_world,
+        discounted=np.exp(gamma * sigma * level) * adjusted,
+        adjusted=adjusted,
+        payoff=(_put(threshold, k, gamma) - put) / value,
     )
     if jumps.any():
         legs = _with_event(legs, firm, time, credit_event, mbar)
@@ -104,14 +141,16 @@ def price(firm: Firm, tenor: Array, credit_event: CreditEvent, mbar: Array | Non
 def _with_event(
     diffusion: _Legs, firm: Firm, tenor: Array, event: CreditEvent, mbar: Array | None
 ) -> _Legs:
-    """`diffusion`, with the rows that have an event priced anew."""
+    """Return the legs in `diffusion`, with the rows that have an event priced anew."""
     shape = np.broadcast(*diffusion).shape
     rows = np.broadcast_to(firm.hazard * firm.loss > 0, shape)
 
     def chosen(column: Real) -> Array:
         return np.broadcast_to(column, shape)[rows]
 
-    firm, floor, t = Firm(*map(chosen, firm)), _Legs(*map(chosen, diffusion)), chosen(tenor)
+    firm = Firm(*map(chosen, firm))
+    floor = _Legs(*map(chosen, diffusion))
+    t = chosen(tenor)
     position, owed = _exposure(firm, event)
     real = floor.real_world
     if mbar is not None:
@@ -135,6 +174,7 @@ def _with_event(
 
 
 def _exposure(firm: Firm, event: CreditEvent) -> tuple[event_default.Position, event_default.Debt]:
+    """Describe a firm and its debt in the terms of `event_default`."""
     v, y, sigma, r, k, hazard, loss = firm
     before = np.asarray(firm.claims().threshold(event))
     after = np.asarray(firm._replace(hazard=0 * hazard).claims().threshold(event))
@@ -147,5 +187,5 @@ def _exposure(firm: Firm, event: CreditEvent) -> tuple[event_default.Position, e
 
 
 def _put(assets: Real, debt: Real, gamma: Real) -> Array:
-    """(K − L)(L/V)^γ above the barrier."""
+    """Value the shareholders' option to walk away: (K − L)(L/V)^γ above the barrier."""
     return debt / (1 + gamma) * np.minimum(default_barrier(debt, gamma) / assets, 1.0) ** gamma
