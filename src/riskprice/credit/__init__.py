@@ -1,1 +1,1 @@
-"""The credit and event models, applied to given inputs or to the study's firms."""
+"""Apply the credit and event models to given inputs, or to the study's firms."""

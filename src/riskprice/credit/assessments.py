@@ -1,4 +1,4 @@
-"""Each model's answers for one case, as the commands and the workflow both report them."""
+"""Work out each model's answers for one case, for the commands and the workflow alike."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
@@ -31,8 +31,9 @@ def assess_swap(
     spread: float | None = None,
     **inputs: float | None,
 ) -> Assessment:
-    """With a `spread`, the volatility or the hazard is left out, and is solved for."""
-    found, firm = Assessment(), {name: value for name, value in inputs.items() if value is not None}
+    """Price one swap. Given a `spread`, first solve for the missing volatility or hazard."""
+    found = Assessment()
+    firm = {name: value for name, value in inputs.items() if value is not None}
     unknown = _unknown(firm, spread)
     if unknown and spread is not None:
         firm[unknown], *others = _match(unknown, spread, credit_event, firm | {"tenor": tenor})
@@ -51,6 +52,7 @@ def assess_swap(
 
 
 def _unknown(firm: dict[str, float], spread: float | None) -> cds.Unknown | None:
+    """Decide which input to solve for, and refuse too many or too few inputs."""
     if firm.get("hazard") and "loss" not in firm:
         raise ParameterError("loss", "is needed with a hazard")
     wanted: list[cds.Unknown] = [] if "volatility" in firm else ["volatility"]
@@ -70,7 +72,7 @@ def _unknown(firm: dict[str, float], spread: float | None) -> cds.Unknown | None
 def _match(
     unknown: cds.Unknown, spread: float, event: cds.CreditEvent, known: dict[str, Any]
 ) -> list[float]:
-    """The values of `unknown` that give the spread, the preferred one first."""
+    """Find the values of `unknown` that give the spread, the preferred one first."""
     matches = cds.matches(unknown, spread, event, **known)
     if matches.at.size:
         best = float(matches.first())
@@ -104,21 +106,26 @@ def assess_event(
     price_of_risk: float | None = None,
     **capm: float | None,
 ) -> Assessment:
-    """`capm` is `market_return`, `market_volatility` and `correlation`, for the price of risk."""
-    found, jump = Assessment(), (hazard, loss)
+    """Value one cash flow under event risk.
+
+    `capm` is `market_return`, `market_volatility` and `correlation`, which give a price of risk.
+    """
+    found = Assessment()
+    jump = (hazard, loss)
     found.add(expected_cash_flow=event.expected_cash_flow(cash_flow, growth, *jump, horizon))
     if threshold is not None:
         below = event.probability_below(cash_flow, growth, volatility, *jump, horizon, threshold)
         found.add(probability_below=below, probability_above=1 - below)
-    wanted: dict[str, Callable[[], Any]] = {
+    formulas: dict[str, Callable[[], Any]] = {
         "log_mean": lambda: event.log_mean(growth, volatility, *jump, horizon),
         "log_variance": lambda: event.log_variance(volatility, *jump, horizon),
         "variance_rate_at_zero": lambda: event.variance_rate(volatility, *jump, 0),
         "variance_rate": lambda: event.variance_rate(volatility, *jump, horizon),
     }
-    if market := _market(rate, price_of_risk, capm):
+    market = _market(rate, price_of_risk, capm)
+    if market:
         flow = cash_flow, growth, volatility
-        wanted |= {
+        formulas |= {
             "price_of_risk": lambda: market[1],
             "discount_rate": lambda: event.discount_rate(volatility, *jump, horizon, *market),
             "discount_rate_without_event": lambda: event.discount_rate(
@@ -131,7 +138,7 @@ def assess_event(
             ),
         }
     refused: dict[str, list[str]] = {}
-    for name, compute in wanted.items():
+    for name, compute in formulas.items():
         try:
             found.add(**{name: compute()})
         except ParameterError as error:
@@ -147,7 +154,7 @@ def assess_event(
 def _market(
     rate: float | None, price_of_risk: float | None, capm: dict[str, float | None]
 ) -> tuple[float, float] | None:
-    """The rate and the price of risk, or None if neither is asked for."""
+    """Return the rate and the price of risk, or None if the user asks for no discounting."""
     given = {name: value for name, value in capm.items() if value is not None}
     if rate is None:
         if given or price_of_risk is not None:
@@ -181,7 +188,8 @@ def assess_guarantee(
     root: Literal["lower", "upper"] = "lower",
 ) -> Assessment:
     """Calibrate σ to the default probability, or the reverse; then Γ; then the value."""
-    found, firm = Assessment(), (assets, debt, term, cost_of_capital, payout)
+    found = Assessment()
+    firm = (assets, debt, term, cost_of_capital, payout)
     if volatility is None and default_probability is not None:
         fit = guarantee.calibrate_volatility(*firm, default_probability, guess, root)
         volatility = float(fit.volatility)

@@ -1,4 +1,7 @@
-"""The `events` and `guarantees` tables, with inputs taken from the study where they name a firm."""
+"""Value the config's `events` and `guarantees`.
+
+An entry that names a firm and year takes the inputs that it leaves out from the study.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from math import expm1, isfinite
@@ -21,13 +24,13 @@ Inputs = dict[str, Any]
 def evaluate_events(
     entries: Sequence[Event], firms: pd.DataFrame, firm_years: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each event's inputs and answers, and its discount rate by horizon."""
+    """Tabulate each event's inputs and answers, and its discount rate by horizon."""
     rows = [row for row, _ in _assess(entries, firms, firm_years, _event_inputs, assess_event)]
     curves = [
         {"name": row["name"], "horizon": t, "discount_rate": rate}
         for row in rows
         if isfinite(row.get("discount_rate", np.nan))
-        for t, rate in zip(HORIZONS, _curve(row), strict=True)
+        for t, rate in zip(HORIZONS, _discount_curve(row), strict=True)
     ]
     return _table(rows), pd.DataFrame(curves, columns=["name", "horizon", "discount_rate"])
 
@@ -35,24 +38,24 @@ def evaluate_events(
 def evaluate_guarantees(
     entries: Sequence[Guarantee], firms: pd.DataFrame, firm_years: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each guarantee's inputs and answers, and the iterations that calibrated its σ."""
+    """Tabulate each guarantee's inputs and answers, and the iterations that calibrated its σ."""
     done = list(_assess(entries, firms, firm_years, _guarantee_inputs, assess_guarantee))
     steps = [{"name": row["name"], **step} for row, found in done for step in found.iterations]
     columns = ["name", "iteration", "guess", "target", "value", "slope"]
     return _table([row for row, _ in done]), pd.DataFrame(steps, columns=columns)
 
 
-def _event_inputs(firm: pd.Series, own: Inputs) -> Inputs:
+def _event_inputs(firm: pd.Series, given: Inputs) -> Inputs:
     # The study's μ is continuous, and Schurman's g is year on year.
     study = {"cash_flow": firm["state_variable"], "growth": expm1(firm["growth"])}
     study |= {"volatility": firm["sigma"], "rate": firm["rate"]}
-    return study if "market_return" in own else study | {"price_of_risk": firm["mbar"]}
+    return study if "market_return" in given else study | {"price_of_risk": firm["mbar"]}
 
 
-def _guarantee_inputs(firm: pd.Series, own: Inputs) -> Inputs:
+def _guarantee_inputs(firm: pd.Series, given: Inputs) -> Inputs:
     study = {"assets": firm["project_value"], "payout": firm["payout_yield"], "rate": firm["rate"]}
     study["cost_of_capital"] = firm["rate"] + firm["premium"]
-    return study if "default_probability" in own else study | {"volatility": firm["sigma"]}
+    return study if "default_probability" in given else study | {"volatility": firm["sigma"]}
 
 
 def _assess(
@@ -62,9 +65,11 @@ def _assess(
     from_study: Callable[[pd.Series, Inputs], Inputs],
     assess: Callable[..., Assessment],
 ) -> Iterator[tuple[Inputs, Assessment]]:
+    """Yield each entry's row of inputs and answers, and the assessment behind it."""
     for entry in entries:
         where = f"{type(entry).__name__.lower()}s, '{entry.name}'"
-        inputs, found = entry.inputs(), None
+        inputs = entry.inputs()
+        found = None
         if entry.firm is not None:
             firm = _look_up(entry, firms, firm_years, where)
             if isinstance(firm, str):
@@ -83,7 +88,7 @@ def _assess(
 def _look_up(
     entry: Contract, firms: pd.DataFrame, firm_years: pd.DataFrame, where: str
 ) -> pd.Series | str:
-    """The entry's firm-year, or why this specification has none."""
+    """Return the entry's firm-year, or a sentence on why this specification has none."""
     verdict = firms.loc[firms["firm"] == entry.firm, "verdict"]
     if verdict.empty:
         raise InputError(
@@ -104,7 +109,7 @@ def _look_up(
     return firm if firm["payout_yield"] > 0 else "Not valued: the payout yield is not positive."
 
 
-def _curve(row: Inputs) -> np.ndarray:
+def _discount_curve(row: Inputs) -> np.ndarray:
     jump = row["volatility"], row["hazard"], row["loss"]
     return discount_rate(*jump, HORIZONS, row["rate"], row["price_of_risk"])
 

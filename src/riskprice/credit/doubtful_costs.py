@@ -22,21 +22,31 @@ class DoubtfulCosts:
 def weigh_doubtful_costs(
     solved: pd.DataFrame, market: pd.DataFrame, method: str
 ) -> DoubtfulCosts | None:
-    """None unless they have a notable weight in a well-covered year. Others keep their m̄."""
-    counted, index = counted_rows(solved), well_covered(market)["mbar"]
+    """Find a year in which firms with doubtful costs weigh much, and the index without them.
+
+    Returns None if they have no notable weight in any well-covered year. The other firms keep
+    their m̄.
+    """
+    counted = counted_rows(solved)
+    index = well_covered(market)["mbar"]
     rows = select_as_of_years(counted)
     doubtful = rows[costs_doubtful(rows)]
-    caps, all_caps = (each.groupby("year")["market_cap"].sum() for each in (doubtful, rows))
-    weights = (caps / all_caps).reindex(index.index)
-    if (weights := weights[weights >= NOTABLE_WEIGHT]).empty:
+    weights = _cap_by_year(doubtful) / _cap_by_year(rows)
+    weights = weights.reindex(index.index)
+    notable = weights[weights >= NOTABLE_WEIGHT]
+    if notable.empty:
         return None
-    year = next(y for y in (index.idxmin(), index.idxmax(), weights.idxmax()) if y in weights)
-    firms = doubtful[doubtful["year"] == year].set_index("firm")["market_cap"]
+    preferred_years = (index.idxmin(), index.idxmax(), notable.idxmax())
+    year = next(year for year in preferred_years if year in notable)
+    caps = doubtful[doubtful["year"] == year].set_index("firm")["market_cap"]
 
-    others = counted[~counted["firm"].isin(firms.index)]
-    without = pd.Series(dtype=float)
+    others = counted[~counted["firm"].isin(caps.index)]
+    index_without = pd.Series(dtype=float)
     if len(select_as_of_years(others)):
-        without = (
-            market_series(others, method).set_index("year")["mbar"].filter(index.index).dropna()
-        )
-    return DoubtfulCosts(int(year), weights[year], firms.idxmax(), without)
+        index_without = market_series(others, method).set_index("year")["mbar"]
+        index_without = index_without.filter(index.index).dropna()
+    return DoubtfulCosts(int(year), notable[year], caps.idxmax(), index_without)
+
+
+def _cap_by_year(rows: pd.DataFrame) -> pd.Series:
+    return rows.groupby("year")["market_cap"].sum()

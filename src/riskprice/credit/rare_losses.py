@@ -13,18 +13,20 @@ from riskprice.settings.specification import Specification
 EXAMPLE = 0.02, 0.4  # the hazard and the loss that the prose quotes
 HAZARDS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1)
 LOSSES = (0.2, 0.4, 0.6)
-SEARCHED = np.array([0.0, 0.01, 0.1, 1.0, 10.0])
-RISE = ["year_before", "year", "before", "after", "loss", "hazard"]
+SEARCHED_HAZARDS = np.array([0.0, 0.01, 0.1, 1.0, 10.0])
+BISECTIONS = 22  # which gives the hazard to about six digits
+RISE_COLUMNS = ["year_before", "year", "before", "after", "loss", "hazard"]
 
 
 def weigh_rare_losses(
     firm_years: pd.DataFrame, spec: Specification
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The mean index by event, and for each loss the hazard that would explain the largest rise.
+    """Solve the index again under each of a range of events, in place of the specification's own.
 
-    Each event takes the place of the specification's own. `rise` is what is left of the largest
-    rise if the event is feared in that year alone, and its `hazard` is where nothing is left: NaN
-    if none does that. The second table is empty if the index never rises.
+    Returns two tables. The first has, for each loss and hazard, the mean index and `rise`: what is
+    left of the index's largest rise if the event is feared in that year alone. The second has, for
+    each loss, the hazard at which nothing of that rise is left, or NaN. It is empty if the index
+    never rises.
     """
     rows = counted_rows(firm_years)
     cells = Cells(rows)
@@ -34,40 +36,41 @@ def weigh_rare_losses(
     def index(mbar: Array) -> Array:
         return cells.index(mbar, spec.index)
 
-    plain = _mbar(rows, 0.0, 0.0)
-    level = pd.Series(index(plain), years)[covered]
+    without_event = _mbar(rows, 0.0, 0.0)
+    level = pd.Series(index(without_event), years)[covered]
     changes = yearly_change(level).reindex(years[cells.linked]).dropna()
     year = int(changes.idxmax()) if (changes > 0).any() else None
-    feared = (rows["year"] == year).to_numpy()
+    in_year_of_rise = (rows["year"] == year).to_numpy()
 
     def rise(mbar_then: Array) -> Array:
-        """Leading axes of `mbar_then` hold alternatives."""
-        mbar = np.broadcast_to(plain, (*mbar_then.shape[:-1], plain.size)).copy()
-        mbar[..., feared] = mbar_then
+        """Compute the rise, given other m̄ for its year. Leading axes hold alternatives."""
+        mbar = np.broadcast_to(without_event, (*mbar_then.shape[:-1], len(rows))).copy()
+        mbar[..., in_year_of_rise] = mbar_then
         return np.diff(index(mbar))[..., np.flatnonzero(years[1:] == year)[0]]
 
     events = []
     for loss in LOSSES:
         for hazard in HAZARDS:
             mbar = _mbar(rows, hazard, loss)
-            left = rise(mbar[feared]) if year else np.nan
-            events.append((loss, hazard, index(mbar)[covered].mean(), float(left)))
+            rise_left = rise(mbar[in_year_of_rise]) if year else np.nan
+            events.append((loss, hazard, index(mbar)[covered].mean(), float(rise_left)))
     by_event = pd.DataFrame(events, columns=["loss", "hazard", "mean_mbar", "rise"])
     if year is None:
-        return by_event, pd.DataFrame(columns=RISE, dtype=float)
+        return by_event, pd.DataFrame(columns=RISE_COLUMNS, dtype=float)
 
-    then = rows[feared]
+    then = rows[in_year_of_rise]
     hazards = crossings.find(
         lambda hazard, loss: rise(_mbar(then, hazard[..., None], loss[..., None])),
-        SEARCHED,
+        SEARCHED_HAZARDS,
         np.array(LOSSES),
-        steps=22,
+        steps=BISECTIONS,
     ).first()
     found = year - 1, year, level[year - 1], level[year], LOSSES, hazards
-    return by_event, pd.DataFrame(dict(zip(RISE, found, strict=True)))
+    return by_event, pd.DataFrame(dict(zip(RISE_COLUMNS, found, strict=True)))
 
 
 def _mbar(rows: pd.DataFrame, hazard: float | Array, loss: float | Array) -> Array:
+    """Solve each firm-year for m̄ under this event."""
     firm = swap_inputs(rows)
     claim, flow, growth, rate = (
         rows[name].to_numpy() for name in ("claim", "state_variable", "growth", "rate")

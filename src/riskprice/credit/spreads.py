@@ -16,7 +16,10 @@ DOUBTFUL_COSTS = 2  # F / δ above which the charges are more likely an artefact
 
 
 def credit_measures(firm_years: pd.DataFrame, credit_event: cds.CreditEvent) -> pd.DataFrame:
-    """A firm-year that is past the threshold, or owes nothing, gets a status and no numbers."""
+    """Tabulate each solved firm-year's default probabilities and spreads.
+
+    A firm-year that is already in default, or owes nothing, gets a status and no numbers.
+    """
     rows = solved_rows(firm_years)
     status = _status(rows, credit_event)
     priced = rows[status == PRICED]
@@ -38,14 +41,14 @@ def credit_measures(firm_years: pd.DataFrame, credit_event: cds.CreditEvent) -> 
 
 
 def costs_doubtful(firm_years: pd.DataFrame) -> pd.Series:
-    """Where F > 2δ. A trend through investing outflows can run far past what was spent."""
+    """Flag rows with F > 2δ. A trend through investing outflows can run far past what was spent."""
     return firm_years["fixed_charges"] > DOUBTFUL_COSTS * firm_years["state_variable"]
 
 
 def term_structure(
     firm_years: pd.DataFrame, credit: pd.DataFrame, credit_event: cds.CreditEvent
 ) -> pd.DataFrame:
-    """The median spread by year and tenor. `credit` is the result of `credit_measures`."""
+    """Find the median spread by year and tenor. `credit` is the result of `credit_measures`."""
     priced = member_rows(firm_years.loc[credit.index[credit["status"] == PRICED]])
     years, tenors = np.unique(priced["year"]), np.array(CURVE_TENORS)
     medians = np.empty((len(tenors), len(years)))
@@ -64,7 +67,7 @@ def model_spreads(
     credit_event: cds.CreditEvent,
     recovery: float | None = None,
 ) -> pd.Series:
-    """Each row's spread, or NaN where it has none. `tenor` is one number, or one for each row.
+    """Price a swap on each row, or give NaN. `tenor` is one number, or one for each row.
 
     Given a `recovery`, creditors get that share at default in place of the model's own. The time of
     default is the same, so the spread is in proportion to what they lose.
@@ -85,7 +88,7 @@ def model_spreads(
 def model_recoveries(
     firm_years: pd.DataFrame, tenor: float | np.ndarray, credit_event: cds.CreditEvent
 ) -> pd.Series:
-    """The share of today's value of the debt that creditors keep at default; NaN if not priced."""
+    """Find the share of the debt's value today that creditors keep at default, or NaN."""
     rows = _status(firm_years, credit_event) == PRICED
     swap = cds.price_swap(
         **swap_inputs(firm_years[rows]),
@@ -98,7 +101,7 @@ def model_recoveries(
 
 
 def swap_inputs(firm_years: pd.DataFrame) -> dict[str, Any]:
-    """The firm's keyword arguments for `models.cds`.
+    """Turn firm-years into the keyword arguments of `models.cds`.
 
     Charges that grow at g are constant ones at the rate r − g, so the notional grows with them.
     """
@@ -121,8 +124,10 @@ def _can_be_valued(rows: pd.DataFrame) -> pd.Series:
 
 
 def _status(rows: pd.DataFrame, credit_event: cds.CreditEvent) -> np.ndarray:
+    """Label each row as `priced`, or with the reason why it cannot be."""
     valued = _can_be_valued(rows).to_numpy()
-    firms, past = swap_inputs(rows[valued]), np.zeros(len(rows), bool)
+    firms = swap_inputs(rows[valued])
+    past = np.zeros(len(rows), bool)
     # The margin keeps a firm with δ = F exactly out of the pricer, whichever way it rounds.
     threshold = cds.value_claims(**firms).threshold(credit_event)
     past[valued] = firms["assets"] <= threshold * (1 + 1e-12)
