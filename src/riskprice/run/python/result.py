@@ -26,20 +26,34 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Estimate:
-    """What `estimate` found.
+    """The result of `riskprice.estimate`.
+
+    m̄ is the market price of risk: the extra yearly return for each unit of volatility. σ and μ are
+    the yearly volatility and growth of a firm's cash flow, δ. Rates are fractions, and amounts are
+    in the source's unit of money.
 
     Attributes
     ----------
-    firms
-        Each firm's σ, μ, test statistics and verdict.
-    firm_years
-        m̄, the premiums, the default barrier and a status, for each year of each kept firm.
-    market, sectors
-        The index and coefficient of variation, by year and by sector and year.
-    cleaning_log
-        The fate of each row of the source.
-    notes
+    firms : DataFrame
+        Each firm's σ, μ and test statistics, and its verdict: ``kept``, or why it is dropped.
+    firm_years : DataFrame
+        m̄ (``mbar``), the premiums and the default barrier, for each year of each kept firm.
+    market, sectors : DataFrame
+        The index of m̄ (``mbar``) and its coefficient of variation (``cv``), by year and by sector
+        and year.
+    cleaning_log : DataFrame
+        For each row of the source, whether it was kept, and if not, why.
+    notes : tuple of str
         What was dropped, changed or assumed on the way. These are also logged as warnings.
+
+    Examples
+    --------
+    >>> import riskprice
+    >>> found = riskprice.estimate("simulated")
+    >>> found.market[["year", "firms", "mbar"]].round(2).tail(2)
+        year  firms  mbar
+    18  2016    226  0.39
+    19  2017    223  0.39
     """
 
     firms: pd.DataFrame = field(repr=False)
@@ -51,10 +65,29 @@ class Estimate:
     _memory: Memory | None = field(default=None, repr=False, compare=False)
 
     def figure(self, name: str, **style: Any) -> Figure:
-        """One of the workflow's figures, such as ``"market_price_of_risk"`` or ``"Figure 4.1"``.
+        """Draw one of the figures that a run publishes.
 
-        `style` changes the settings under ``figures``, as in ``greyscale=True``. What a figure
-        needs beyond the estimate, such as a bootstrap, is computed once.
+        What a figure needs beyond the estimate, such as a bootstrap, is computed once.
+
+        Parameters
+        ----------
+        name
+            The name of its file, such as ``"market_price_of_risk"``, or its number in Nobel (2018),
+            such as ``"Figure 4.1"``.
+        **style
+            Changes to the settings under ``figures``, such as ``greyscale=True``, or ``width=5`` in
+            inches.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import riskprice
+        >>> figure = riskprice.estimate("simulated").figure("Figure 4.1", width=5)
+        >>> float(figure.get_figwidth())
+        5.0
         """
         from riskprice.exhibits.drawing.canvas import Canvas
         from riskprice.exhibits.drawing.rendering import draw
@@ -69,15 +102,47 @@ class Estimate:
         return figure
 
     def table(self, name: str) -> pd.DataFrame:
-        """Any table that a run publishes, by the name of its CSV file or its number in the thesis.
+        """Compute one of the tables that a run publishes.
 
-        Examples are ``"sector_weights"``, ``"Table 4.1"``, ``"market_bands"`` and
-        ``"debiased/market"``.
+        Parameters
+        ----------
+        name
+            The name of its CSV file, such as ``"market_bands"`` or ``"debiased/market"``, or its
+            number in Nobel (2018), such as ``"Table 4.1"``.
+
+        Returns
+        -------
+        DataFrame
+            The table as its CSV file has it.
+
+        Examples
+        --------
+        >>> import riskprice
+        >>> debiased = riskprice.estimate("simulated").table("debiased/market")
+        >>> int(debiased["year"].max())
+        2017
         """
         return find_table(self._stages(), name)
 
     def explain(self, firm: str) -> str:
-        """One firm's way from its source rows to its last m̄, or to what dropped it."""
+        """Follow one firm from its source rows to its last m̄, or to what dropped it.
+
+        Parameters
+        ----------
+        firm
+            Its id, ticker or name.
+
+        Returns
+        -------
+        str
+            A page of text, to be printed.
+
+        Examples
+        --------
+        >>> import riskprice
+        >>> "SIM001" in riskprice.estimate("simulated").explain("SIM001")
+        True
+        """
         from riskprice.exhibits.explain.firm import explain_firm
 
         return explain_firm(self._stages(), firm, self.cleaning_log)
@@ -97,7 +162,7 @@ class Estimate:
                 f"averages {index.mean():.3f} and peaks at {index.max():.3f} in {index.idxmax()}."
             )
 
-        said = [
+        sentences = [
             *Caveats.of(self.market).sentences(),
             f"{self.firm_years['firm'].nunique():,} of {len(self.firms):,} firms kept, "
             f"{self.market['year'].min()} to {self.market['year'].max()}.",
@@ -107,10 +172,10 @@ class Estimate:
         if memory and memory.setup.spec() != memory.setup.spec("debiased"):
             with suppress(InputError):
                 market = memory.table("debiased_market")
-                said.append(
+                sentences.append(
                     f"The debiased index, which is the one to use for the level, {level(market)}"
                 )
-        return " ".join(said)
+        return " ".join(sentences)
 
     def _stages(self) -> Memory:
         if self._memory is None:
@@ -119,7 +184,7 @@ class Estimate:
 
 
 def as_finished(found: Estimate, beside: Setup) -> Finished:
-    """An estimate to compare with, named by what sets it apart."""
+    """Describe an estimate for comparison with another, named by the settings that differ."""
     memory = found._stages()
     setup = memory.setup
     # The figure names the specification too, so only changes to it need a mention.

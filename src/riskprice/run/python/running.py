@@ -1,4 +1,4 @@
-"""`estimate`: from a source and flat settings to the stages in memory."""
+"""`riskprice.estimate`: run the stages in memory, on one source with flat settings."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -32,6 +32,10 @@ FRAME, OTHER = "panel", "other"
 def estimate(panel: Any, spec: str = "corrected", **settings: Any) -> Estimate:
     """Estimate the market price of risk m̄ implied in firms' market caps (Nobel 2018).
 
+    This cleans the source, estimates the volatility σ of each firm's cash flow δ, drops the firms
+    that do not fit the model, solves for the m̄ at which the model gives each market cap, and
+    averages those into an index. A firm's cash flow is discounted at r + m̄σ.
+
     Parameters
     ----------
     panel
@@ -41,15 +45,31 @@ def estimate(panel: Any, spec: str = "corrected", **settings: Any) -> Estimate:
         ``"corrected"`` (the thesis's text), ``"as_published"`` (its author's program) or
         ``"debiased"``.
     **settings
-        Changes to the specification or to how the source is read, such as ``growth=0.05``; a side
-        file may be a frame too. Sections of the config, such as ``bootstrap={"replicates": 200}``,
-        `grid` or `scenarios`. `returns`, `quotes` and the like add exhibits, and so does
-        `compare_with`: another source, an `Estimate` or a results folder.
+        Changes to the specification or to how the source is read, such as ``growth=0.05`` (μ),
+        ``rate=0.04`` (r) or ``tax=0.2``, all as fractions. A side file may be a frame too. Sections
+        of the config are given as dicts, such as ``bootstrap={"replicates": 200}``. `returns`,
+        `quotes` and the like add exhibits, and so does `compare_with`: another source, an
+        `Estimate` or a results folder.
+
+    Returns
+    -------
+    Estimate
+        The tables of firms, firm-years, the market and sectors. Its methods give any other table
+        or figure.
 
     Raises
     ------
     InputError
-        For bad data or settings.
+        For bad data or settings. The message names the file or setting, the place and the cause.
+
+    Examples
+    --------
+    On simulated firms, with expected growth μ of 3% a year and a risk-free rate r of 4%:
+
+    >>> import riskprice
+    >>> found = riskprice.estimate("simulated", growth=0.03, rate=0.04)
+    >>> round(float(found.market["mbar"].mean()), 2)
+    0.28
     """
     with collected() as notes:
         memory = prepare(panel, spec, settings)
@@ -70,12 +90,18 @@ def prepare(panel: Any, spec: str, settings: Mapping[str, Any]) -> Memory:
     for_source, _, _ = split_settings(settings, (*DATASET_EXTRAS, *SECTIONS))
 
     other = settings.get("compare_with")
-    is_other_held = isinstance(other, Estimate | pd.DataFrame)
+    is_other_in_memory = isinstance(other, Estimate | pd.DataFrame)
     as_text = settings | _without_frames(for_source)
-    if is_other_held:
+    if is_other_in_memory:
         as_text["compare_with"] = OTHER
     config = load_config(
-        {"panel": _without_frames(source), "spec": spec, "chunks": 1, **_examples(), **as_text}
+        {
+            "panel": _without_frames(source),
+            "spec": spec,
+            "chunks": 1,
+            **_papers_examples(),
+            **as_text,
+        }
     )
     setup = Setup(config, str(config.dataset))
     if config.is_downloaded(setup.name):
@@ -87,11 +113,11 @@ def prepare(panel: Any, spec: str, settings: Mapping[str, Any]) -> Memory:
     # A built-in dataset may have side files of its own.
     entry = setup.dataset.model_dump(include=set(SourceSettings.model_fields), exclude_unset=True)
     sources = {"source": NamedSource(setup.name, source, SourceSettings.parse(entry | for_source))}
-    if is_other_held:
-        held = NamedSource(OTHER, other, SourceSettings())
+    if is_other_in_memory:
+        other_source = NamedSource(OTHER, other, SourceSettings())
         if isinstance(other, Estimate):
-            held = replace(held, origin=as_finished(other, beside=setup))
-        sources["other_source"] = held
+            other_source = replace(other_source, origin=as_finished(other, beside=setup))
+        sources["other_source"] = other_source
     return Memory(setup, **sources)
 
 
@@ -104,6 +130,7 @@ def _checked_source(given: Any) -> Any:
 
 
 def _without_frames(value: Any) -> Any:
+    """Put a name in place of each DataFrame, so that the settings can be checked as a config."""
     if isinstance(value, Mapping):
         return {key: _without_frames(each) for key, each in value.items()}
     if isinstance(value, list):
@@ -112,8 +139,8 @@ def _without_frames(value: Any) -> Any:
     return FRAME if isinstance(as_pandas(value), pd.DataFrame) else value
 
 
-def _examples() -> dict[str, Any]:
-    """The papers' examples, for any dataset: here they are only made if asked for by name."""
+def _papers_examples() -> dict[str, Any]:
+    """Offer the papers' examples for any dataset: here they are only made if asked for."""
     defaults = read_yaml(PROJECT / "config.yaml")
     return {
         section: [entry | {"dataset": None} for entry in defaults[section]]
