@@ -25,21 +25,22 @@ STATE = Path(".snakemake/riskprice")  # what riskprice writes for Snakemake; it 
 
 def find_data(name: str | Path) -> Path | None:
     """Look for a file as named, then in data/, then in the folder that RISKPRICE_DATA names."""
-    name, folders = Path(name).expanduser(), [Path(), DOWNLOADS]
+    name = Path(name).expanduser()
+    folders = [Path(), DOWNLOADS]
     if shared := os.environ.get("RISKPRICE_DATA"):
         folders.append(Path(shared).expanduser())
     return next((folder / name for folder in folders if (folder / name).exists()), None)
 
 
 def locate(name: str | Path) -> Path:
-    """Like `find_data`, but the file must exist."""
+    """Find a file as `find_data` does, or raise an error."""
     if path := find_data(name):
         return path
     raise InputError(f"{name}: no such file here, in data/ or under RISKPRICE_DATA.")
 
 
 def result_files(name: object) -> list[Path]:
-    """If `name` is the folder of a finished run, the files by which another is compared with it."""
+    """List the files by which a finished run is compared; none if `name` is not a run's folder."""
     folder = find_data(name) if isinstance(name, str | Path) else None
     if folder is None or not (folder / "provenance.json").is_file():
         return []
@@ -48,5 +49,5 @@ def result_files(name: object) -> list[Path]:
 
 
 def offline() -> bool:
-    """Whether RISKPRICE_OFFLINE forbids all network use."""
+    """Tell whether RISKPRICE_OFFLINE forbids all network use."""
     return os.environ.get("RISKPRICE_OFFLINE", "").strip().lower() not in {"", "0", "false", "no"}

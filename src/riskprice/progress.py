@@ -11,6 +11,7 @@ FIRST = 10.0  # seconds of silence; each wait after it is twice as long, so that
 
 
 def tracked(items: Sequence[Item], what: str) -> Iterator[Item]:
+    """Yield the items, and now and then log a line such as 'Reading filers: 120 of 500'."""
     start = time.monotonic()
     due = start + FIRST
     for done, item in enumerate(items):

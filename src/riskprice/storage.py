@@ -56,7 +56,7 @@ def sha256(path: Path) -> str:
 
 
 def as_pandas(given: Any) -> Any:
-    """A Polars or Arrow frame as a DataFrame; anything else as it is."""
+    """Turn a Polars or Arrow frame into a DataFrame. Return anything else unchanged."""
     import pandas as pd
     import pyarrow
 
@@ -70,7 +70,7 @@ def as_pandas(given: Any) -> Any:
 
 
 def csv_text(table: pd.DataFrame) -> str:
-    """A table as CSV at full precision, its text safe to open in a spreadsheet."""
+    """Write a table as CSV at full precision, its text safe to open in a spreadsheet."""
     from pandas.api.types import infer_dtype
 
     pattern = f"^({FORMULA_START})"

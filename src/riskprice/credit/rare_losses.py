@@ -13,7 +13,7 @@ from riskprice.settings.specification import Specification
 EXAMPLE = 0.02, 0.4  # the hazard and the loss that the prose quotes
 HAZARDS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1)
 LOSSES = (0.2, 0.4, 0.6)
-SEARCHED_HAZARDS = np.array([0.0, 0.01, 0.1, 1.0, 10.0])
+SEARCHED = np.array([0.0, 0.01, 0.1, 1.0, 10.0])  # hazards that bracket the search
 BISECTIONS = 22  # which gives the hazard to about six digits
 RISE_COLUMNS = ["year_before", "year", "before", "after", "loss", "hazard"]
 
@@ -61,7 +61,7 @@ def weigh_rare_losses(
     then = rows[in_year_of_rise]
     hazards = crossings.find(
         lambda hazard, loss: rise(_mbar(then, hazard[..., None], loss[..., None])),
-        SEARCHED_HAZARDS,
+        SEARCHED,
         np.array(LOSSES),
         steps=BISECTIONS,
     ).first()

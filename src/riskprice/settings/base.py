@@ -17,25 +17,27 @@ from riskprice.errors import InputError
 
 # An alias repeats a part of a YAML file, so a few lines can stand for billions of values.
 MAX_REPEATED = 100_000
+MOST_CHOICES_LISTED = 60  # keeps a message short when the choices are a panel's firms
 
 
 def suggest(word: object, valid: Iterable[str]) -> str:
-    """A sentence that gives the valid word nearest to `word`, or else all of them."""
+    """Write a sentence that gives the valid word nearest to `word`, or else all of them."""
     names = {name.lower(): name for name in valid}
-    if nearest := get_close_matches(str(word).lower(), names, n=1, cutoff=0.6):
+    nearest = get_close_matches(str(word).lower(), names, n=1)
+    if nearest:
         return f"Did you mean '{names[nearest[0]]}'?"
-    return f"Choose from: {', '.join(list(names.values())[:60])}."
+    return f"Choose from: {', '.join(list(names.values())[:MOST_CHOICES_LISTED])}."
 
 
 def listed(value: Any) -> Any:
-    """A list for a list, or for one item, or for items separated by commas."""
+    """Make a list of a list, of one item, or of text with items separated by commas."""
     if isinstance(value, str):
         return [item.strip() for item in value.split(",")]
     return value if isinstance(value, list | tuple) else [value]
 
 
 def plain(value: Any) -> Any:
-    """NumPy scalars as Python's own, within sections too. float32's 0.03 stays 0.03."""
+    """Turn NumPy scalars into Python's own, within sections too. float32's 0.03 stays 0.03."""
     if isinstance(value, dict):
         return {key: plain(each) for key, each in value.items()}
     if type(value).__module__ == "numpy" and value.ndim == 0:
@@ -60,9 +62,11 @@ class Settings(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _check_keys(cls, given: Any) -> Any:
+        """Refuse unknown keys and booleans given for numbers, and read "null" as None."""
         if not isinstance(given, Mapping):
             return given
-        values, fields = {}, cls.model_fields
+        fields = cls.model_fields
+        values = {}
         for key, value in plain(dict(given)).items():
             if key not in fields:
                 raise ValueError(f"unknown setting '{key}'. {suggest(key, fields)}")
@@ -87,6 +91,7 @@ class Settings(BaseModel):
 
 
 def _describe(detail: ErrorDetails, where: str) -> str:
+    """Word one of pydantic's errors as 'place: problem'."""
     place = ".".join(str(part) for part in (where, *detail["loc"]) if part not in ("", "[key]"))
     given = detail["input"]
     if detail["type"] == "value_error":
@@ -102,7 +107,7 @@ def _describe(detail: ErrorDetails, where: str) -> str:
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
-    """A YAML file of settings, in UTF-8 or UTF-16. A key may not be given twice."""
+    """Read a YAML file of settings, in UTF-8 or UTF-16. A key may not be given twice."""
     import yaml
 
     loader = _loader()
@@ -131,7 +136,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 @cache
 def _loader() -> Any:
-    """One that keeps the text of an id such as 0000021665, which YAML takes for an octal number."""
+    """Make a YAML loader that keeps an id such as 0000021665 as text, not as an octal number."""
     import yaml
 
     def whole_number(loader: Any, node: Any) -> int | str:
@@ -144,7 +149,9 @@ def _loader() -> Any:
 
 def limit_aliases(name: str, tree: Any) -> None:
     """Refuse composed YAML whose aliases repeat more than `MAX_REPEATED` values."""
-    seen, waiting, repeated = set(), [tree] if tree else [], 0
+    seen = set()
+    waiting = [tree] if tree else []
+    repeated = 0
     while waiting:
         node = waiting.pop()
         if id(node) in seen:
@@ -160,13 +167,14 @@ def limit_aliases(name: str, tree: Any) -> None:
 
 
 def _refuse_repeats(path: Path, node: Any, seen: set[int]) -> None:
-    """YAML would silently keep the last."""
+    """Refuse a key that is given twice. YAML would silently keep the last."""
     if node is None or node.id == "scalar" or id(node) in seen:
         return
     seen.add(id(node))
     lines: dict[str, int] = {}
     for key, _ in node.value if node.id == "mapping" else ():
-        if (name := str(key.value)) in lines and name != "<<":
+        name = str(key.value)
+        if name in lines and name != "<<":  # YAML's key for merging may repeat
             raise InputError(
                 f"{path}, line {key.start_mark.line + 1}: the key '{name}' is given twice; it is "
                 f"on line {lines[name]} too. Remove one."

@@ -1,4 +1,4 @@
-"""The whole of config.yaml, validated after every override has been merged in."""
+"""The schema of config.yaml, and `load_config`, which turns a user's settings into it."""
 
 import math
 import re
@@ -29,9 +29,13 @@ DATASET_EXTRAS = (*Evidence.model_fields, "compare_with")
 DOWNLOAD_SETTINGS = ("user_agent", "mirror")
 NOTHING = (None, "", "null", "None")  # ways to say that a file is not given
 RESERVED_FOLDERS = ("figures", "tables", "logs", "work")
+# No leading dot, no separator of paths, and no brace, which Snakemake takes for a wildcard.
+FOLDER_NAME = re.compile(r"[^./\\{}][^/\\{}]*")
 
 
 class Dataset(SourceSettings, Evidence):
+    """An entry under `datasets`: a source, how to read it, and what to test it against."""
+
     path: FilePath | tuple[FilePath, ...] | None = None
     tickers: Names = ()
     user_agent: str | None = None
@@ -40,13 +44,15 @@ class Dataset(SourceSettings, Evidence):
     compare_with: FilePath | None = None
 
     @model_validator(mode="after")
-    def _declares_itself(self) -> Self:
+    def _check_user_agent(self) -> Self:
         if self.tickers and "@" not in (self.user_agent or ""):
             raise ValueError(f"user_agent: {WHO_ASKS}")
         return self
 
 
 class Config(Settings):
+    """The whole of config.yaml, with every default and override in place."""
+
     dataset: str | None = None
     panel: FilePath | tuple[FilePath, ...] | None = None
     spec: Names = ()
@@ -67,19 +73,24 @@ class Config(Settings):
     user: dict[str, Any] = Field(default_factory=dict)  # for users' own rules; never read here
 
     def is_downloaded(self, name: str) -> bool:
-        """Whether a dataset comes from the SEC's server: by its tickers, or as the built-in one."""
+        """Tell whether a dataset comes from the SEC: by its tickers, or as the built-in `sec`."""
         dataset = self.datasets[name]
         return bool(dataset.tickers) or (name == SEC and not dataset.path)
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_names_are_known(self) -> Self:
         _check_known("dataset", self.dataset, self.datasets)
         for entry in (*self.events, *self.guarantees):
             for name in entry.datasets:
                 _check_known("dataset", name, self.datasets)
-        for name, dataset in self.datasets.items():
+        for dataset in self.datasets.values():
             for spec in dataset.specs:
                 _check_known("spec", spec, self.specs)
+        return self
+
+    @model_validator(mode="after")
+    def _check_sources(self) -> Self:
+        for name, dataset in self.datasets.items():
             if dataset.compare_with and self.is_downloaded(dataset.compare_with):
                 raise ValueError(
                     f"datasets.{name}.compare_with: {dataset.compare_with} is downloaded. Run it, "
@@ -90,27 +101,41 @@ class Config(Settings):
                 raise ValueError(
                     f"datasets.{name}: give either path or tickers (neither for a built-in dataset)"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _check_folder_names(self) -> Self:
+        """Each dataset and each specification gives its name to a folder of results."""
         for name in (*self.datasets, *self.specs):
-            if not re.fullmatch(r"[^./\\{}][^/\\{}]*", name) or (
-                name in self.specs and name in RESERVED_FOLDERS
-            ):
+            is_reserved = name in self.specs and name in RESERVED_FOLDERS
+            if is_reserved or not FOLDER_NAME.fullmatch(name):
                 raise ValueError(f"'{name}' cannot name a folder of results; choose another name")
+        return self
+
+    @model_validator(mode="after")
+    def _check_entries_are_distinct(self) -> Self:
         for section in ("events", "guarantees"):
             names = [entry.name for entry in getattr(self, section)]
-            if twice := [name for name in names if names.count(name) > 1]:
-                raise ValueError(f"{section}: two entries are named '{twice[0]}'")
-        # Those of specification_curve.csv, to which each conclusion adds one.
+            repeated = [name for name in names if names.count(name) > 1]
+            if repeated:
+                raise ValueError(f"{section}: two entries are named '{repeated[0]}'")
+        # Each conclusion adds a column to these, in specification_curve.csv.
         columns = ["number", "years", "mean_mbar", "peak_year", *self.grid]
         for conclusion in self.conclusions:
             if conclusion.claim in columns:
                 raise ValueError(f"conclusions: '{conclusion.claim}' is taken; reword this claim")
             columns.append(conclusion.claim)
+        return self
+
+    @model_validator(mode="after")
+    def _check_scenarios_and_grid(self) -> Self:
         for name, changes in self.scenarios.items():
             Specification().changed(changes, f"scenarios.{name}")
-        if (size := math.prod(map(len, self.grid.values()))) > MOST_SPECIFICATIONS:
+        combinations = math.prod(map(len, self.grid.values()))
+        if combinations > MOST_SPECIFICATIONS:
             raise ValueError(
-                f"grid: its {size:,} combinations are over the limit of {MOST_SPECIFICATIONS:,}. "
-                "Give fewer values"
+                f"grid: its {combinations:,} combinations are over the limit of "
+                f"{MOST_SPECIFICATIONS:,}. Give fewer values"
             )
         for key, values in self.grid.items():
             if not values:
@@ -121,84 +146,115 @@ class Config(Settings):
 
 
 def default_config_file() -> Path:
-    """config.yaml in the working folder if there is one, else the package's own."""
+    """Find config.yaml in the working folder, or else take the package's own."""
     return Path("config.yaml") if Path("config.yaml").exists() else PROJECT / "config.yaml"
 
 
 def load_config(given: Mapping[str, Any]) -> Config:
-    """Validate merged settings. Sections that are left out take the package's defaults.
+    """Validate the user's settings. Sections that are left out take the package's defaults.
 
     A specification's or a source's setting at the top level applies to all of them, so that
     ``--config growth=0.05`` means what ``--set growth=0.05`` does.
     """
     given = {**read_yaml(PROJECT / "config.yaml"), **given}
     for_datasets = (*DATASET_EXTRAS, *DOWNLOAD_SETTINGS)
-    for_sources, for_specs, top = split_settings(given, [*Config.model_fields, *for_datasets])
-    replaced = {key: top.pop(key) for key in for_datasets if key in top}
+    for_sources, for_specs, rest = split_settings(given, [*Config.model_fields, *for_datasets])
+    replacements = {key: rest[key] for key in for_datasets if key in rest}
     # An empty section, or a key whose entries are all commented out, reads as null.
-    top = {key: value for key, value in top.items() if value not in (None, "null", "None")}
-    SourceSettings.parse(for_sources), Specification.parse(for_specs)
-    Evidence.parse({key: replaced[key] for key in replaced if key in Evidence.model_fields})
-    if "prices" in for_sources:  # or they would be optional, if the dataset's own are
-        replaced["prices"] = for_sources["prices"]
+    sections = {
+        key: value
+        for key, value in rest.items()
+        if key not in replacements and value not in (None, "null", "None")
+    }
 
-    datasets = _named(top, "datasets", BUILT_IN_DATASETS)
+    # These are checked where the user wrote them, so that a message names that place.
+    SourceSettings.parse(for_sources)
+    Specification.parse(for_specs)
+    Evidence.parse({key: replacements[key] for key in replacements if key in Evidence.model_fields})
+
+    if "prices" in for_sources:  # or they would be optional, if the dataset's own are
+        replacements["prices"] = for_sources["prices"]
+    if sections.get("spec"):
+        for_sources["specs"] = sections["spec"]
+    sections |= _resolve_datasets(sections, for_sources, replacements)
+    sections["specs"] = _resolve_specs(sections, for_specs)
+    return Config.parse(sections)
+
+
+def _resolve_datasets(
+    sections: Mapping[str, Any], changes: Mapping[str, Any], replacements: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Work out the sections `datasets`, `dataset` and `panel`.
+
+    `changes` are merged into every dataset, and `replacements` take the place of its own values.
+    """
+    datasets = _named_entries(sections, "datasets", BUILT_IN_DATASETS)
     for name, entry in datasets.items():
         if isinstance(entry.get("path"), Mapping):
             path, keys = path_and_keys(entry["path"], f"datasets.{name}.path")
             datasets[name] = merge(entry | {"path": path}, keys)
-    if _sec_is_built_in(datasets, top.get("panel"), replaced):
+    if _sec_is_built_in(datasets, sections.get("panel"), replacements):
         datasets[SEC] = SEC_DEFAULTS | datasets.get(SEC, {})
-    if panel := top.get("panel"):
-        top["panel"], keys = path_and_keys(panel, "panel")
-        top["dataset"] = name = _dataset_name(top["panel"], datasets)
-        datasets[name] = merge(datasets.get(name, {"path": top["panel"]}), keys)
-    if top.get("spec"):
-        for_sources["specs"] = top["spec"]
-    changed = {name: merge(entry, for_sources) | replaced for name, entry in datasets.items()}
-    top["datasets"] = _with_compared(changed, datasets, running=top.get("dataset") or "thesis")
 
-    specs = _named(top, "specs", {name: {} for name in BUILT_IN})
-    built_in = BUILT_IN | {"debiased": specs["corrected"] | DEBIASED}
-    top["specs"] = {name: e | for_specs for name, e in merge(built_in, specs).items()}
-    return Config.parse(top)
+    panel = sections.get("panel")
+    running = sections.get("dataset")
+    if panel:
+        panel, keys = path_and_keys(panel, "panel")
+        running = _dataset_name(panel, datasets)
+        datasets[running] = merge(datasets.get(running, {"path": panel}), keys)
+
+    changed = {name: merge(entry, changes) | dict(replacements) for name, entry in datasets.items()}
+    changed = _add_compared_datasets(changed, datasets, running or "thesis")
+    return {"datasets": changed, "dataset": running, "panel": panel}
 
 
-def _sec_is_built_in(datasets: Mapping[str, Any], panel: Any, replaced: Mapping[str, Any]) -> bool:
-    """The name is the built-in dataset's, unless a dataset or a file of the user's has it."""
+def _resolve_specs(sections: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Lay the user's `specs` over the built-in ones, and `changes` over them all."""
+    written = _named_entries(sections, "specs", {name: {} for name in BUILT_IN})
+    built_in = BUILT_IN | {"debiased": written["corrected"] | DEBIASED}
+    return {name: entry | changes for name, entry in merge(built_in, written).items()}
+
+
+def _sec_is_built_in(
+    datasets: Mapping[str, Any], panel: Any, replacements: Mapping[str, Any]
+) -> bool:
+    """Tell whether the name `sec` is free: no dataset or file of the user's has it."""
     if SEC in datasets:
         return not datasets[SEC].get("path") and not datasets[SEC].get("tickers")
-    compared = [entry.get("compare_with") for entry in (replaced, *datasets.values())]
+    compared = [entry.get("compare_with") for entry in (replacements, *datasets.values())]
     for given in (panel, *compared):
         path = given.get("path") if isinstance(given, Mapping) else given
         if path == SEC:
-            if not replaced.get("user_agent") and has_own_source_named_sec():
+            if not replacements.get("user_agent") and has_own_source_named_sec():
                 return False
         elif path and _dataset_name(path, datasets) == SEC:
             return False
     return True
 
 
-def _with_compared(
+def _add_compared_datasets(
     changed: Mapping[str, Any], as_written: Mapping[str, Any], running: str
 ) -> dict[str, Any]:
-    """The `changed` datasets, with each `compare_with` as the name of one, added if it is a file.
+    """Turn each `compare_with` into the name of a dataset, adding a dataset for a file.
 
-    What is set for this run's source, such as its side files, is not meant for the other.
+    The other dataset is taken `as_written`: what is set for this run's source, such as its side
+    files, is not meant for it.
     """
-    datasets, known = dict(changed), dict(as_written)
+    datasets = dict(changed)
+    known = dict(as_written)
     for name, entry in changed.items():
         if entry.get("compare_with") in NOTHING:
             continue
         path, keys = path_and_keys(entry["compare_with"], "compare_with")
-        entry["compare_with"] = other = _dataset_name(path, known)
+        other = _dataset_name(path, known)
+        entry["compare_with"] = other
         if other not in known or (name == running and other != running):
             datasets[other] = merge(known.setdefault(other, {"path": path}), keys)
     return datasets
 
 
 def path_and_keys(given: Any, where: str) -> tuple[Any, dict[str, Any]]:
-    """A source's path, and the keys for reading it if it is given as a mapping."""
+    """Split ``{"path": "a.csv", "decimal": "comma"}`` into the path and the other keys."""
     if not isinstance(given, Mapping):
         return given, {}
     if "path" not in given:
@@ -227,8 +283,11 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]
     return merged
 
 
-def _named(top: Mapping[str, Any], section: str, built_in: Mapping[str, Any]) -> dict[str, Any]:
-    entries = top.get(section, {})
+def _named_entries(
+    sections: Mapping[str, Any], section: str, built_in: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Read a section that has a name for each entry, laid over its built-in entries."""
+    entries = sections.get(section, {})
     if not isinstance(entries, Mapping) or not all(
         isinstance(entry, Mapping | None) for entry in entries.values()
     ):
@@ -237,7 +296,7 @@ def _named(top: Mapping[str, Any], section: str, built_in: Mapping[str, Any]) ->
 
 
 def _dataset_name(panel: Any, datasets: Mapping[str, Any]) -> str:
-    """The dataset that `panel` names, or a name for the file that no other dataset has."""
+    """Find the dataset that `panel` names, or make up a free name from the file's."""
     if isinstance(panel, str) and panel in datasets:
         return panel
     paths = _resolved(panel)
@@ -245,7 +304,8 @@ def _dataset_name(panel: Any, datasets: Mapping[str, Any]) -> str:
         if entry.get("path") and _resolved(entry["path"]) == paths:
             return name
     path = paths[0] if len(paths) == 1 else paths[0].parent  # several go by their folder
-    name = Path(re.sub(r"(?i)(\.\w+)\.(gz|zip)$", r"\1", path.name)).stem
+    uncompressed = re.sub(r"(?i)(\.\w+)\.(gz|zip)$", r"\1", path.name)  # my.csv.gz → my.csv
+    name = Path(uncompressed).stem
     name = re.sub(r"[{}\\]|^\.", "_", name) or "panel"
     while name in datasets:
         name += "_file"

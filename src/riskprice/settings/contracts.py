@@ -18,7 +18,7 @@ WILDEST_VOLATILITY = 5
 
 
 def read_number(name: str, given: Any) -> float:
-    """A model's input, from a number or from text such as '5%' or, for a rate, '120bp'.
+    """Read a model's input from a number, or from text such as '5%' or, for a rate, '120bp'.
 
     A number that can only be a percentage without its sign is a ValueError, with a hint.
     """
@@ -47,7 +47,7 @@ def read_number(name: str, given: Any) -> float:
 
 
 def doubts(inputs: dict[str, Any]) -> list[str]:
-    """A note for each input that is possible, but looks like a percentage without its sign."""
+    """Question each input that is possible, but looks like a percentage without its sign."""
     return [
         f"A {name.replace('_', ' ')} of {value:g} is {value:.0%} a year. For {value:g}%, write "
         f"{value:g}% or {value / 100:g}."
@@ -78,7 +78,7 @@ class Contract(Settings):
 
     @property
     def datasets(self) -> tuple[str, ...]:
-        """Empty for an entry that belongs to every dataset."""
+        """Name the datasets that this entry is for; none means all."""
         return (self.dataset,) if isinstance(self.dataset, str) else self.dataset or ()
 
     def inputs(self) -> dict[str, Any]:
@@ -87,7 +87,8 @@ class Contract(Settings):
     def _require(self, *names: str) -> Self:
         if (self.firm is None) != (self.year is None):
             raise ValueError("firm and year go together")
-        if self.firm is None and (missing := [n for n in names if getattr(self, n) is None]):
+        missing = [name for name in names if getattr(self, name) is None]
+        if missing and self.firm is None:
             raise ValueError(f"give {', '.join(missing)}, or a firm and year to take them from")
         return self
 

@@ -1,4 +1,4 @@
-"""The declaration of a file: where it is, and how it is read."""
+"""The settings that say where a file is, and how it is read."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -45,7 +45,7 @@ Paths = Annotated[FilePath | tuple[FilePath, ...] | InstanceOf[Held], BeforeVali
 
 
 class Dialect(Settings):
-    """How a table was saved. Each is detected unless the file leaves it open."""
+    """How a table was saved. What is left as None or `auto` is detected."""
 
     sheet: str | tuple[str, ...] | None = None
     encoding: str | None = None
@@ -95,7 +95,8 @@ class Reading(Dialect):
         check_fields(columns, (*cls.LABELS, *cls.AMOUNTS, "date", "period_end", *LONG_TABLE))
         if "date" in columns and "period_end" in columns:
             raise ValueError("date is another name for period_end; give only one of them")
-        if empty := [field for field, titles in columns.items() if not titles]:
+        empty = [field for field, titles in columns.items() if not titles]
+        if empty:
             raise ValueError(f"no column is named for {empty[0]}")
         return {"period_end" if field == "date" else field: c for field, c in columns.items()}
 
@@ -120,8 +121,12 @@ def check_fields(given: Iterable[str], valid: tuple[str, ...]) -> None:
 
 
 def named_files(path: Any, given: Reading) -> list[str]:
-    """The paths in a setting, and the user's own layout if the file is read with one."""
-    paths = [path] if isinstance(path, str) else list(path) if isinstance(path, tuple) else []
+    """List the paths in a setting, and the user's own layout if the file is read with one."""
+    paths = []  # a DataFrame has none
+    if isinstance(path, str):
+        paths = [path]
+    elif isinstance(path, tuple):
+        paths = list(path)
     return [*paths, given.layout] if given.has_own_layout else paths
 
 
@@ -132,11 +137,11 @@ class File(Reading):
 
     @classmethod
     def of(cls, given: Any) -> Self:
-        """From a path alone, or from a mapping that has one."""
+        """Make one from a path alone, or from a mapping that has a path."""
         return cls.model_validate(given if isinstance(given, Mapping | cls) else {"path": given})
 
     def with_sole_item(self, field: str) -> Self:
-        """In a file of one item, `columns.value` without `columns.item` names that `field`."""
+        """Read `columns.value` as naming `field`, unless `columns.item` makes it a long table."""
         if "value" not in self.columns or "item" in self.columns:
             return self
         columns = {field if key == "value" else key: title for key, title in self.columns.items()}
@@ -144,7 +149,7 @@ class File(Reading):
 
     @model_serializer(mode="wrap")
     def _as_written(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        """A key that was left out stays out, as a side file then follows its source."""
+        """Dump only the keys that the user gave. A side file takes the others from its source."""
         written = {key: value for key, value in dump(self).items() if key in self.model_fields_set}
         return {key: written[key] for key in sorted(written, key=lambda key: key != "path")}
 
@@ -188,5 +193,5 @@ class SeriesPath(str):
 
 
 def series_file(path: str) -> SeriesFile:
-    """The declaration of the file that a specification's `rate` or `growth` names."""
+    """Return the settings for reading the file that a specification's `rate` or `growth` names."""
     return path.file if isinstance(path, SeriesPath) else SeriesFile(path=path)

@@ -1,4 +1,4 @@
-"""The config as one dataset sees it."""
+"""`Setup`: the config as one dataset sees it. Rules and `estimate` get their settings here."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -38,6 +38,8 @@ class Download:
 
 @dataclass(frozen=True)
 class Setup:
+    """A validated config, and the name of the dataset that is being run."""
+
     config: Config
     name: str
 
@@ -47,10 +49,11 @@ class Setup:
 
     @property
     def headline(self) -> str:
+        """Name the specification that the report leads with: the dataset's last."""
         return self.dataset.specs[-1]
 
     def spec(self, name: str = "") -> Specification:
-        """A specification by name; by default the headline one.
+        """Return a specification by name; by default the headline one.
 
         Unless `debiased` is asked for in its own right, it keeps the headline's assumptions, so
         that the two differ in method alone.
@@ -65,7 +68,7 @@ class Setup:
         return base.changed(own | DEBIASED)
 
     def has(self, part: str) -> bool:
-        """Whether an optional part of the study applies to this dataset."""
+        """Tell whether an optional part of the study, such as "returns", applies."""
         evidence = self.evidence
         parts = {
             "filings": self.config.is_downloaded(self.name),
@@ -85,7 +88,7 @@ class Setup:
 
     @cached_property
     def _varies_in_real_time(self) -> bool:
-        """Whether a specification, a scenario or the grid is in real time."""
+        """Tell whether a specification, a scenario or the grid is in real time."""
         specs = [self.spec(name) for name in (*self.dataset.specs, "debiased")]
         specs += map(Specification.parse, self.config.scenarios.values())
         in_grid = self.config.robustness and "real_time" in self.config.grid
@@ -93,7 +96,7 @@ class Setup:
 
     @cached_property
     def comparisons(self) -> dict[str, Comparison]:
-        """The outside series, less the optional ones that are not found."""
+        """Return the outside series, less the optional ones that are not found."""
         entries = self.config.comparisons if self.config.robustness else {}
         return {
             n: entry for n, entry in entries.items() if not entry.optional or find_data(entry.path)
@@ -101,11 +104,11 @@ class Setup:
 
     @cached_property
     def evidence(self) -> Evidence:
-        """The market data, less the optional files that are not found."""
+        """Return the market data, less the optional files that are not found."""
         return Evidence.parse(self.dataset.model_dump(include=set(Evidence.model_fields))).found()
 
     def setting(self, name: str, spec: str = "", chunk: str = "") -> Any:
-        """What a rule's parameter or a stage's argument of this name holds, as plain data.
+        """Look up a rule's parameter or a stage's argument by its name, as plain data.
 
         It is a section of the config, or one of the views below. `spec` and `chunk` are the job's.
         """
@@ -154,7 +157,7 @@ class Setup:
 
     @cached_property
     def _recorded(self) -> dict[str, Any]:
-        """All that bears on this dataset's results, in the form of a config file."""
+        """Gather all that bears on this dataset's results, in the form of a config file."""
         elsewhere = {"dataset", "panel", "spec", "results", "chunks", "user"}
         whole = self.config.model_dump(mode="json", exclude=elsewhere)
         return whole | {

@@ -35,7 +35,7 @@ class SideFile(FirmData, File):
 
 
 def _side_file(given: Any) -> Any:
-    """Checked here, so that a mistake in a mapping is not also reported as a bad path."""
+    """Validate a mapping here, so that a mistake in it is not also reported as a bad path."""
     return SideFile.of(given) if isinstance(given, Mapping) else given
 
 
@@ -56,6 +56,8 @@ Prices = Annotated[PriceFile | Paths | None, BeforeValidator(_price_file)]
 
 
 class SourceSettings(FirmData):
+    """How a source is read, which side files go with it, and how its rows are cleaned."""
+
     currency: str | None = None
     market_caps: Side = None
     sectors: Side = None
@@ -76,15 +78,12 @@ class SourceSettings(FirmData):
 
     @property
     def cap_scale(self) -> dict[str, float]:
-        """`scale`, with that of the file of market caps laid over it."""
+        """Return `scale`, with that of the file of market caps laid over it."""
         own = self.market_caps.scale if isinstance(self.market_caps, SideFile) else {}
         return self.scale | own
 
     def side_files(self) -> dict[str, SideFile]:
-        """The side files that are given, under the names of their settings.
-
-        Optional prices that are not found are left out.
-        """
+        """Return the side files by setting, less optional prices that are not found."""
         files = {name: SideFile.of(given) for name in SIDE_FILES if (given := getattr(self, name))}
         if isinstance(self.prices, PriceFile) and self.prices.is_skipped:
             del files["prices"]

@@ -16,7 +16,7 @@ POOLED_VOLATILITIES = ("shrunk", "posterior")  # a firm's σ draws on the other 
 
 
 def as_number(value: Any) -> Any:
-    """A number for text such as '0.04' or '4%'; anything else unchanged."""
+    """Read text such as '0.04' or '4%' as a number. Return anything else unchanged."""
     if isinstance(value, str):
         text = value.strip()
         try:
@@ -27,6 +27,7 @@ def as_number(value: Any) -> Any:
 
 
 def as_fraction(value: Any) -> float:
+    """Read a number between −1 and 1, and refuse a percentage that lacks its sign."""
     number = as_number(value)
     if isinstance(number, bool) or not isinstance(number, int | float) or number != number:
         raise ValueError(f"expected a number, not {value!r}")
@@ -37,6 +38,7 @@ def as_fraction(value: Any) -> float:
 
 
 def _share(value: Any) -> float:
+    """Read a fraction that may also be exactly 1."""
     return 1.0 if as_number(value) == 1 and value is not True else as_fraction(value)
 
 
@@ -83,7 +85,7 @@ Volatility = Literal["huber_weighted", "huber_scale", "sample_std", "shrunk", "p
 
 
 class Filters(Settings):
-    """The settings of estimation/filters.py."""
+    """The settings of screen/filters.py."""
 
     duplicates: Literal["once", "keep"] = "once"
     correlation: Literal["positive", "none"] = "positive"
@@ -113,21 +115,22 @@ class Specification(Filters):
 
     @property
     def own_volatility(self) -> str:
-        """The estimator of a firm's σ from its own history alone."""
+        """Name the estimator of a firm's σ from its own history alone."""
         return "sample_std" if self.volatility in POOLED_VOLATILITIES else self.volatility
 
     @property
     def growth_file(self) -> str:
+        """Name the series of yearly growth, or return "" if growth is a number or a rule."""
         return (
             self.growth if isinstance(self.growth, str) and self.growth not in GROWTH_RULES else ""
         )
 
     def series(self) -> list[str]:
-        """The bundled yields and the files that it names."""
+        """List the yearly series that `rate` and `growth` name, bundled or in files."""
         return [name for name in (self.rate, self.growth_file) if name and isinstance(name, str)]
 
     def changed(self, changes: Mapping[str, Any], where: str = "") -> Self:
-        """A validated copy with some settings changed."""
+        """Make a validated copy with some settings changed."""
         # A yield file's column and unit do not carry over to another rate.
         stale = {"rate_column", "rate_unit"} if "rate" in changes else set()
         return self.parse({**self.model_dump(exclude=stale), **changes}, where)

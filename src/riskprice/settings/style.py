@@ -59,7 +59,7 @@ class Style(Settings):
         return prefix
 
     def files(self, name: str) -> dict[str, str]:
-        """A figure's files by format. First comes the one for LaTeX, which cannot read SVG."""
+        """Name a figure's file in each format. The first is for LaTeX, which cannot read SVG."""
         files = {str(form): f"figures/{name}.{form}" for form in sorted(set(self.formats))}
         if "pdf" in files or "png" in files:
             return files

@@ -22,7 +22,7 @@ class MarketFile(File):
     optional: bool = False
 
     def find(self, name: str | None = None) -> Path | None:
-        """Where this file, or one that goes with it, is. Only an optional one may be absent."""
+        """Find this file, or one that goes with it. Only an optional one may be absent."""
         return (find_data if self.optional else locate)(name or self.path)
 
 
@@ -52,7 +52,7 @@ def _entries(given: Any) -> Any:
 
 
 class Evidence(Settings):
-    """Each file is a path, or its settings with the path among them."""
+    """The files of returns, factors, CDS quotes and ratings. Each is a path or a mapping."""
 
     returns: Annotated[ReturnsFile | None, BeforeValidator(_entry)] = None
     factors: Annotated[RatesFile | None, BeforeValidator(_entry)] = None
@@ -62,10 +62,11 @@ class Evidence(Settings):
     quantiles: int = Field(default=5, ge=2)
 
     def found(self) -> "Evidence":
-        """These settings less the optional files that are absent, with each path as found."""
+        """Return these settings with each path as found, less optional files that are absent."""
 
-        def placed(file: MarketFile | None) -> MarketFile | None:
-            if file is None or (path := file.find()) is None:
+        def as_found(file: MarketFile | None) -> MarketFile | None:
+            path = file.find() if file else None
+            if file is None or path is None:
                 return None
             paths: dict[str, Any] = {"path": str(path)}
             if isinstance(file, ReturnsFile) and file.members:
@@ -74,14 +75,14 @@ class Evidence(Settings):
                 paths["members"] = found and members.model_copy(update={"path": str(found)})
             return file.model_copy(update=paths)
 
-        files = {name: placed(getattr(self, name)) for name in ("returns", "factors", "ratings")}
-        quotes = tuple(filter(None, map(placed, self.quotes)))
+        files = {name: as_found(getattr(self, name)) for name in ("returns", "factors", "ratings")}
+        quotes = tuple(filter(None, map(as_found, self.quotes)))
         return Evidence.parse(
             files | {"quotes": quotes, "filing_lag": self.filing_lag, "quantiles": self.quantiles}
         )
 
     def paths(self) -> list[str]:
-        """Every file that is named."""
+        """List every file that is named."""
         files: list[File | None] = [self.returns, self.factors, *self.quotes, self.ratings]
         if self.returns and self.returns.members:
             files.append(SideFile.of(self.returns.members))

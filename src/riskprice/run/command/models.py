@@ -20,7 +20,7 @@ def _flag(name: str) -> str:
 
 
 def numbers(required: bool = True, **helps: str) -> Decorator:
-    """A numeric option for each keyword. `_report` reads the text, which may be a percentage."""
+    """Add a numeric option for each keyword, whose value is its help text."""
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
         for name, text in reversed(helps.items()):
@@ -143,16 +143,11 @@ COMMANDS = (cds, event, guarantee)
 
 
 def _report(assess: str, inputs: dict[str, Any], as_json: bool, iterations: bool = False) -> None:
+    """Call the function of `credit.assessments` that `assess` names, and print its answers."""
     from riskprice.credit import assessments
-    from riskprice.settings.contracts import doubts, read_number
+    from riskprice.settings.contracts import doubts
 
-    for option in click.get_current_context().command.params:
-        if option.metavar == NUMBER and option.name and inputs[option.name] is not None:
-            try:
-                inputs[option.name] = read_number(option.name, inputs[option.name])
-            except ValueError as error:
-                joint = " " if str(error).startswith("must") else ": "
-                raise InputError(f"{_flag(option.name)}{joint}{error}") from None
+    inputs = inputs | _read_numbers(inputs)
     warn(*doubts(inputs))
     try:
         found = getattr(assessments, assess)(**inputs)
@@ -160,16 +155,39 @@ def _report(assess: str, inputs: dict[str, Any], as_json: bool, iterations: bool
         raise InputError(f"{_flag(error.parameter)} {error.problem}.") from None
     warn(*found.notes)
     if iterations and found.iterations:
-        click.echo("iteration     guess    target  f(guess) f'(guess)", err=as_json)
-        for step in found.iterations:
-            count, *values = step.values()
-            click.echo(f"{count:9d}" + "".join(f"{value:10.4f}" for value in values), err=as_json)
-        click.echo(err=as_json)
+        _print_iterations(found.iterations, to_stderr=as_json)
+    _print_values(found.values, as_json)
 
-    values = {name: value if isfinite(value) else None for name, value in found.values.items()}
+
+def _read_numbers(inputs: dict[str, Any]) -> dict[str, float]:
+    """Read the text of each numeric option that was given, such as '5%' or '120bp'."""
+    from riskprice.settings.contracts import read_number
+
+    read = {}
+    for option in click.get_current_context().command.params:
+        if option.metavar == NUMBER and option.name and inputs[option.name] is not None:
+            try:
+                read[option.name] = read_number(option.name, inputs[option.name])
+            except ValueError as error:
+                separator = " " if str(error).startswith("must") else ": "
+                raise InputError(f"{_flag(option.name)}{separator}{error}") from None
+    return read
+
+
+def _print_iterations(steps: list[dict[str, float]], to_stderr: bool) -> None:
+    click.echo("iteration     guess    target  f(guess) f'(guess)", err=to_stderr)
+    for step in steps:
+        number, *values = step.values()
+        click.echo(f"{number:9d}" + "".join(f"{value:10.4f}" for value in values), err=to_stderr)
+    click.echo(err=to_stderr)
+
+
+def _print_values(answers: dict[str, float], as_json: bool) -> None:
+    values = {name: value if isfinite(value) else None for name, value in answers.items()}
     if as_json:
         click.echo(json.dumps(values))
         return
+    width = max(map(len, values))
     for name, value in values.items():
         shown = "none" if value is None else format(value, ".1f" if abs(value) >= 1e5 else ".6g")
-        click.echo(f"{name:<{max(map(len, values))}}  {shown:>12}")
+        click.echo(f"{name:<{width}}  {shown:>12}")

@@ -23,34 +23,42 @@ FILES = (
 )
 
 
-def _nested(
+def _parse_settings(
     _context: click.Context, _option: click.Parameter, pairs: tuple[str, ...]
 ) -> dict[str, Any]:
-    """``scale.sga=-1`` becomes ``{"scale": {"sga": "-1"}}``."""
+    """Turn pairs such as ``scale.sga=-1`` into nested settings: ``{"scale": {"sga": "-1"}}``."""
     settings: dict[str, Any] = {}
     for pair in pairs:
-        key, equals, value = pair.partition("=")
+        key, equals, text = pair.partition("=")
         if not equals:
             raise InputError(f"--set {pair}: expected KEY=VALUE, as in --set growth=0.03.")
-        *sections, name = key.strip().split(".")
-        place = settings
-        for section in sections:
-            if section in FILES and isinstance(place.get(section), str):
-                place[section] = {"path": place[section]}
-            if not isinstance(place := place.setdefault(section, {}), dict):
-                raise InputError(f"--set {pair}: {section} already has a value of its own.")
-        given, earlier = _value(pair, value), place.get(name)
-        is_path = name in FILES and isinstance(given, str)
+        *section_names, name = key.strip().split(".")
+        section = _open_section(settings, section_names, pair)
+        value = _value(pair, text)
+        earlier = section.get(name)
+        is_path = name in FILES and isinstance(value, str)
         if is_path and isinstance(earlier, dict) and "path" not in earlier:
-            given = {"path": given, **earlier}
-        elif name in place and earlier != given:
-            warn(f"--set {key} is given twice; the last, {value}, is used.")
-        place[name] = given
+            value = {"path": value, **earlier}
+        elif name in section and earlier != value:
+            warn(f"--set {key} is given twice; the last, {text}, is used.")
+        section[name] = value
     return settings
 
 
+def _open_section(settings: dict[str, Any], names: list[str], pair: str) -> dict[str, Any]:
+    """Go down through the named sections of `settings`, making those that are not there yet."""
+    section = settings
+    for name in names:
+        if name in FILES and isinstance(section.get(name), str):
+            section[name] = {"path": section[name]}
+        section = section.setdefault(name, {})
+        if not isinstance(section, dict):
+            raise InputError(f"--set {pair}: {name} already has a value of its own.")
+    return section
+
+
 def _value(pair: str, text: str) -> Any:
-    """A list or a section is written as in YAML. Any other text is left for the setting to read."""
+    """Read a list or a section as YAML. Leave any other text for the setting to read."""
     if text.strip()[:1] + text.strip()[-1:] not in ("[]", "{}"):
         return text
     import yaml
@@ -69,7 +77,7 @@ set_option = click.option(
     "settings",
     metavar="KEY=VALUE",
     multiple=True,
-    callback=_nested,
+    callback=_parse_settings,
     help="Change a setting; may be repeated.",
 )
 

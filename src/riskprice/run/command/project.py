@@ -31,7 +31,7 @@ from riskprice.storage import write
 @click.option("--verbose", is_flag=True, help="Show Snakemake's full log.")
 @click.option(
     "--snakemake",
-    "passed",
+    "snakemake_arguments",
     metavar="ARG",
     multiple=True,
     help="Pass an argument to Snakemake and show all that it prints.",
@@ -44,7 +44,7 @@ def run(
     refresh: bool,
     cores: int | None,
     verbose: bool,
-    passed: tuple[str, ...],
+    snakemake_arguments: tuple[str, ...],
 ) -> None:
     """Run the whole study and write a report.
 
@@ -63,9 +63,10 @@ def run(
     from riskprice.settings.config import merge
 
     changes = merge(read_yaml(config_file) if config_file else {}, settings)
-    changes |= {
-        key: value for key, value in (("panel", one_or_many(panel)), ("results", out)) if value
-    }
+    if panel:
+        changes["panel"] = one_or_many(panel)
+    if out:
+        changes["results"] = out
     if refresh:
         _begin_refresh(changes)
     # The file must lie where a cluster's jobs can read it too.
@@ -78,15 +79,17 @@ def run(
             "Run from another one."
         ) from None
     with scratch as folder:
-        write(overrides := Path(folder, "settings.json"), json.dumps(changes, default=str))
+        overrides = Path(folder, "settings.json")
+        write(overrides, json.dumps(changes, default=str))
         command = [sys.executable, "-m", "snakemake", "--configfile", str(overrides)]
         command += ["--snakefile", str(PROJECT / "Snakefile"), "--cores", str(cores or "all")]
         if refresh:
             command += ["--forcerun", "download_sec"]
         command += ["--workflow-profile", str(PROJECT / "profiles" / "default"), "--nocolor"]
-        if not verbose and not passed:
+        if not verbose and not snakemake_arguments:
             command += ["--logger", "riskprice"]
-        sys.exit(subprocess.call([*command, *passed], env=os.environ | {PARENT: str(os.getpid())}))
+        environment = os.environ | {PARENT: str(os.getpid())}
+        sys.exit(subprocess.call([*command, *snakemake_arguments], env=environment))
 
 
 def _begin_refresh(changes: dict[str, Any]) -> None:

@@ -27,7 +27,8 @@ def init(folder: Path) -> None:
     from riskprice.clean import simulated_statements
 
     config, template = folder / "config.yaml", folder / TEMPLATE
-    if taken := [str(path) for path in (config, template) if path.exists()]:
+    taken = [str(path) for path in (config, template) if path.exists()]
+    if taken:
         raise InputError(f"{' and '.join(taken)}: already there, so nothing was written.")
     write(config, STARTER.read_bytes())
     write_table(simulated_statements(), template)
