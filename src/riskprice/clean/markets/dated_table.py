@@ -1,83 +1,99 @@
-"""What files of returns, quotes, ratings and yields share: one table, its dates and its tenors."""
+"""Open a file of market data as one table, and find its column of dates.
+
+Returns, factors, quotes, ratings and single series all begin here.
+"""
 
 import re
-from collections.abc import Collection, Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
 from riskprice.clean.files.cells import as_text, mostly
 from riskprice.clean.files.dates import DAY_COUNT, is_period
 from riskprice.clean.files.declaration import Declaration
-from riskprice.clean.files.reading import read_table
-from riskprice.clean.files.table import Search, Table, normal
+from riskprice.clean.files.table import Table
 from riskprice.clean.statements.keep_setting import find_unwanted_rows
-from riskprice.clean.statements.layouts import Layout, choose_layout, search_for
-from riskprice.clean.statements.recognition import how_to_map
+from riskprice.clean.statements.layouts import Layout
+from riskprice.clean.statements.missing_columns import (
+    MissingColumn,
+    find_absent_declared,
+    missing_columns_error,
+)
+from riskprice.clean.statements.opening import Contents, open_one_table
+from riskprice.clean.statements.recognition import choose_layout
 from riskprice.errors import InputError
 from riskprice.locations import locate
 from riskprice.settings.files import LONG_TABLE
-from riskprice.wording import some
 
 DIVISORS = {"fraction": 1.0, "percent": 100.0, "bp": 1e4}
 TENOR = re.compile(r"(?:d?gs)?(\d+(?:[.,]\d+)?)[ _-]?(?:(m)(?:o|onths?)?|y(?:ea)?r?s?)?")
+BARE_MONTH = r"\d\d?|[A-Za-z]+\.?"  # 3 or Mar., without a year
 
 
-def open_table(
+def open_dated_table(
     layouts: dict[str, Layout],
     declaration: Declaration,
-    holds: str,
-    more: Collection[str] = (),
-    any_shape: bool = True,
+    field: str,
+    extra_titles: Sequence[str] = (),
+    may_be_wide: bool = True,
 ) -> tuple[Table, Layout]:
-    """The rows that `keep` leaves of a file that `holds` a field, and the file's layout.
+    """Read a file whose main column is `field`: the rows that `keep` allows, and the layout.
 
-    `more` are further titles of that field. Without `any_shape`, every column is read as it is.
+    `extra_titles` may also head that column. A wide table, with a column for each firm or period,
+    is made long. If the file cannot be wide, all its columns are read as they stand.
     """
     assert declaration.file
-    first_title = next(title for each in layouts.values() for title in each.titles([holds]))
-    search = search_for(layouts.values(), declaration, [holds], first_title)
-    assert search.roles
-    roles = replace(search.roles, items=search.roles.items.union(more)) if any_shape else None
-    search = Search(search.wanted.union(more), declaration, roles, keeps_all_columns=not any_shape)
-    table = read_table(locate(declaration.file.path), search)
-    _, layout = choose_layout(layouts, table.cells, [holds])
-    named = declaration.given.columns.keys() - (LONG_TABLE if any_shape else set())
-    absent = [field for field in named if not layout.has(field, table.cells)]
-    absent += [title for title in declaration.given.keep if normal(title) not in table.cells]
-    if absent:
-        raise missing_columns(table, absent)
-    reasons = find_unwanted_rows(table, layout)
-    for reason, count in reasons[reasons != ""].value_counts().items():
+    titles = [title for layout in layouts.values() for title in layout.titles([field])]
+    contents = Contents(
+        fields=[field],
+        default_item=titles[0],
+        extra_titles=extra_titles,
+        may_be_wide=may_be_wide,
+        keeps_all_columns=not may_be_wide,
+    )
+    table = open_one_table(locate(declaration.file.path), layouts.values(), declaration, contents)
+    _, layout = choose_layout(layouts, table.cells, [field])
+    pivoted_fields = LONG_TABLE if may_be_wide else ()
+    if absent := find_absent_declared(table, layout, exempt_fields=pivoted_fields):
+        raise market_file_error(table, absent)
+
+    drop_reasons = find_unwanted_rows(table, layout)
+    is_kept = drop_reasons == ""
+    for reason, count in drop_reasons[~is_kept].value_counts().items():
         table.notes.append(f"{table.name}: {count:,} row(s) are not used: {reason}.")
-    table.cells = table.cells[reasons == ""]
+    table.cells = table.cells[is_kept]
     return table, layout
 
 
-def missing_columns(table: Table, fields: Iterable[str]) -> InputError:
-    fields = ["date" if field == "period_end" else field for field in fields]
-    return InputError(
-        f"{table.name}: missing columns: {', '.join(fields)}. The file has: "
-        f"{some(table.header, 30) or 'no header'}. {how_to_map(table.declaration, fields)}"
-    )
+def market_file_error(table: Table, missing: Sequence[MissingColumn]) -> InputError:
+    """Refuse a market file for missing columns. Its titles are shown whole, as they run long."""
+    return missing_columns_error(table.name, [table], missing, title_length=None)
 
 
-def date_column(table: Table, layout: Layout, others: Iterable[str] = ()) -> str | None:
-    """The first of the layout's columns, or of `others`, that holds dates.
+def find_date_column(table: Table, layout: Layout, other_columns: Iterable[str] = ()) -> str | None:
+    """Find the column of dates: one that the layout names, or else one of the `other_columns`.
 
-    A year and a month that have a column each are put together in the month's.
+    If no column holds dates, the layout's best is returned, so that its cells get the blame.
     """
     named = layout.present("period_end", table.cells) + layout.present("year", table.cells)
-    if "period_end" in table.declaration.given.columns:
-        others = ()
-    dated = (column for column in named if mostly(table.cells[column], _may_be_date))
-    unnamed = (column for column in others if mostly(table.cells[column], is_period))
-    column = next(dated, None) or next(unnamed, named[0] if named else None)
-    if column in layout.titles(["year"]) and "month" in table.cells:
-        year, month = (as_text(table.cells[title]) for title in (column, "month"))
-        table.cells["month"] = month.mask(
-            month.str.fullmatch(r"\d\d?|[A-Za-z]+\.?"), year + "-" + month
-        )
-        return "month"
-    return column
+    for column in named:
+        if mostly(table.cells[column], _may_be_date):
+            return column
+    if "period_end" not in table.declaration.given.columns:
+        for column in other_columns:
+            if mostly(table.cells[column], is_period):
+                return column
+    return named[0] if named else None
+
+
+def combine_year_and_month(table: Table, layout: Layout, date_column: str) -> str:
+    """Put dates such as 2001-3 into the column `month`, if the table has the two parts apart.
+
+    Return the column that holds the dates from now on.
+    """
+    if date_column not in layout.titles(["year"]) or "month" not in table.cells:
+        return date_column
+    years, months = as_text(table.cells[date_column]), as_text(table.cells["month"])
+    table.cells["month"] = months.mask(months.str.fullmatch(BARE_MONTH), years + "-" + months)
+    return "month"
 
 
 def tenor_months(name: str) -> float | None:

@@ -10,13 +10,19 @@ from riskprice.clean.files.dates import parse_dates
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.grid import refuse_repeated_titles
 from riskprice.clean.ids import Ids, detect_numbering, find_best_link
-from riskprice.clean.markets.dated_table import date_column, missing_columns, open_table
+from riskprice.clean.markets.dated_table import (
+    combine_year_and_month,
+    find_date_column,
+    market_file_error,
+    open_dated_table,
+)
 from riskprice.clean.markets.month_numbers import month_number
 from riskprice.clean.repeats import find_repeats
 from riskprice.clean.spelling import merge_spellings
 from riskprice.clean.statements.file_names import name_firms
 from riskprice.clean.statements.firm_columns import choose_firm_column
 from riskprice.clean.statements.layouts import candidate_layouts
+from riskprice.clean.statements.missing_columns import MissingColumn
 from riskprice.errors import InputError
 from riskprice.settings.files import ID_FIELDS, NUMBERINGS
 from riskprice.settings.validation import MarketFile
@@ -43,18 +49,20 @@ class MarketTable:
         if holds in file.AMOUNTS and holds not in given.columns:
             for name, layout in layouts.items():
                 titles = map("".join, product(layout.titles([holds]), UNIT_ENDINGS))
-                layouts[name] = layout.also({}, {holds: tuple(titles)})
+                layouts[name] = layout.with_alternatives({}, {holds: tuple(titles)})
         declaration, any_shape = Declaration(given, setting, file), setting != "factors"
-        self.table, self.layout = open_table(layouts, declaration, holds, more, any_shape)
+        self.table, self.layout = open_dated_table(
+            layouts, declaration, holds, list(more), any_shape
+        )
         self.ours, self.name, self.notes = ours, self.table.name, self.table.notes
         self.links: dict[str, list[str]] = {}  # its ids for each of our firms
         self._numbering = ""
 
-        date = date_column(self.table, self.layout)
+        date = find_date_column(self.table, self.layout)
         found = {"date": date, holds: self.column(holds) or set(more) & set(self.table.cells)}
         if missing := [field for field, column in found.items() if not column]:
-            raise missing_columns(self.table, missing)
-        self._date = str(date)
+            raise market_file_error(self.table, [MissingColumn.for_field(each) for each in missing])
+        self._date = combine_year_and_month(self.table, self.layout, str(date))
         refuse_repeated_titles(self.table, [*self.layout.titles(), *more])
 
     def column(self, field: str) -> str | None:
@@ -162,5 +170,5 @@ class MarketTable:
             )
             return [identifiers(table.cells[title]) for title in dict.fromkeys(titles)]
         if isinstance(table.origin, str) and not declaration.given.firm_from:
-            raise missing_columns(table, ["firm"])
+            raise market_file_error(table, [MissingColumn.for_field("firm")])
         return [table.row_origins().map(name_firms([table])).astype("str")]

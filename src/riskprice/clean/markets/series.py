@@ -12,7 +12,13 @@ from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.grid import is_figure
 from riskprice.clean.files.numbers import parse_numbers
 from riskprice.clean.files.table import Table, normal
-from riskprice.clean.markets.dated_table import DIVISORS, date_column, open_table, tenor_months
+from riskprice.clean.markets.dated_table import (
+    DIVISORS,
+    combine_year_and_month,
+    find_date_column,
+    open_dated_table,
+    tenor_months,
+)
 from riskprice.clean.repeats import find_repeats
 from riskprice.clean.statements.layouts import Layout, candidate_layouts
 from riskprice.errors import InputError
@@ -49,13 +55,15 @@ def read_yearly(
     chooser = chooser or declaration.advice("column", "NAME")
     names = [file.column] if file.column else list(usual)
     layouts = candidate_layouts("series", file)
-    table, layout = open_table(layouts, declaration, "value", list(map(normal, names)), False)
+    table, layout = open_dated_table(layouts, declaration, "value", list(map(normal, names)), False)
     if not table.header:
         raise InputError(
             f"{table.name}: no row of titles stands above the figures. Save the series as two "
             "titled columns, one of dates or years and one of values."
         )
-    dates = date_column(table, layout, table.cells)
+    dates = find_date_column(table, layout, table.cells)
+    if dates is not None:
+        dates = combine_year_and_month(table, layout, dates)
     column, is_named = _value_column(table, layout, dates, names)
     if dates and column:
         is_named = _choose_rows(table, layout, [dates, column], names, chooser) or is_named

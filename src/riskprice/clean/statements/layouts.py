@@ -1,4 +1,15 @@
-"""Column maps: which of a source's columns hold which field."""
+"""Load the layouts, each of which says which of a vendor's columns holds which field.
+
+The built-in layouts are the entries of layouts.yaml, whose heading explains every key. This is one:
+
+    fmp:
+      columns:
+        firm: symbol
+        cash: [cashAndShortTermInvestments, cashAndCashEquivalents]
+
+`candidate_layouts` gives the layouts that a file may have, with the user's settings laid over each.
+recognition.py then picks one of them.
+"""
 
 import re
 from collections.abc import Collection, Iterable
@@ -8,8 +19,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from riskprice.clean.files.declaration import Declaration
-from riskprice.clean.files.table import Roles, Search, normal
+from riskprice.clean.files.table import normal
 from riskprice.clean.statements import formulas
 from riskprice.clean.statements.formulas import Formula
 from riskprice.errors import InputError
@@ -19,30 +29,34 @@ from riskprice.settings.files import LONG_TABLE, NUMBERINGS, Names, Reading, che
 from riskprice.settings.source import FirmData
 from riskprice.settings.validation import MarketFile, RatesFile
 
+# A source gives either the model's own inputs, or the statement items from which they are made.
 PANEL_FIELDS = ("state_variable", "cash", "fixed_costs", "coupon_rate", "liabilities", "market_cap")
 STATEMENT_FIELDS = ("cfo", "cfi", "sga", "interest", "liabilities", "cash", "market_cap")
 MARKET_FIELDS = frozenset({"market_cap", "price", "shares"})
-AMOUNTS = FirmData.AMOUNTS
+AMOUNTS = FirmData.AMOUNTS  # the fields that may be a formula of several columns
 KINDS_OF_FILE = (FirmData, MarketFile, RatesFile)
-FIELDS = (*(f for kind in KINDS_OF_FILE for f in kind.LABELS + kind.AMOUNTS), "period_end")
-# A layout of the user's own takes no usual names but for these fields.
+FIELDS = (*(field for kind in KINDS_OF_FILE for field in kind.LABELS + kind.AMOUNTS), "period_end")
+# These change what a figure means, so their usual titles count even under the user's own layout.
 ALWAYS_HEEDED = ("currency", "period", "form", "unit", *NUMBERINGS)
-SHARES = re.compile(r"(?i)(?!.*(price|prc)).*(share|shr|shs|csho|nosh)")
+SHARES_TITLE = re.compile(r"(?i)(?!.*(price|prc)).*(share|shr|shs|csho|nosh)")
 
-Columns = dict[str, tuple[str, ...]]
+Columns = dict[str, tuple[str, ...]]  # for each field, its titles or formulas, best first
 
 
-def _flat(titles: Any) -> list[Any]:
-    """One title, or a list that may hold lists, as one list."""
+def _flatten(titles: Any) -> list[Any]:
+    """Turn one title, or a list that may hold lists, into one flat list."""
     if not isinstance(titles, list | tuple):
         return [titles]
-    return [title for each in titles for title in _flat(each)]
+    return [title for each in titles for title in _flatten(each)]
 
 
 class Layout(Settings):
-    """layouts.yaml explains each key."""
+    """One entry of layouts.yaml, or the user's own file in that form.
 
-    columns: dict[str, Annotated[tuple[str, ...], BeforeValidator(_flat)]]
+    The methods take and give titles without case, spacing or punctuation, as a `Table` has them.
+    """
+
+    columns: dict[str, Annotated[tuple[str, ...], BeforeValidator(_flatten)]]
     scale: dict[str, float] = Field(default_factory=dict)
     keep: dict[str, Names] = Field(default_factory=dict)
     known_by: Names = ()
@@ -56,148 +70,134 @@ class Layout(Settings):
 
     @field_validator("columns", "scale", "rivals")
     @classmethod
-    def _known_fields(cls, given: Any) -> Any:
+    def _check_field_names(cls, given: Any) -> Any:
         check_fields(given, (*FIELDS, *LONG_TABLE))
         return given
 
     @property
-    def amounts(self) -> tuple[str, ...]:
+    def required_amounts(self) -> tuple[str, ...]:
         return PANEL_FIELDS if "state_variable" in self.columns else STATEMENT_FIELDS
 
-    @property
-    def marks(self) -> set[str]:
-        return set(map(normal, self.known_by))
-
-    def choices(self, field: str) -> tuple[str, ...]:
+    def alternatives(self, field: str) -> tuple[str, ...]:
+        """Return the titles or formulas that may give a field, best first, as they are written."""
         return self.columns.get(field, ())
 
     def titles(self, fields: Iterable[str] | None = None) -> list[str]:
-        """Every column that these fields, or this layout, could use."""
-        found = [] if fields else [normal(title) for title in (*self.keep, *self.known_by)]
-        for field in fields or self.columns:
-            for text in self.choices(field):
-                found += _columns(text) if field in AMOUNTS else [normal(text)]
-        return list(dict.fromkeys(found))
+        """List every column that these fields could use; without fields, all that is looked for."""
+        titles = []
+        if not fields:
+            fields = self.columns
+            titles += [normal(title) for title in (*self.keep, *self.known_by)]
+        for field in fields:
+            for text in self.alternatives(field):
+                titles += _columns_in_formula(text) if field in AMOUNTS else [normal(text)]
+        return list(dict.fromkeys(titles))
 
-    def usable(self, field: str, present: Collection[str]) -> list[Formula]:
-        """An amount's alternatives that the columns allow."""
-        found = (formulas.parse(text, present) for text in self.choices(field))
-        return list({formula.terms: formula for formula in found if formula}.values())
+    def usable(self, field: str, columns: Collection[str]) -> list[Formula]:
+        """List an amount's formulas that can be computed from a file's `columns`, best first."""
+        parsed = (formulas.parse(text, columns) for text in self.alternatives(field))
+        distinct = {formula.terms: formula for formula in parsed if formula}
+        return list(distinct.values())
 
-    def present(self, field: str, present: Collection[str]) -> list[str]:
-        """The columns for a field that is not an amount, best first."""
-        return [title for title in self.titles([field]) if title in present]
+    def present(self, field: str, columns: Collection[str]) -> list[str]:
+        """List those of a file's `columns` that may hold a field, best first."""
+        return [title for title in self.titles([field]) if title in columns]
 
-    def has(self, field: str, present: Collection[str]) -> bool:
-        return bool((self.usable if field in AMOUNTS else self.present)(field, present))
+    def has(self, field: str, columns: Collection[str]) -> bool:
+        """Tell whether a file with these `columns` gives the field."""
+        if field in AMOUNTS:
+            return bool(self.usable(field, columns))
+        return bool(self.present(field, columns))
 
-    def adapted(self, given: Reading) -> "Layout":
-        """This layout with a file's declared columns, scales and row choices laid over it."""
-        own = own_columns(given)
-        columns = self.columns | own
-        if "period_end" in own and "year" not in own:
-            columns.pop("year", None)
-        changes = {
-            "columns": columns,
-            "scale": self.scale | given.scale,
-            "keep": {normal(title): values for title, values in (self.keep | given.keep).items()},
-        }
-        return self.model_copy(update=changes)
+    def is_known_by(self, columns: Collection[str]) -> bool:
+        """Tell whether one of the `columns` is peculiar to this layout's vendor."""
+        return any(normal(title) in columns for title in self.known_by)
 
-    def also(self, before: Columns, after: Columns) -> "Layout":
-        """This layout with more alternatives, to be tried before and after its own."""
+    def with_settings(self, given: Reading) -> "Layout":
+        """Return a copy in which the user's `columns`, `scale` and `keep` replace the vendor's."""
+        declared = declared_columns(given)
+        columns = self.columns | declared
+        if "period_end" in declared and "year" not in declared:
+            columns.pop("year", None)  # the year then follows from the declared dates
+        keep = {normal(title): values for title, values in (self.keep | given.keep).items()}
+        return self.model_copy(
+            update={"columns": columns, "scale": self.scale | given.scale, "keep": keep}
+        )
+
+    def with_alternatives(self, before: Columns, after: Columns) -> "Layout":
+        """Return a copy with more titles, to be tried before and after the layout's."""
         columns = {
-            field: (*before.get(field, ()), *self.choices(field), *after.get(field, ()))
+            field: (*before.get(field, ()), *self.alternatives(field), *after.get(field, ()))
             for field in self.columns | before | after
         }
         return self.model_copy(update={"columns": columns})
 
 
-@cache
-def _columns(text: str) -> list[str]:
-    return [column for formula in formulas.readings(text) for column in formula.columns]
-
-
-def own_columns(given: Reading) -> Columns:
-    """The user's columns. A market cap that is a product names a price and shares as well."""
-    own = {field: tuple(_flat(titles)) for field, titles in given.columns.items()}
-    caps = own.get("market_cap", ())
-    factors = [factor.strip() for factor in caps[0].split("*")] if len(caps) == 1 else []
-    if len(factors) == 2 and not any(map(formulas.is_compound, factors)):
-        price, shares = sorted(factors, key=lambda title: bool(SHARES.match(title)))
-        return {"price": (price,), "shares": (shares,), **own}
-    return own
-
-
 def candidate_layouts(
     kind: str, given: Reading, inherited: Columns | None = None
 ) -> dict[str, Layout]:
-    """The layouts that a file of this kind may have, each adapted to its declaration.
+    """Return the layouts that a file may have, by name, each with the user's settings applied.
 
-    The `inherited` columns of a source come first in its side files, but need not be there.
+    `kind` is a section of layouts.yaml, such as "sources" or "returns". If the user has set
+    `layout`, that is the only candidate. `inherited` are the columns that were declared for a
+    source: they are tried first in its side files, but need not be there.
     """
-    usual, layouts = _built_in(kind)
-    name = given.layout
-    if name in layouts:
-        layouts = {name: layouts[name]}
+    usual_columns, layouts = _load_built_in(kind)
+    chosen = given.layout
+    if chosen in layouts:
+        layouts = {chosen: layouts[chosen]}
     elif given.has_own_layout:
-        layouts = {name: Layout.parse(read_yaml(locate(name)), name)}
-        usual = {field: titles for field, titles in usual.items() if field in ALWAYS_HEEDED}
-    elif name != "auto":
+        layouts = {chosen: Layout.parse(read_yaml(locate(chosen)), chosen)}
+        usual_columns = {
+            field: titles for field, titles in usual_columns.items() if field in ALWAYS_HEEDED
+        }
+    elif chosen != "auto":
         raise InputError(
-            f"layout: {name!r} is not a layout or a YAML file. {suggest(name, layouts)}"
+            f"layout: {chosen!r} is not a layout or a YAML file. {suggest(chosen, layouts)}"
         )
     return {
-        name: each.also(inherited or {}, usual).adapted(given) for name, each in layouts.items()
+        name: layout.with_alternatives(inherited or {}, usual_columns).with_settings(given)
+        for name, layout in layouts.items()
     }
 
 
-def choose_layout(
-    layouts: dict[str, Layout], present: Collection[str], holds: Iterable[str]
-) -> tuple[str, Layout]:
-    """The first layout that gives one of the fields `holds`, with its vendor's marks if any has."""
+def declared_columns(given: Reading) -> Columns:
+    """Return the columns that the user has named with the setting `columns`.
 
-    def fit(name: str) -> tuple[bool, bool]:
-        layout = layouts[name]
-        gives = any(layout.has(field, present) for field in holds)
-        return gives and not layout.marks.isdisjoint(present), gives
+    A market cap that is a product of two columns, such as "Price * Shares", also names the
+    fields `price` and `shares`.
+    """
+    declared = {field: tuple(_flatten(titles)) for field, titles in given.columns.items()}
+    caps = declared.get("market_cap", ())
+    if len(caps) != 1:
+        return declared
+    factors = [factor.strip() for factor in caps[0].split("*")]
+    if len(factors) != 2 or any(map(formulas.is_compound, factors)):
+        return declared
+    price, shares = factors
+    if SHARES_TITLE.match(price) and not SHARES_TITLE.match(shares):
+        price, shares = shares, price
+    return {"price": (price,), "shares": (shares,), **declared}
 
-    name = max(layouts, key=fit)
-    return name, layouts[name]
 
-
-def search_for(
-    layouts: Collection[Layout],
-    declaration: Declaration,
-    items: Iterable[str],
-    default_item: str | None = None,
-) -> Search:
-    """What to look for in a file that has one of these layouts. `items` are fields."""
-
-    def titles(fields: Iterable[str] | None) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(title for each in layouts for title in each.titles(fields)))
-
-    roles = Roles(
-        firm=("firm", *titles(["firm", "ticker"])),
-        period=("date", *titles(["year", "period_end"])),
-        items=frozenset(titles(list(items))),
-        default_item=default_item,
-        item_column=next(iter(titles(["item"])), None),
-        value_column=next(iter(titles(["value"])), None),
-        attributes=frozenset(titles(["unit", "form"])).difference(*(each.keep for each in layouts)),
-        qualifiers=frozenset(word.rstrip("s") for word in _catalogue()["qualifiers"]),
-    )
-    return Search(frozenset((*titles(None), "firm", "date")), declaration, roles)
+def item_qualifiers() -> frozenset[str]:
+    """Return the words that turn an item's name into another's, as "flow" does to "cash"."""
+    return frozenset(word.rstrip("s") for word in _read_catalogue()["qualifiers"])
 
 
 @cache
-def _catalogue() -> dict[str, Any]:
+def _columns_in_formula(text: str) -> list[str]:
+    return [column for formula in formulas.readings(text) for column in formula.columns]
+
+
+@cache
+def _read_catalogue() -> dict[str, Any]:
     return read_yaml(Path(__file__).with_name("layouts.yaml"))
 
 
 @cache
-def _built_in(kind: str) -> tuple[Columns, dict[str, Layout]]:
-    """The usual names in a kind of file, and its layouts."""
-    entries = dict(_catalogue()[kind])
+def _load_built_in(kind: str) -> tuple[Columns, dict[str, Layout]]:
+    """Parse one section of layouts.yaml into its `usual` columns and its layouts."""
+    entries = dict(_read_catalogue()[kind])
     usual = Layout.parse({"columns": entries.pop("usual")})
     return usual.columns, {name: Layout.parse(entry, name) for name, entry in entries.items()}
