@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from riskprice import InputError
-from riskprice.clean.panel.cleaning import clean_vintages
+from riskprice.clean.panel.vintages import clean_vintages
 from riskprice.settings.source import SourceSettings
 
 # Each would change earlier years of a panel that is cleaned with hindsight.

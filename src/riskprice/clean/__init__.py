@@ -1,6 +1,25 @@
-"""Step 1, clean: from any file to the panel, and to the market data that it is compared with.
+"""Step 1, clean: turn the user's files into the panel, and into market data to compare it with.
 
-Other packages import only from here. `__init__.pyi` lists what is offered.
+In goes a source: financial statements in almost any file or DataFrame, such as this CSV file::
+
+    Ticker,Fiscal Year,Operating Cash Flow,Investing Cash Flow,SG&A,Interest Expense,...
+    AAA,2020,100,-30,50,10,...
+
+Out comes the panel, with one row for each firm and fiscal year, and a log that says what became
+of every row of the source::
+
+    firm  year  state_variable  fixed_costs  cash  coupon_rate  liabilities  market_cap
+    AAA   2020             160           80    20         0.05          200         900
+
+Start with `panel/cleaning.py`, which lists the steps. The data passes through, in this order:
+
+- `files/` reads a file into tables of cells. It knows no finance.
+- `statements/` reads those tables as statements, and `sec/` reads the SEC's filings.
+- `records.py` defines what both of them return: rows under riskprice's field names.
+- `panel/` joins side files to the records, checks them, and makes the panel and the log.
+
+`markets/` reads yields, returns, quotes and ratings. `ids.py` matches one file's firms to
+another's. Other packages import only from here, and `__init__.pyi` lists what is offered.
 """
 
 import lazy_loader

@@ -1,4 +1,4 @@
-"""A source's rows under riskprice's field names, each with its fate so far."""
+"""What every reader hands to cleaning: a source's rows, under riskprice's field names."""
 
 from dataclasses import dataclass, field
 
@@ -7,6 +7,7 @@ import pandas as pd
 from riskprice.clean.files.cells import repeated
 from riskprice.settings.files import ID_FIELDS
 
+# Fields of text that all records have. They are "" where the source gives nothing.
 IDS = ("firm", "ticker", "cik")
 LABELS = (
     "name",
@@ -18,35 +19,59 @@ LABELS = (
     "origin",
     "market_cap_basis",
 )
-# Columns of the rows only if the source has them.
+# Fields of text that records have only if the source has them.
 OPTIONAL_LABELS = ("member", "share_class", "cap_currency", *(f for f in ID_FIELDS if f not in IDS))
-RAW_PREFIX = (
-    "="  # starts the name of a column of the source's own figures, until amounts are made of them
-)
 SECTOR_LABELS = ("sector", "industry", "gics_sector", "sic")
-ID_FROM_FILE_NAME = "(the name of the file or sheet)"  # in place of a column of ids
 
-ColumnChoice = tuple[
-    str, str, str
-]  # a field, the column that fed it, and a rival passed over or ""
+# While a source is read, its columns of figures are named like "=Total Debt". The prefix keeps
+# them apart from the fields that are then computed from them.
+RAW_PREFIX = "="
+# Shown as the column that fed `firm`, if each firm has a file or sheet to itself.
+ID_FROM_FILE_NAME = "(the name of the file or sheet)"
+
+# A field, the source's column that fed it, and another column that could have fed it, or "".
+# For example: ("cfo", "Operating Cash Flow", "").
+ColumnChoice = tuple[str, str, str]
 
 
 @dataclass
 class Records:
-    """Rows are never removed, only marked, so that the cleaning log can account for each.
+    """A source or a side file, as read.
 
-    `rows` has `IDS`, `LABELS`, the amounts, `year`, `period_end` and `place`. `drop_reason` holds
-    the reason for leaving a row out, and `remark` what was done to one that stays.
+    A row that cannot be used is not removed. It gets a `drop_reason`, so that the cleaning log can
+    account for every row::
+
+        firm  year  cfo  place          drop_reason                   remark
+        AAA   2020  100  a.csv, line 2
+        AAA   2020   25  a.csv, line 3  the annual statement is used
+
+    Attributes
+    ----------
+    name
+        What messages call the source, such as its file's name.
+    rows
+        `IDS`, `LABELS`, the amounts, `year` and `period_end`, and three columns for the log.
+        `place` finds the row in the source, `drop_reason` is "" if the row is kept, and `remark`
+        says what was done to a row that is kept.
+    notes
+        Messages to the user about the reading.
+    scaled
+        The amounts whose unit and sign are stated, so that cleaning does not question them.
+    year_basis
+        "fiscal" if a period that ends in January to May counts to the year before.
+    columns
+        Which of the source's columns fed each field.
     """
 
     name: str
     rows: pd.DataFrame
     notes: list[str] = field(default_factory=list)
-    scaled: frozenset[str] = frozenset()  # amounts whose unit and sign the user has stated
-    year_basis: str = ""  # "fiscal" if a period that ends in January-May counts to the year before
+    scaled: frozenset[str] = frozenset()
+    year_basis: str = ""
     columns: list[ColumnChoice] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        """Number the rows from 0, and fill missing text with ""."""
         self.rows = self.rows.reset_index(drop=True)
         blank = repeated("", self.rows.index)
         optional = [column for column in OPTIONAL_LABELS if column in self.rows]

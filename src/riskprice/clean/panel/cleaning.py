@@ -1,291 +1,200 @@
-"""From any source to the canonical panel."""
+"""The steps of cleaning, in order: from any source to the panel.
+
+1. `load` reads the source and its side files, each into a `Ledger`.
+2. `join_side_files` leaves one row for each company and year, with a market cap and a sector.
+3. `choose_rows` derives δ, and leaves one unbroken run of usable years for each company.
+4. `find_suspects` lists the values that look like slips, and `without_suspects` drops them.
+5. `finish_panel` derives fixed costs, marks the members of the index, and makes the table.
+
+`_clean` runs steps 2 to 5. They change the ledger in place, and give a reason for each row that
+they drop. `vintages.py` runs the same steps once for each year.
+"""
 
 import shlex
-from collections.abc import Iterator
 from contextlib import nullcontext, suppress
 from os import PathLike
 
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.files.calendar import year_ends
-from riskprice.clean.files.declaration import Declaration
-from riskprice.clean.panel import account
-from riskprice.clean.panel import rows as select
 from riskprice.clean.panel.caps import join_caps
+from riskprice.clean.panel.cleaning_log import log_table, summarise_log, tally_dropped
+from riskprice.clean.panel.columns_read import column_notes, columns_table
 from riskprice.clean.panel.companies import count_companies_once
+from riskprice.clean.panel.faults import find_faults, lookalike_notes, remark_on_zeros
+from riskprice.clean.panel.fixed_costs import derive_fixed_costs
 from riskprice.clean.panel.industries import financial, join_sectors, name_sectors, unscreened_notes
 from riskprice.clean.panel.joins import NoMatch
-from riskprice.clean.panel.largest import forget_sizes, mark_largest, note_sizes
-from riskprice.clean.panel.ledger import Ledger, Mask, NothingLeft
+from riskprice.clean.panel.largest import mark_largest, save_caps_for_ranking, unrank_suspect_caps
+from riskprice.clean.panel.ledger import Ledger, NothingLeft
+from riskprice.clean.panel.loading import Declarations, SideFiles, declare, load
 from riskprice.clean.panel.members import join_members, read_members
 from riskprice.clean.panel.months import periods_table
-from riskprice.clean.panel.prices import is_mid_year, move_floats, unmoved_notes
+from riskprice.clean.panel.panel_tables import (
+    amounts_table,
+    dates_table,
+    panel_table,
+    suspects_table,
+)
+from riskprice.clean.panel.prices import move_floats, unmoved_notes
+from riskprice.clean.panel.rows import (
+    drop_foreign_caps,
+    drop_unusable,
+    keep_one_currency,
+    keep_unbroken_runs,
+    settle_duplicates,
+)
 from riskprice.clean.panel.schema import Caveats, CleanPanel
 from riskprice.clean.panel.splits import price_falls, warn_of_splits
-from riskprice.clean.panel.statements import (
-    count_as_zero,
-    derive_fixed_costs,
-    derive_state_variable,
-)
+from riskprice.clean.panel.state_variable import count_missing_as_zero, derive_state_variable
 from riskprice.clean.panel.suspects import find_suspects, suspect_notes
 from riskprice.clean.panel.unit_errors import check_units
-from riskprice.clean.panel.whole_years import forget_stray_dates, keep_whole_years
+from riskprice.clean.panel.whole_years import keep_whole_years
 from riskprice.clean.statements.layouts import MARKET_FIELDS
-from riskprice.clean.statements.reading import Source, locate_source, read_source
-from riskprice.clean.statements.side_files import declare_side, read_side
+from riskprice.clean.statements.reading import Source
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 
-Sides = dict[str, Ledger]  # the side files, under the names of their settings
-Declarations = dict[str, Declaration]  # the source's under "path", and then the side files'
-
 NON_POSITIVE = "firm has a non-positive δ"  # a reason in the log, which `explain` looks for
-
-
-def declare(settings: SourceSettings) -> Declarations:
-    sides = {
-        kind: declare_side(kind, file, settings) for kind, file in settings.side_files().items()
-    }
-    return {"path": Declaration(settings), **sides}
 
 
 def clean_source(source: Source, settings: SourceSettings) -> CleanPanel:
     """Clean a DataFrame, files, SEC facts, or 'thesis' or 'simulated'."""
     declarations = declare(settings)
     try:
-        return _clean(*_read(source, settings, declarations), settings, declarations)
+        ledger, sides = load(source, settings, declarations)
+        return _clean(ledger, sides, settings, declarations)
     except InputError as error:
-        paths = [source] if isinstance(source, str | PathLike) else source
-        if declarations["path"].found and isinstance(paths, list | tuple):
-            command = shlex.join(["riskprice", "inspect", *map(str, paths)])
-            error.args = (f"{error} `{command}`, with the same settings, shows what was found.",)
+        if declarations["path"].found:
+            _suggest_inspect(error, source)
         raise
 
 
 def clean_declared(
     source: Source, settings: SourceSettings, declarations: Declarations
 ) -> CleanPanel:
-    """As `clean_source`. What is detected is entered in the `declarations`, even if it fails."""
-    ledger, sides = _read(source, settings, declarations, with_prices=True)
+    """Clean a source for `riskprice inspect`, which needs the `declarations` even if this fails."""
+    ledger, sides = load(source, settings, declarations, always_read_prices=True)
     return _clean(ledger, sides, settings, declarations)
 
 
 def _clean(
-    ledger: Ledger, sides: Sides, settings: SourceSettings, declarations: Declarations
+    ledger: Ledger, sides: SideFiles, settings: SourceSettings, declarations: Declarations
 ) -> CleanPanel:
-    _join(ledger, sides, settings)
-    all_statements = ledger.fork()
-    _choose_rows(ledger, settings)
-    found = find_suspects(ledger)
-    sound = _without(ledger, found, settings)
-    if dropping := settings.suspects == "drop":
-        ledger = sound.fork()
-    for reason, rows in found.groupby("reason")["row"]:
-        ledger.remark(rows, reason)
-    panel = _finish(ledger, sides, settings)
+    join_side_files(ledger, sides, settings)
+    all_statements = ledger.fork()  # the monthly index needs the firms that are dropped, too
+    choose_rows(ledger, settings)
 
-    columns = account.columns_table(ledger, sides)
-    suspects = account.suspects_table(ledger, found)
-    assumed = (*(s for each in declarations.values() for s in each.assumed()), *ledger.assumptions)
+    suspects = find_suspects(ledger)
+    unsuspected = without_suspects(ledger, suspects, settings)
+    if settings.suspects == "drop":
+        ledger = unsuspected.fork()
+    for reason, rows in suspects.groupby("reason")["row"]:
+        ledger.remark(rows, reason)
+
+    panel = finish_panel(ledger, sides, settings)
+
+    def finish_without_suspects() -> pd.DataFrame:
+        try:
+            return finish_panel(unsuspected.fork(), sides, settings)
+        except NothingLeft:
+            return panel.head(0)
+
+    columns = columns_table(ledger, sides)
+    named_suspects = suspects_table(ledger, suspects)
+    assumed_in_reading = [note for file in declarations.values() for note in file.assumed()]
+    assumed = (*assumed_in_reading, *ledger.assumptions)
     notes = (
         *Caveats.of(panel).sentences(),
         *ledger.notes,
         *assumed,
         *unmoved_notes(ledger),
-        *account.lookalike_notes(ledger, "firm"),
-        *account.lookalike_notes(ledger, "sector"),
-        *account.column_notes(columns, sides),
+        *lookalike_notes(ledger, "firm"),
+        *lookalike_notes(ledger, "sector"),
+        *column_notes(columns, sides),
         *(unscreened_notes(ledger) if settings.financials == "drop" else ()),
-        *suspect_notes(suspects, dropping),
-        *account.summary_notes(ledger),
+        *suspect_notes(named_suspects, are_dropped=settings.suspects == "drop"),
+        *summarise_log(ledger),
     )
-    log, dates = account.log_table(ledger), account.dates_table(ledger)
-
-    def without_suspects() -> pd.DataFrame:
-        with suppress(NothingLeft):
-            return _finish(sound.fork(), sides, settings)
-        return panel.head(0)
-
     return CleanPanel(
         panel=panel,
-        log=log,
+        log=log_table(ledger),
         notes=notes,
         columns=columns,
-        suspects=suspects,
-        dates=dates,
-        without_suspects=without_suspects,
-        amounts=lambda: account.amounts_table(ledger),
+        suspects=named_suspects,
+        dates=dates_table(ledger),
+        without_suspects=finish_without_suspects,
+        amounts=lambda: amounts_table(ledger),
         periods=lambda: periods_table(all_statements),
         assumed=assumed,
     )
 
 
-def clean_vintages(source: Source, settings: SourceSettings) -> Iterator[tuple[int, pd.DataFrame]]:
-    """Each year, with the panel that the rows up to that year give on their own.
+def join_side_files(
+    ledger: Ledger, sides: SideFiles, settings: SourceSettings, is_vintage: bool = False
+) -> None:
+    """Keep one row for each company and year, and give it a market cap and a sector.
 
-    A year is skipped if none of its rows is usable, or if its few rows fail a check that the
-    whole source passes.
+    In an early vintage no sector or price may be known yet, which is then no error.
     """
-    whole, all_sides = _read(source, settings, declare(settings))
-    years = np.unique(whole["year"][whole.is_kept])
-    years = years[(years >= (settings.first_year or 0)) & (years <= (settings.last_year or np.inf))]
-    for year in years:
-        ledger = whole.fork()
-        ledger.is_kept = whole.is_kept & (whole["year"] <= year)
-        horizon = np.fmax.reduce(ledger["period_end"][ledger.is_kept], initial=year_ends(year))
-        sides = {kind: _known_by(side, year, horizon) for kind, side in all_sides.items()}
-        try:
-            _join(ledger, sides, settings, vintage=True)
-            _choose_rows(ledger, settings)
-            if settings.suspects == "drop":
-                ledger = _without(ledger, find_suspects(ledger), settings)
-            if not (ledger["year"][ledger.is_kept] == year).any():
-                continue
-            panel = _finish(ledger, sides, settings)
-        except InputError as error:
-            if year == years[-1] and not isinstance(error, NothingLeft):
-                raise
-        else:
-            yield int(year), panel
-
-
-def _read(
-    source: Source, settings: SourceSettings, declarations: Declarations, with_prices: bool = False
-) -> tuple[Ledger, Sides]:
-    """Cleaning needs prices only to move public floats, so it may leave that large file unread."""
-    ledger = Ledger(read_source(source, settings, declarations["path"]))
-    with_prices = with_prices or bool(is_mid_year(ledger).any())
-    sides = {}
-    for kind, file in settings.side_files().items():
-        if kind != "prices" or with_prices:
-            sides[kind] = Ledger(read_side(declarations[kind], settings))
-        else:
-            locate_source(file.path)  # which refuses a misspelt name all the same
-    if "market_caps" in sides:
-        forget_stray_dates(sides["market_caps"])
-    for each in (ledger, *sides.values()):
-        each.drop(each.firm.is_blank, "no firm id")
-    for side in sides.values():
-        if not side.is_kept.any():
-            raise InputError(f"{side.name}: no row has a firm id.")
-    return ledger, sides
-
-
-def _known_by(side: Ledger, year: float, horizon: float) -> Ledger:
-    later = (side["year"] > year) & ~(side["period_end"] <= horizon) | (side["start"] > horizon)
-    known = side.fork()
-    known.drop(later, "not yet known")
-    return known
-
-
-def _join(ledger: Ledger, sides: Sides, settings: SourceSettings, vintage: bool = False) -> None:
-    """Leave live one row for each company and year, with its market cap and its sector."""
-    currency = select.keep_one_currency(ledger, settings.currency)
     caps = sides.get("market_caps")
-    if (
-        settings.currency
-        and not currency
-        and (caps is None or caps.label("currency").is_blank.all())
-    ):
-        raise InputError(
-            f"{ledger.name}: no row is in the currency {settings.currency}. "
-            "It has no currency column."
-        )
-    if caps is None:
-        select.drop_foreign_caps(ledger, not MARKET_FIELDS.isdisjoint(settings.scale))
+    currency = _choose_currency(ledger, caps, settings)
     keep_whole_years(ledger, settings)
-    select.settle_duplicates(ledger, settings.conflicts)
+    settle_duplicates(ledger, settings.conflicts)
     _require_rows(ledger)
+
     if caps is None:
-        _date_own_caps(ledger, settings)
+        _date_caps_of_source(ledger, settings)
     else:
         join_caps(ledger, caps, currency, settings)
     if "sectors" in sides:
-        with suppress(NoMatch) if vintage else nullcontext():  # no sector may be known yet
+        with suppress(NoMatch) if is_vintage else nullcontext():
             join_sectors(ledger, sides["sectors"], settings.conflicts)
     count_companies_once(ledger, settings.conflicts)
     name_sectors(ledger)
-    if settings.largest:  # by the floats as filed, since some firms' cannot be moved
-        note_sizes(ledger)
+
+    if settings.largest:  # before the floats are moved, since some firms' cannot be
+        save_caps_for_ranking(ledger)
     if "prices" in sides:
-        with suppress(NoMatch, NothingLeft) if vintage else nullcontext():  # none may be known yet
+        with suppress(NoMatch, NothingLeft) if is_vintage else nullcontext():
             move_floats(ledger, sides["prices"], settings.conflicts)
 
 
-def _choose_rows(ledger: Ledger, settings: SourceSettings) -> None:
-    """Leave live one unbroken run of usable years for each company."""
+def choose_rows(ledger: Ledger, settings: SourceSettings) -> None:
+    """Derive δ, and keep one unbroken run of usable years for each company."""
     if settings.financials == "drop":
         ledger.drop(financial(ledger), "financial firm")
 
-    if "cfo" in ledger:
-        _remark_on_zeros(ledger)
+    if "cfo" in ledger:  # raw statements
+        remark_on_zeros(ledger)
         derive_state_variable(ledger)
-    count_as_zero(ledger, "cash")
-    if "cfo" not in ledger:
-        count_as_zero(ledger, "coupon_rate")
-    non_positive = (ledger["state_variable"] <= 0) & ~(ledger["sga"] < 0)
-    ledger.drop(ledger.rows_of_firms_with(non_positive), NON_POSITIVE)
-    select.drop_unusable(ledger, _faults(ledger), settings)
-    select.keep_unbroken_runs(ledger, settings)
+        count_missing_as_zero(ledger, "cash")
+    else:  # a finished panel, which gives δ, the coupon rate and fixed costs
+        count_missing_as_zero(ledger, "cash")
+        count_missing_as_zero(ledger, "coupon_rate")
+
+    # The model needs log δ. A negative SG&A is a fault of one row, and does not condemn the firm.
+    is_non_positive = (ledger["state_variable"] <= 0) & ~(ledger["sga"] < 0)
+    ledger.drop(ledger.rows_of_firms_with(is_non_positive), NON_POSITIVE)
+    drop_unusable(ledger, find_faults(ledger), settings)
+    keep_unbroken_runs(ledger, settings)
     _require_rows(ledger)
-    check_units(ledger, {*ledger.records.scaled, *settings.cap_scale})
+    check_units(ledger, scaled={*ledger.records.scaled, *settings.cap_scale})
 
 
-def _date_own_caps(ledger: Ledger, settings: SourceSettings) -> None:
-    """A cap is that of the period's end, unless it has a date or only stands in for one."""
-    usual = np.where(ledger.label("market_cap_basis").is_blank, ledger["period_end"], np.nan)
-    ledger["cap_date"] = np.where(np.isnan(ledger["cap_date"]), usual, ledger["cap_date"])
-    if "price" in ledger and "shares" in ledger:
-        warn_of_splits(ledger, price_falls(ledger), "price times shares")
-    if settings.cap_date == "december":
-        ledger.notes.append(
-            "cap_date=december changes nothing: it chooses among the caps of a market_caps file."
-        )
-
-
-def _remark_on_zeros(ledger: Ledger) -> None:
-    """Vendors write 0 for a figure that they lack. It may be true, too, so it is kept."""
-    for field in ("interest", "cash", "liabilities"):
-        zero, has_some = ledger[field] == 0, ledger.rows_of_firms_with(ledger[field] > 0)
-        ledger.remark(zero & has_some, f"{field} is zero, unlike in other years, so may be missing")
-        ledger.remark(zero & ~has_some, f"{field} is zero in every year, so may be missing")
-
-
-def _faults(ledger: Ledger) -> dict[str, Mask]:
-    raw = "cfo" in ledger
-    needed = ("cfo", "cfi", "sga") if raw else ("state_variable", "fixed_costs")
-    faults = {f"missing {f}": np.isnan(ledger[f]) for f in (*needed, "liabilities", "market_cap")}
-    faults["market_cap is not positive"] = ledger["market_cap"] <= 0
-    for field in ("liabilities", "cash", needed[-1]):
-        faults[f"negative {field}"] = ledger[field] < 0
-    faults["interest without liabilities"] = np.isnan(ledger["coupon_rate"])
-    return faults
-
-
-def _require_rows(ledger: Ledger) -> None:
-    if not ledger.is_kept.any():
-        raise NothingLeft(
-            f"{ledger.name}: no row is left after cleaning: {account.tally_dropped(ledger)}."
-        )
-
-
-def _require_members(ledger: Ledger, problem: str) -> None:
-    if (ledger["is_member"][ledger.is_kept] == 0).all():
-        raise NothingLeft(f"{ledger.name}: {problem}. {ledger.notes[-1]}")
-
-
-def _without(ledger: Ledger, suspects: pd.DataFrame, settings: SourceSettings) -> Ledger:
-    sound = ledger.fork()
+def without_suspects(ledger: Ledger, suspects: pd.DataFrame, settings: SourceSettings) -> Ledger:
+    """Fork the ledger, drop the suspects there, and choose each firm's unbroken run anew."""
+    fork = ledger.fork()
     if len(suspects):
-        forget_sizes(sound, suspects)
+        unrank_suspect_caps(fork, suspects)
         for reason, rows in suspects.groupby("reason", sort=False)["row"]:
-            sound.drop(rows, reason)
-        select.keep_unbroken_runs(sound, settings)
-    return sound
+            fork.drop(rows, reason)
+        keep_unbroken_runs(fork, settings)
+    return fork
 
 
-def _finish(ledger: Ledger, sides: Sides, settings: SourceSettings) -> pd.DataFrame:
+def finish_panel(ledger: Ledger, sides: SideFiles, settings: SourceSettings) -> pd.DataFrame:
+    """Derive fixed costs, mark the rows that count in the aggregates, and return the panel."""
     _require_rows(ledger)
     if "cfo" in ledger:
         derive_fixed_costs(ledger, settings)
@@ -297,4 +206,50 @@ def _finish(ledger: Ledger, sides: Sides, settings: SourceSettings) -> pd.DataFr
     if settings.largest:
         mark_largest(ledger, settings.largest)
         _require_members(ledger, f"no firm counts in any year with largest={settings.largest}")
-    return account.panel_table(ledger)
+    return panel_table(ledger)
+
+
+def _choose_currency(ledger: Ledger, caps: Ledger | None, settings: SourceSettings) -> str | None:
+    """Keep the rows of one currency, and return it. Return None if the source states none."""
+    currency = keep_one_currency(ledger, settings.currency)
+    caps_state_currency = caps is not None and not caps.label("currency").is_blank.all()
+    if settings.currency and not currency and not caps_state_currency:
+        raise InputError(
+            f"{ledger.name}: no row is in the currency {settings.currency}. "
+            "It has no currency column."
+        )
+    if caps is None:
+        caps_are_converted = not MARKET_FIELDS.isdisjoint(settings.scale)
+        drop_foreign_caps(ledger, caps_are_converted)
+    return currency
+
+
+def _date_caps_of_source(ledger: Ledger, settings: SourceSettings) -> None:
+    """Date each undated cap at its period's end, unless it is a stand-in such as a public float."""
+    needs_date = np.isnan(ledger["cap_date"]) & ledger.label("market_cap_basis").is_blank
+    ledger["cap_date"] = np.where(needs_date, ledger["period_end"], ledger["cap_date"])
+    if "price" in ledger and "shares" in ledger:
+        warn_of_splits(ledger, price_falls(ledger), "price times shares")
+    if settings.cap_date == "december":
+        ledger.notes.append(
+            "cap_date=december changes nothing: it chooses among the caps of a market_caps file."
+        )
+
+
+def _require_rows(ledger: Ledger) -> None:
+    if not ledger.is_kept.any():
+        raise NothingLeft(f"{ledger.name}: no row is left after cleaning: {tally_dropped(ledger)}.")
+
+
+def _require_members(ledger: Ledger, problem: str) -> None:
+    """Refuse a panel without members. The latest note says how the members were chosen."""
+    if (ledger["is_member"][ledger.is_kept] == 0).all():
+        raise NothingLeft(f"{ledger.name}: {problem}. {ledger.notes[-1]}")
+
+
+def _suggest_inspect(error: InputError, source: Source) -> None:
+    """Add to the error's message the command that inspects the source, if that is in files."""
+    paths = [source] if isinstance(source, str | PathLike) else source
+    if isinstance(paths, list | tuple):
+        command = shlex.join(["riskprice", "inspect", *map(str, paths)])
+        error.args = (f"{error} `{command}`, with the same settings, shows what was found.",)

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.panel.account import dates_table, panel_rows
 from riskprice.clean.panel.ledger import Ledger, to_dates, to_days
+from riskprice.clean.panel.panel_tables import dates_table, panel_rows
 from riskprice.clean.panel.prices import Prices, cap_days, month_numbers, period_days
 from riskprice.clean.panel.rows import currencies
 from riskprice.clean.panel.splits import PRICE

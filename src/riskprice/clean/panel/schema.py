@@ -1,10 +1,11 @@
-"""The canonical panel: what every source is turned into, and what estimation may assume."""
+"""What cleaning returns: the panel's columns, its caveats, and the tables that come with it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import pandas as pd
 
+# The model's inputs. The state variable is δ, fixed costs are q, and the coupon rate is c.
 AMOUNTS = ("state_variable", "cash", "fixed_costs", "coupon_rate", "liabilities", "market_cap")
 COLUMNS = ("firm", "year", "name", "sector", "industry", *AMOUNTS)
 
@@ -13,7 +14,11 @@ NO_SECTOR = "Unclassified"
 # Optional columns that keep a caveat attached to the data when a panel is saved and read again.
 CAVEATS = ("origin", "market_cap_basis")
 
-MID_YEAR = "mid-year proxy"  # in the basis of a public float that stands at its own date
+# `market_cap_basis` says what stands in for a market cap, and is blank for a true one. The SEC's
+# filings give only the public float, which is the value of the shares that outsiders hold in the
+# middle of the fiscal year. Share prices can move it to the year's end.
+MID_YEAR = "mid-year proxy"
+MID_YEAR_FLOAT = f"public float ({MID_YEAR})"
 MOVED_FLOAT = "public float (moved to the period’s end)"
 
 
@@ -26,31 +31,40 @@ class Caveats:
 
     @classmethod
     def of(cls, panel: pd.DataFrame) -> "Caveats":
+        """Read the caveats from a panel's columns `origin` and `market_cap_basis`."""
         origin = panel["origin"].max() if "origin" in panel else ""
-        basis = _common_basis(panel["market_cap_basis"]) if "market_cap_basis" in panel else ""
+        basis = _describe_basis(panel["market_cap_basis"]) if "market_cap_basis" in panel else ""
         return cls(origin.lower() == "simulated", basis)
 
     @property
     def is_mid_year(self) -> bool:
-        """Whether the market caps, and so the index, are of the middle of each year."""
+        """Tell whether the market caps, and so the index, are of the middle of each year."""
         return MID_YEAR in self.market_cap_basis
 
     def stamp(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The table with a column for each caveat that applies."""
-        marks = ("simulated" if self.simulated else "", self.market_cap_basis)
-        return table.assign(**{c: mark for c, mark in zip(CAVEATS, marks, strict=True) if mark})
+        """Add a column to a copy of the table for each caveat that applies."""
+        columns = {}
+        if self.simulated:
+            columns["origin"] = "simulated"
+        if self.market_cap_basis:
+            columns["market_cap_basis"] = self.market_cap_basis
+        return table.assign(**columns)
 
     def sentences(self) -> list[str]:
-        said = ["Simulated data, not real firms."] if self.simulated else []
-        return said + ([f"Market cap is {self.market_cap_basis}."] if self.market_cap_basis else [])
+        sentences = []
+        if self.simulated:
+            sentences.append("Simulated data, not real firms.")
+        if self.market_cap_basis:
+            sentences.append(f"Market cap is {self.market_cap_basis}.")
+        return sentences
 
 
-def _common_basis(bases: pd.Series) -> str:
-    """One description for all rows, of which some may have a float that prices have moved."""
+def _describe_basis(bases: pd.Series) -> str:
+    """Describe the basis of all rows at once. Prices may have moved the floats of only some."""
     moved = (bases == MOVED_FLOAT).mean()
     if not 0 < moved < 1:
-        return bases.max()
-    share = f"{min(max(moved, 0.01), 0.99):.0%} of firm-years"
+        return bases.max()  # any text sorts after a blank
+    share = f"{min(max(moved, 0.01), 0.99):.0%} of firm-years"  # never rounded to none or all
     if moved < 0.5:
         return f"public float ({MID_YEAR}, but moved in {share})"
     return f"public float (moved to the period’s end in {share})"
@@ -58,7 +72,7 @@ def _common_basis(bases: pd.Series) -> str:
 
 @dataclass(frozen=True)
 class CleanPanel:
-    """A canonical panel and the account of how it was made.
+    """A panel, and the account of how it was made.
 
     Attributes
     ----------
@@ -74,7 +88,8 @@ class CleanPanel:
     notes
         What the user should be told, a sentence or two each.
     columns
-        `field, column, passed_over`: the source's column that fed each field, and any rival.
+        `field, column, passed_over`: the source's column that fed each field, and any other
+        column that could have.
     suspects
         `firm, year, field, factor, reason` for each value that looks like a slip, worst first.
         `factor` is the value over what the other figures suggest.

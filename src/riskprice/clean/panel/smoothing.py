@@ -1,15 +1,18 @@
-"""Smoothing the investing outflow, too lumpy to serve as a fixed cost (Nobel 2018, §3.1)."""
+"""Smooth the investing outflow, which is too lumpy to serve as a fixed cost (Nobel 2018, §3.1).
+
+Each Series has one value for each firm-year, and a firm's years are consecutive and in order.
+"""
 
 import numpy as np
 import pandas as pd
 
 # A trend this many times above or below actual spending has run away. One acquisition puts
 # spending well above any trend, so that side is given more room.
-ABOVE, BELOW = 2.0, 4.0
+FAR_ABOVE, FAR_BELOW = 2.0, 4.0
 
 
 def moving_average(outflow: pd.Series, firm: pd.Series, window: int) -> pd.Series:
-    """The mean of this year and the `window` − 1 before it, or of as many as there are.
+    """Average this year and the `window` − 1 before it, or as many as there are.
 
     A year of net inflow counts as a negative outflow.
     """
@@ -19,23 +22,24 @@ def moving_average(outflow: pd.Series, firm: pd.Series, window: int) -> pd.Serie
 
 
 def log_trend(average: pd.Series, firm: pd.Series, year: pd.Series) -> pd.Series:
-    """Each firm's least-squares line through the log of its moving average, as an amount.
+    """Fit a least-squares line through the log of each firm's moving average, and undo the log.
 
     A year whose average is not positive has no log: it is left out of the fit and takes the
     fitted value. With one year to fit the trend is flat, and with none it is zero.
     """
 
-    def mean(values: pd.Series) -> pd.Series:
+    def firm_mean(values: pd.Series) -> pd.Series:
         return values.groupby(firm).transform("mean")
 
     logs = np.log(average.where(average > 0))
-    time = year - mean(year.where(logs.notna()))
-    slope = mean(time * logs) / mean((time**2).where(logs.notna()))
-    return np.exp(mean(logs) + slope.fillna(0.0) * time).fillna(0.0)
+    time = year - firm_mean(year.where(logs.notna()))
+    slope = firm_mean(time * logs) / firm_mean((time**2).where(logs.notna()))
+    return np.exp(firm_mean(logs) + slope.fillna(0.0) * time).fillna(0.0)
 
 
 def runs_away(trend: pd.Series, average: pd.Series, firm: pd.Series) -> pd.Series:
-    """Years in which the trend is far from spending, judged against the firm's usual size."""
+    """Flag the years in which the trend is far from spending, given the firm's usual outflow."""
     usual = average.abs().groupby(firm).transform("mean")
-    too_high = trend > ABOVE * np.maximum(average, usual)
-    return too_high | (average > BELOW * np.maximum(trend, usual))
+    too_high = trend > FAR_ABOVE * np.maximum(average, usual)
+    too_low = average > FAR_BELOW * np.maximum(trend, usual)
+    return too_high | too_low
