@@ -9,7 +9,7 @@ import pytest
 import riskprice
 from riskprice import InputError
 from riskprice.aggregate.monthly import well_covered_months
-from riskprice.clean.panel.months import read_firm_months
+from riskprice.clean.panel.firm_months import read_firm_months
 from riskprice.settings.source import SourceSettings
 
 PRICES = "sp500/month_end_prices.csv.gz"

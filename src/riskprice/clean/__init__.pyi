@@ -9,10 +9,10 @@ from .markets.ratings import GRADES
 from .markets.series import MONTHLY, YearlySeries, read_yearly
 from .markets.yields import risk_free_rates, tenor_note, yields
 from .panel.cleaning import NON_POSITIVE, clean_source
+from .panel.firm_months import NoMonths, read_firm_months
 from .panel.inspection import inspect_source
 from .panel.joins import NoMatch
 from .panel.members import mark_members
-from .panel.months import NoMonths, read_firm_months
 from .panel.schema import AMOUNTS, MID_YEAR, NO_SECTOR, Caveats, CleanPanel
 from .panel.vintages import clean_vintages
 from .sec.cache import begin_refresh

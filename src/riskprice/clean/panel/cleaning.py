@@ -14,38 +14,33 @@ import shlex
 from contextlib import nullcontext, suppress
 from os import PathLike
 
-import numpy as np
 import pandas as pd
 
-from riskprice.clean.panel.caps import join_caps
 from riskprice.clean.panel.cleaning_log import log_table, summarise_log, tally_dropped
 from riskprice.clean.panel.columns_read import column_notes, columns_table
 from riskprice.clean.panel.companies import count_companies_once
+from riskprice.clean.panel.currencies import drop_foreign_caps, keep_one_currency
+from riskprice.clean.panel.duplicates import settle_duplicates
 from riskprice.clean.panel.faults import find_faults, lookalike_notes, remark_on_zeros
+from riskprice.clean.panel.financial_firms import find_financial_firms, unscreened_notes
+from riskprice.clean.panel.firm_months import periods_table
 from riskprice.clean.panel.fixed_costs import derive_fixed_costs
-from riskprice.clean.panel.industries import financial, join_sectors, name_sectors, unscreened_notes
+from riskprice.clean.panel.gaps import drop_unusable, keep_unbroken_runs
+from riskprice.clean.panel.industries import join_sectors, name_sectors
 from riskprice.clean.panel.joins import NoMatch
 from riskprice.clean.panel.largest import mark_largest, save_caps_for_ranking, unrank_suspect_caps
 from riskprice.clean.panel.ledger import Ledger, NothingLeft
 from riskprice.clean.panel.loading import Declarations, SideFiles, declare, load
+from riskprice.clean.panel.market_caps import date_own_caps, join_caps
 from riskprice.clean.panel.members import join_members, read_members
-from riskprice.clean.panel.months import periods_table
 from riskprice.clean.panel.panel_tables import (
     amounts_table,
     dates_table,
     panel_table,
     suspects_table,
 )
-from riskprice.clean.panel.prices import move_floats, unmoved_notes
-from riskprice.clean.panel.rows import (
-    drop_foreign_caps,
-    drop_unusable,
-    keep_one_currency,
-    keep_unbroken_runs,
-    settle_duplicates,
-)
+from riskprice.clean.panel.public_floats import move_floats, unmoved_notes
 from riskprice.clean.panel.schema import Caveats, CleanPanel
-from riskprice.clean.panel.splits import price_falls, warn_of_splits
 from riskprice.clean.panel.state_variable import count_missing_as_zero, derive_state_variable
 from riskprice.clean.panel.suspects import find_suspects, suspect_notes
 from riskprice.clean.panel.unit_errors import check_units
@@ -144,7 +139,7 @@ def join_side_files(
     _require_rows(ledger)
 
     if caps is None:
-        _date_caps_of_source(ledger, settings)
+        date_own_caps(ledger, settings)
     else:
         join_caps(ledger, caps, currency, settings)
     if "sectors" in sides:
@@ -163,7 +158,7 @@ def join_side_files(
 def choose_rows(ledger: Ledger, settings: SourceSettings) -> None:
     """Derive δ, and keep one unbroken run of usable years for each company."""
     if settings.financials == "drop":
-        ledger.drop(financial(ledger), "financial firm")
+        ledger.drop(find_financial_firms(ledger), "financial firm")
 
     if "cfo" in ledger:  # raw statements
         remark_on_zeros(ledger)
@@ -222,18 +217,6 @@ def _choose_currency(ledger: Ledger, caps: Ledger | None, settings: SourceSettin
         caps_are_converted = not MARKET_FIELDS.isdisjoint(settings.scale)
         drop_foreign_caps(ledger, caps_are_converted)
     return currency
-
-
-def _date_caps_of_source(ledger: Ledger, settings: SourceSettings) -> None:
-    """Date each undated cap at its period's end, unless it is a stand-in such as a public float."""
-    needs_date = np.isnan(ledger["cap_date"]) & ledger.label("market_cap_basis").is_blank
-    ledger["cap_date"] = np.where(needs_date, ledger["period_end"], ledger["cap_date"])
-    if "price" in ledger and "shares" in ledger:
-        warn_of_splits(ledger, price_falls(ledger), "price times shares")
-    if settings.cap_date == "december":
-        ledger.notes.append(
-            "cap_date=december changes nothing: it chooses among the caps of a market_caps file."
-        )
 
 
 def _require_rows(ledger: Ledger) -> None:

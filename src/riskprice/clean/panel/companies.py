@@ -1,14 +1,20 @@
-"""Ids with the same statements are one company: classes of shares, or an old and a new ticker."""
+"""Count a company once, though the source lists it under several ids.
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+Vendors repeat a company's statements for each class of shares (GOOG and GOOGL), or under an old
+and a new ticker. Two ids are one company if their statements are the same in most of the years
+that both have. A spin-off is not, since it shares only its parent's past.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.panel.ledger import Label, Ledger, Positions, is_group_start
-from riskprice.clean.panel.rows import statement_fields
+from riskprice.clean.panel.duplicates import SUMMED_CLASSES, list_statement_fields
+from riskprice.clean.panel.ledger import Label, Ledger, Positions
 from riskprice.clean.spelling import SEPARATOR
 from riskprice.messages import Routine
 from riskprice.wording import some
@@ -18,10 +24,13 @@ TOTALS = ("cfo", "cfi", "liabilities")
 
 @dataclass(frozen=True)
 class Listing:
-    """One id, with its live rows in order of year."""
+    """One id, with its kept rows in order of year."""
 
     name: str
     rows: Positions
+
+
+Company: TypeAlias = list[Listing]  # its main id comes first
 
 
 def count_companies_once(ledger: Ledger, conflicts: str) -> None:
@@ -30,143 +39,171 @@ def count_companies_once(ledger: Ledger, conflicts: str) -> None:
     Ids that agree in everything, market cap included, all stay: the specification's `duplicates`
     decides on those, since the thesis counts them twice.
     """
-    companies = _companies(ledger)
+    companies = _find_companies(ledger)
     if not companies:
         return
     _share_tickers(ledger, companies)
-    fields = [*statement_fields(ledger), "market_cap"]
-    same: list[list[Listing]] = []
-    merged: list[list[Listing]] = []
+    identical: list[Company] = []
+    to_merge: list[Company] = []
     for company in companies:
-        figures = {tuple(_fingerprints(ledger, each.rows, fields)) for each in company}
-        (same if len(figures) == 1 else merged).append(company)
+        group = identical if _are_identical(ledger, company) else to_merge
+        group.append(company)
 
-    def named(company: list[Listing]) -> str:
-        return some((each.name for each in company), 3, " and ")
-
-    if same:
+    if identical:
         note = (
             f"The same figures, market cap included, stand under "
-            f"{some(map(named, same), 3, '; ')}. Each such company counts once, unless "
+            f"{some(map(_name_ids, identical), 3, '; ')}. Each such company counts once, unless "
             "duplicates=keep."
         )
         ledger.notes.append(Routine(note))
-    if merged:
-        _share_sectors(ledger, merged)
-        _merge(ledger, merged, conflicts == "sum")
-        caps = "their market caps added up"
-        if conflicts != "sum":
-            caps = "that id's market cap; if each cap is that of one class, set conflicts=sum"
-        kept = some((f"{named(company)} as {company[0].name}" for company in merged), 4, "; ")
-        ledger.notes.append(
-            f"Ids with the same statements are one company: {kept}. Each counts once, with {caps}."
-        )
+    if to_merge:
+        add_up_caps = conflicts == "sum"
+        _share_sectors(ledger, to_merge)
+        _merge_ids(ledger, to_merge, add_up_caps)
+        ledger.notes.append(_describe_merges(to_merge, add_up_caps))
 
 
-def _fingerprints(ledger: Ledger, rows: Positions, fields: Iterable[str]) -> list[bytes]:
-    figures = np.array([ledger[field][rows] for field in ("year", *fields)])
-    figures = np.where(np.isnan(figures), np.nan, figures + 0.0)  # one kind of NaN, and of zero
-    return np.array(figures.T, order="C").view(f"V{8 * len(figures)}").ravel().tolist()
+def _find_companies(ledger: Ledger) -> list[Company]:
+    """Find the companies that have several ids."""
+    agreed_years = _count_agreed_years(ledger)
+    rows = ledger.kept_in_order()
+    rows = rows[np.isin(ledger.firm.codes[rows], list(agreed_years))]
+    positions_by_firm = pd.Series(rows).groupby(ledger.firm.codes[rows]).indices
+    rows_by_firm = {firm: rows[positions] for firm, positions in positions_by_firm.items()}
+    years_by_firm = {firm: set(ledger["year"][rows]) for firm, rows in rows_by_firm.items()}
+
+    company_of: dict[int, frozenset[int]] = {}
+    for (first, second), agreed in agreed_years.items():
+        common_years = years_by_firm[first] & years_by_firm[second]
+        if agreed > len(common_years) / 2:
+            one = company_of.setdefault(first, frozenset([first]))
+            other = company_of.setdefault(second, frozenset([second]))
+            company_of.update(dict.fromkeys(one | other, one | other))
+
+    companies = []
+    for firms in dict.fromkeys(company_of.values()):
+        listings = [Listing(ledger.firm.names[firm], rows_by_firm[firm]) for firm in firms]
+        companies.append(sorted(listings, key=lambda listing: _rank(ledger, listing)))
+    return companies
 
 
-def _agreements(ledger: Ledger) -> Counter[tuple[int, int]]:
-    """For pairs of firms, the number of years in which their statements are the same.
+def _rank(ledger: Ledger, listing: Listing) -> tuple[int, float, str]:
+    """Put first the id with most market caps, then that with the largest, then go by name."""
+    caps = ledger["market_cap"][listing.rows]
+    caps = caps[caps > 0]
+    return -len(caps), -caps.sum(), listing.name
+
+
+def _count_agreed_years(ledger: Ledger) -> Counter[tuple[int, int]]:
+    """Count, for pairs of firms' codes, the years in which their statements are the same.
 
     A vendor may sort the lesser items differently for each ticker, so the totals are enough,
     unless the SEC knows the two as different filers.
     """
-    rows, fields = ledger.kept_in_order(), statement_fields(ledger)
-    flow = ledger[fields[0]][rows]
-    # A quick first sieve, which lets through all that agree in year and flow.
-    ordered = np.sort(marks := flow * ledger["year"][rows])
-    rows = rows[pd.Series(marks).isin(ordered[1:][ordered[1:] == ordered[:-1]]).to_numpy()]
-    totals = _fingerprints(ledger, rows, TOTALS if "cfo" in fields else fields)
-    details = _fingerprints(ledger, rows, fields)
-    firms, filers = ledger.firm.codes[rows].tolist(), ledger.label("cik").text(rows).tolist()
-    first: dict[bytes, int] = {}
-    agreed = Counter[tuple[int, int]]()
-    for row, figures in enumerate(totals):
-        twin = first.setdefault(figures, row)
-        one_filer = len({filers[twin], filers[row]} - {""}) < 2
-        if twin != row and (one_filer or details[twin] == details[row]):
-            agreed[firms[twin], firms[row]] += 1
-    return agreed
+    fields = list_statement_fields(ledger)
+    rows = _find_possible_copies(ledger, fields[0])
+    if not len(rows):
+        return Counter()
+    totals = _number_by_figures(ledger, rows, TOTALS if "cfo" in fields else fields)
+    details = _number_by_figures(ledger, rows, fields)
+
+    # Each row is compared with the first that has the same totals.
+    originals = pd.Series(rows, index=rows).groupby(totals).transform("first").to_numpy()
+    has_same_details = details.to_numpy() == details[originals].to_numpy()
+    filer = ledger.label("cik")
+    both_have_filer = ~filer.is_blank[rows] & ~filer.is_blank[originals]
+    is_other_filer = both_have_filer & (filer.codes[rows] != filer.codes[originals])
+    is_copy = (rows != originals) & (has_same_details | ~is_other_filer)
+
+    firms = ledger.firm.codes
+    pairs = zip(firms[originals[is_copy]].tolist(), firms[rows[is_copy]].tolist(), strict=True)
+    return Counter(pairs)
 
 
-def _companies(ledger: Ledger) -> list[list[Listing]]:
-    """The ids of each company that has several: first the one with most caps, then the largest.
-
-    Twins agree in most of the years that both have; a spin-off shares only its parent's past.
-    """
-    history = ledger.kept_in_order()
-    firms, years, caps = ledger.firm.codes, ledger["year"], ledger["market_cap"]
-    agreed = _agreements(ledger)
-    history = history[np.isin(firms[history], list(agreed))]
-    own = {
-        firms[each[0]]: each
-        for each in np.split(history, np.flatnonzero(is_group_start(firms[history])))[1:]
-    }
-
-    parent: dict[int, int] = {}
-
-    def root(firm: int) -> int:
-        return firm if parent.setdefault(firm, firm) == firm else root(parent[firm])
-
-    for (twin, firm), number in agreed.items():
-        if number > len(set(years[own[twin]]) & set(years[own[firm]])) / 2:
-            parent[root(firm)] = root(twin)
-    companies = defaultdict(list)
-    for firm in list(parent):
-        companies[root(firm)].append(Listing(ledger.firm.names[firm], own[firm]))
-
-    def precedence(listing: Listing) -> tuple[int, float, str]:
-        known = caps[listing.rows][caps[listing.rows] > 0]
-        return -len(known), -known.sum(), listing.name
-
-    return [sorted(company, key=precedence) for company in companies.values()]
+def _find_possible_copies(ledger: Ledger, field: str) -> Positions:
+    """Narrow the search to the rows that agree with another in the year and in one field."""
+    rows = ledger.kept_in_order()
+    rows = rows[~np.isnan(ledger[field][rows])]
+    figures = pd.DataFrame({"year": ledger["year"][rows], field: ledger[field][rows]})
+    return rows[figures.duplicated(keep=False).to_numpy()]
 
 
-def _rows(company: list[Listing]) -> Positions:
+def _number_by_figures(ledger: Ledger, rows: Positions, fields: Sequence[str]) -> pd.Series:
+    """Give the same number to the rows that agree in the year and the `fields`, blanks included."""
+    columns = ["year", *fields]
+    figures = pd.DataFrame({column: ledger[column][rows] for column in columns}, index=rows)
+    return figures.groupby(columns, dropna=False, sort=False).ngroup()
+
+
+def _are_identical(ledger: Ledger, company: Company) -> bool:
+    """Say whether all the ids have the same years, statements and market caps."""
+    fields = ["year", *list_statement_fields(ledger), "market_cap"]
+    main, *others = ([ledger[field][listing.rows] for field in fields] for listing in company)
+    return all(np.array_equal(main, other, equal_nan=True) for other in others)
+
+
+def _gather_rows(company: Company) -> Positions:
     return np.concatenate([listing.rows for listing in company])
 
 
-def _share_tickers(ledger: Ledger, companies: list[list[Listing]]) -> None:
+def _share_tickers(ledger: Ledger, companies: list[Company]) -> None:
+    """Give every row of a company all its tickers, so that a side file may use any of them."""
     tickers = ledger.label("ticker").fill_blanks(ledger.firm)
-    codes, names, joined = tickers.codes.copy(), tickers.names.to_numpy(), list[str]()
-    for rows in map(_rows, companies):
-        codes[rows] = len(tickers.names) + len(joined)
-        joined.append(SEPARATOR.join(names[pd.unique(tickers.codes[rows])]))
-    ledger.set_label("ticker", Label(codes, tickers.names.append(pd.Index(joined))))
+    codes, names = tickers.codes.copy(), tickers.names.tolist()
+    for company in companies:
+        rows = _gather_rows(company)
+        joined = SEPARATOR.join(names[code] for code in pd.unique(tickers.codes[rows]))
+        codes[rows] = len(names)
+        names.append(joined)
+    ledger.set_label("ticker", Label(codes, pd.Index(names, dtype="str")))
 
 
-def _share_sectors(ledger: Ledger, companies: list[list[Listing]]) -> None:
+def _share_sectors(ledger: Ledger, companies: list[Company]) -> None:
+    """Fill a company's blank sectors and codes from its first row that has one."""
     for field in ("sector", "gics_sector", "sic"):
         label = ledger.label(field)
-        codes, blank = label.codes.copy(), label.is_blank
-        for rows in map(_rows, companies):
-            codes[rows[blank[rows]]] = codes[rows[blank[rows].argmin()]]
+        codes = label.codes.copy()
+        for company in companies:
+            rows = _gather_rows(company)
+            is_blank = label.is_blank[rows]
+            if not is_blank.all():
+                codes[rows[is_blank]] = codes[rows[~is_blank][0]]
         ledger.set_label(field, Label(codes, label.names))
 
 
-def _merge(ledger: Ledger, companies: list[list[Listing]], add_up: bool) -> None:
-    """Keep one row for each company and year: the first id's that has a cap."""
-    each = list(map(_rows, companies))
-    rows = np.concatenate(each)
-    main = np.concatenate([np.full(len(own), ledger.firm.codes[own[0]]) for own in each])
-    caps = ledger["market_cap"].copy()
-    table = pd.DataFrame({"main": main, "year": ledger["year"][rows], "cap": caps[rows]}, rows)
-    table = table.iloc[np.argsort(~(caps[rows] > 0), kind="stable")]
-    if add_up:
-        by_year = table.groupby(["main", "year"])["cap"]
-        caps[table.index] = by_year.transform("sum", min_count=1)
-        ledger["market_cap"] = caps
-        several = by_year.transform("count") > 1
-        ledger.remark(table.index[several], "market cap summed over share classes")
-    ledger.drop(table.index[table.duplicated(["main", "year"])], "same company as another id")
+def _merge_ids(ledger: Ledger, companies: list[Company], add_up_caps: bool) -> None:
+    """Keep one row for each company and year, under its main id: the first that has a cap."""
+    main_firm = ledger.firm.codes.copy()
+    for company in companies:
+        main_firm[_gather_rows(company)] = ledger.firm.codes[company[0].rows[0]]
+    rows = np.concatenate([_gather_rows(company) for company in companies])
+    has_cap = ledger["market_cap"][rows] > 0
+    rows = np.concatenate([rows[has_cap], rows[~has_cap]])
+    table = pd.DataFrame({"company": main_firm[rows], "year": ledger["year"][rows]})
 
-    adopted = ledger.is_kept[rows] & (ledger.firm.codes[rows] != main)
-    if adopted.any():
-        ledger.remark(rows[adopted], "taken from another id of the company")
-        codes = ledger.firm.codes.copy()
-        codes[rows[adopted]] = main[adopted]
+    if add_up_caps:
+        caps = ledger["market_cap"].copy()
+        by_year = table.assign(cap=caps[rows]).groupby(["company", "year"])["cap"]
+        caps[rows] = by_year.transform("sum", min_count=1)
+        ledger["market_cap"] = caps
+        ledger.remark(rows[by_year.transform("count") > 1], SUMMED_CLASSES)
+    ledger.drop(rows[table.duplicated()], "same company as another id")
+
+    is_adopted = ledger.is_kept & (ledger.firm.codes != main_firm)
+    if is_adopted.any():
+        ledger.remark(is_adopted, "taken from another id of the company")
+        codes = np.where(is_adopted, main_firm, ledger.firm.codes)
         ledger.set_firms(Label(codes, ledger.firm.names))
+
+
+def _name_ids(company: Company) -> str:
+    return some((listing.name for listing in company), 3, " and ")
+
+
+def _describe_merges(companies: list[Company], add_up_caps: bool) -> str:
+    merges = some((f"{_name_ids(company)} as {company[0].name}" for company in companies), 4, "; ")
+    if add_up_caps:
+        caps = "their market caps added up"
+    else:
+        caps = "that id's market cap; if each cap is that of one class, set conflicts=sum"
+    return f"Ids with the same statements are one company: {merges}. Each counts once, with {caps}."

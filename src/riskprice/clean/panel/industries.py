@@ -1,90 +1,88 @@
-"""Each row's sector, from the source or a file of its own, and the screen for financial firms."""
+"""Give each row its sector, from the statements or from the `sectors` file.
+
+A sector may be given by name, by a code of GICS (the Global Industry Classification Standard) or
+by one of SIC (the Standard Industrial Classification).
+"""
 
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.panel.joins import link, report
-from riskprice.clean.panel.ledger import Label, Ledger, Mask
-from riskprice.clean.panel.rows import refuse_conflicts
+from riskprice.clean.panel.duplicates import refuse_conflicts
+from riskprice.clean.panel.joins import Links, link_firms, note_join
+from riskprice.clean.panel.ledger import Label, Ledger, Positions
 from riskprice.clean.panel.schema import NO_SECTOR
+from riskprice.clean.records import SECTOR_LABELS
 from riskprice.clean.repeats import find_repeats
-from riskprice.clean.spelling import SEPARATOR
-from riskprice.clean.statements.sectors import gics_names, is_financial, sector_names, sic_divisions
-from riskprice.wording import count, some
+from riskprice.clean.statements.sectors import gics_names, sector_names, sic_divisions
 
-FIELDS = ("sector", "industry", "gics_sector", "sic")
+BEFORE_ALL_YEARS = 0.0  # the year of an undated entry, which then holds until a dated one
 
 
 def join_sectors(ledger: Ledger, side: Ledger, conflicts: str) -> None:
-    """Join on the firm, and on the nearest year if the file has years."""
-    links = link(ledger, side)
-    theirs = side.kept_in_order()
-    table = pd.DataFrame(
-        {"source": theirs, "id": links.ids.codes[theirs], "year": side["year"][theirs]}
-        | {field: side.label(field).codes[theirs] for field in FIELDS}
-    ).fillna({"year": 0.0})
-    table = table[table["id"].isin(links.pairs["id"])]
-    used = table["source"].to_numpy()
-    table = table[~np.logical_and.reduce([side.label(f).is_blank[used] for f in FIELDS])]
-    table = table.assign(day=side["period_end"][table["source"]])
-    repeats = find_repeats(table.set_index("source"), ["id", "year", "day"], conflicts)
+    """Give each statement its firm's latest entry up to its year, or else the firm's first.
+
+    The file's labels replace the statements' own, except where they are blank.
+    """
+    links = link_firms(ledger, side)
+    side_rows = side.kept_in_order()
+    linked_rows = side_rows[np.isin(links.ids.codes[side_rows], links.pairs["id"])]
+    entries = _list_entries(side, links, linked_rows, conflicts)
+    rows, entry_rows = _match_entries(ledger, links, entries)
+    for field in SECTOR_LABELS:
+        given = side.label(field)
+        blank_code = len(given.names)
+        codes = np.full(len(ledger), blank_code)
+        codes[rows] = given.codes[entry_rows]
+        joined = Label(codes, given.names.insert(blank_code, ""))
+        ledger.set_label(field, joined.fill_blanks(ledger.label(field)))
+    note_join(ledger, side, rows, linked_rows)
+
+
+def _list_entries(side: Ledger, links: Links, side_rows: Positions, conflicts: str) -> pd.DataFrame:
+    """Return `side_row, id, year` for the rows that have any label, one for each id and date."""
+    labels = {field: side.label(field) for field in SECTOR_LABELS}
+    is_empty = np.all([label.is_blank[side_rows] for label in labels.values()], axis=0)
+    side_rows = side_rows[~is_empty]
+    keys = {
+        "id": links.ids.codes[side_rows],
+        "year": np.nan_to_num(side["year"][side_rows], nan=BEFORE_ALL_YEARS),
+        "day": side["period_end"][side_rows],
+    }
+    codes = {field: label.codes[side_rows] for field, label in labels.items()}
+    repeats = find_repeats(pd.DataFrame({**keys, **codes}, index=side_rows), list(keys), conflicts)
     advice = "Remove the wrong ones, or set conflicts=first or conflicts=last."
     refuse_conflicts(side, repeats, advice)
-    table = repeats.kept.reset_index()
+    return repeats.kept[["id", "year"]].reset_index(names="side_row")
 
-    # Of a company's several ids, the first that the file has.
-    pairs = links.pairs[links.pairs["id"].isin(table["id"])].drop_duplicates("firm")
+
+def _match_entries(
+    ledger: Ledger, links: Links, entries: pd.DataFrame
+) -> tuple[Positions, Positions]:
+    """Return the statements' rows that have an entry, and the side file's row for each."""
+    pairs_with_entry = links.pairs[links.pairs["id"].isin(entries["id"])]
+    first_ids = pairs_with_entry.drop_duplicates("firm")
     rows = ledger.kept_in_order()
-    ours = pd.DataFrame(
+    statements = pd.DataFrame(
         {"row": rows, "firm": ledger.firm.codes[rows], "year": ledger["year"][rows]}
     )
-    ours = ours.merge(pairs).sort_values("year")
-    table = table[["source", "id", "year"]].sort_values("year", kind="stable")
-    earlier, later = (
-        pd.merge_asof(ours, table, on="year", by="id", direction=direction)["source"]
-        for direction in ("backward", "forward")
-    )
-    found, matched = earlier.fillna(later).to_numpy(int), ours["row"].to_numpy()
-    for field in FIELDS:
-        given = side.label(field)
-        codes = np.full(len(ledger), len(given.names))
-        codes[matched] = given.codes[found]
-        joined = Label(codes, given.names.insert(len(given.names), ""))
-        ledger.set_label(field, joined.fill_blanks(ledger.label(field)))
-    report(ledger, side, matched, used)
+    statements = statements.merge(first_ids).sort_values("year")
+    entries = entries.sort_values("year", kind="stable")
+    earlier = pd.merge_asof(statements, entries, on="year", by="id", direction="backward")
+    later = pd.merge_asof(statements, entries, on="year", by="id", direction="forward")
+    entry_rows = earlier["side_row"].fillna(later["side_row"])
+    return statements["row"].to_numpy(), entry_rows.to_numpy(int)
 
 
 def name_sectors(ledger: Ledger) -> None:
-    """Each row's own sector, else its GICS sector, else its SIC division, else its firm's."""
-    own, gics, sic = (ledger.label(field) for field in ("sector", "gics_sector", "sic"))
-    named = own.rename(sector_names(own.names, own.distinct(ledger.is_kept)))
-    named = named.rename(named.names.where(named.names != NO_SECTOR, ""))
-    named = named.fill_blanks(gics.rename(gics_names(gics.names)))
-    named = ledger.fill_within_firms(named.fill_blanks(sic.rename(sic_divisions(sic.names))))
-    ledger.set_label("sector", named.fill_blanks(ledger.constant_label(NO_SECTOR)))
+    """Name each row's sector by the first of these that it has.
 
-
-def financial(ledger: Ledger) -> Mask:
-    sector, sic = ledger.label("sector"), ledger.label("sic")
-    by_code = is_financial(sic_divisions(sic.names))[sic.codes]
-    found = ledger.rows_of_firms_with(is_financial(sector.names)[sector.codes] | by_code)
-    # The ids of one company share their list of tickers.
-    tickers = ledger.label("ticker")
-    shared = found & tickers.names.str.contains(SEPARATOR, regex=False)[tickers.codes]
-    return found | np.isin(tickers.codes, tickers.codes[shared])
-
-
-def unscreened_notes(ledger: Ledger) -> list[str]:
-    """A firm with no sector, or with a code of an unknown kind, may be a bank."""
-    sector, sic = ledger.label("sector"), ledger.label("sic")
-    named = np.asarray((sector.names != NO_SECTOR) & ~sector.names.str.fullmatch(r"[\d.]+"))
-    coded = np.asarray(sic_divisions(sic.names) != "")
-    unknown = ledger.is_kept & ~ledger.rows_of_firms_with(named[sector.codes] | coded[sic.codes])
-    if not unknown.any():
-        return []
-    firms, everyone = (ledger.firm.distinct(rows) for rows in (unknown, ledger.is_kept))
-    return [
-        f"{len(firms):,} of {count(len(everyone), 'firm')} could not be screened as financial, for "
-        f"want of a sector's name or a GICS or SIC code: {some(firms)}. "
-        "The setting sectors takes a file of them."
-    ]
+    They are its field `sector`, its GICS code, its SIC code, and the sector of its firm's other
+    years. A row with none of them gets `NO_SECTOR`.
+    """
+    given, gics, sic = ledger.label("sector"), ledger.label("gics_sector"), ledger.label("sic")
+    sector = given.rename(sector_names(given.names, given.distinct(ledger.is_kept)))
+    sector = sector.rename(sector.names.where(sector.names != NO_SECTOR, ""))  # in a saved panel
+    sector = sector.fill_blanks(gics.rename(gics_names(gics.names)))
+    sector = sector.fill_blanks(sic.rename(sic_divisions(sic.names)))
+    sector = ledger.fill_within_firms(sector)
+    ledger.set_label("sector", sector.fill_blanks(ledger.constant_label(NO_SECTOR)))

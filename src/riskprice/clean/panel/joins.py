@@ -1,4 +1,8 @@
-"""What all side files share: whose row is whose, and the account of those that found no partner."""
+"""Link a side file's firms to the panel's, and tell the user what found no partner.
+
+A side file adds market caps, prices, sectors or index members to the statements. Here, and in the
+modules that join each of those, `ledger` holds the statements and `side` holds the side file.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -22,89 +26,127 @@ class NoMatch(InputError):
 
 @dataclass(frozen=True)
 class Links:
-    """`ids` is the side file's column that matches best, and `pairs` has `firm, id` as codes."""
+    """Which of a side file's ids belong to which of the panel's firms.
+
+    Attributes
+    ----------
+    ids
+        The side file's column of ids that matches most firms.
+    pairs
+        `firm, id`: codes of the ledger's firms and of `ids`. A firm with several ids has a row for
+        each, with its own and latest id first.
+    """
 
     ids: Label
     pairs: pd.DataFrame
 
 
-def collect_ids(ledger: Ledger) -> list[Ids]:
-    """The live firms' ids and tickers, and then their numbers at each vendor."""
-    numbered = [Ids(field, _by_firm(ledger, [field])) for field in _given(ledger, NUMBERINGS)]
-    return [Ids(_numbering(ledger, "firm"), _by_firm(ledger, ["firm", "ticker"])), *numbered]
-
-
-def link(ledger: Ledger, side: Ledger) -> Links:
-    """Match on whichever ids match most firms."""
-    fields = _given(side, ID_FIELDS)
-    theirs = [(_numbering(side, f), side.label(f).distinct(side.is_kept).tolist()) for f in fields]
-    position, found = find_best_link(collect_ids(ledger), theirs)
-    if not found:
-        raise no_match(ledger, side)
+def link_firms(ledger: Ledger, side: Ledger) -> Links:
+    """Link the two on whichever of their columns of ids match most firms."""
+    fields = _filled_fields(side, ID_FIELDS)
+    columns = [
+        (_find_numbering(side, field), side.label(field).distinct(side.is_kept).tolist())
+        for field in fields
+    ]
+    position, ids_by_firm = find_best_link(collect_ids(ledger), columns)
+    if not ids_by_firm:
+        raise explain_no_match(ledger, side)
     ids = side.label(fields[position])
-    firms, names = zip(*((firm, name) for firm in found for name in found[firm]), strict=True)
-    pairs = {"firm": ledger.firm.names.get_indexer(firms), "id": ids.names.get_indexer(names)}
-    return Links(ids, pd.DataFrame(pairs))
+    pairs = [(firm, name) for firm, names in ids_by_firm.items() for name in names]
+    firms, names = zip(*pairs, strict=True)
+    codes = {"firm": ledger.firm.names.get_indexer(firms), "id": ids.names.get_indexer(names)}
+    return Links(ids, pd.DataFrame(codes))
 
 
-def _given(ledger: Ledger, fields: Iterable[str]) -> list[str]:
+def collect_ids(ledger: Ledger) -> list[Ids]:
+    """List the kept firms' ids: first their own with their tickers, then each vendor's numbers."""
+    with_tickers = Ids(_find_numbering(ledger, "firm"), _list_by_firm(ledger, ["firm", "ticker"]))
+    numberings = _filled_fields(ledger, NUMBERINGS)
+    return [with_tickers, *(Ids(field, _list_by_firm(ledger, [field])) for field in numberings)]
+
+
+def _filled_fields(ledger: Ledger, fields: Iterable[str]) -> list[str]:
     return [field for field in fields if not ledger.label(field).is_blank.all()]
 
 
-def _by_firm(ledger: Ledger, fields: Iterable[str]) -> dict[str, str]:
-    """Each live firm's ids in these fields, the latest first, joined by ``|``."""
-    rows = ledger.kept_in_order()[::-1]
-    found: dict[str, list[str]] = {}
-    for label in map(ledger.label, fields):
-        pairs = pd.unique(ledger.firm.codes[rows] * len(label.names) + label.codes[rows])
-        firms, codes = np.divmod(pairs, len(label.names))
-        names = ledger.firm.names.take(firms).tolist(), label.names.take(codes).tolist()
-        for firm, name in zip(*names, strict=True):
-            found.setdefault(firm, []).extend(filter(None, name.split(SEPARATOR)))
-    return {firm: SEPARATOR.join(dict.fromkeys(ids)) for firm, ids in found.items()}
+def _list_by_firm(ledger: Ledger, fields: Iterable[str]) -> dict[str, str]:
+    """Map each kept firm to its ids in these fields, the latest first, as in "META|FB"."""
+    latest_first = ledger.kept_in_order()[::-1]
+    ids_by_firm: dict[str, list[str]] = {}
+    for field in fields:
+        label = ledger.label(field)
+        codes = {"firm": ledger.firm.codes[latest_first], "id": label.codes[latest_first]}
+        is_new = ~pd.DataFrame(codes).duplicated().to_numpy()
+        rows = latest_first[is_new]
+        firms, texts = ledger.firm.text(rows).tolist(), label.text(rows).tolist()
+        for firm, text in zip(firms, texts, strict=True):
+            ids = ids_by_firm.setdefault(firm, [])
+            ids += [name for name in text.split(SEPARATOR) if name]
+    return {firm: SEPARATOR.join(dict.fromkeys(ids)) for firm, ids in ids_by_firm.items()}
 
 
-def _numbering(ledger: Ledger, field: str) -> str:
+def _find_numbering(ledger: Ledger, field: str) -> str:
+    """Say which vendor's numbers a field holds, such as "gvkey", or else return ''."""
     if field in NUMBERINGS:
         return field
-    _, rows = np.unique(ledger.label(field).codes, return_index=True)
-    numbers = {n: pd.Series(ledger.label(n).text(rows)) for n in _given(ledger, NUMBERINGS)}
-    return detect_numbering(pd.Series(ledger.label(field).text(rows)), numbers)
+    ids = ledger.label(field)
+    _, first_rows = np.unique(ids.codes, return_index=True)
+    columns_by_numbering = {
+        numbering: pd.Series(ledger.label(numbering).text(first_rows))
+        for numbering in _filled_fields(ledger, NUMBERINGS)
+    }
+    return detect_numbering(pd.Series(ids.text(first_rows)), columns_by_numbering)
 
 
-def no_match(ledger: Ledger, side: Ledger) -> NoMatch:
-    def described(each: Ledger) -> str:
-        years = each["year"][each.is_kept & ~np.isnan(each["year"])]
-        span = f" in {years.min():.0f}–{years.max():.0f}" if len(years) else ""
-        return (some(map(repr, each.firm.distinct(each.is_kept)), 2) or "no firm") + span
-
-    advice = collect_ids(ledger)[0].advise_link(_numbering(side, "firm"))
-    if any(("firm", ID_FROM_FILE_NAME, "") in each.records.columns for each in (ledger, side)):
+def explain_no_match(ledger: Ledger, side: Ledger) -> NoMatch:
+    """Build the error for a side file that matches no row, with a sample of each file."""
+    if _has_ids_from_file_names(ledger) or _has_ids_from_file_names(side):
         advice = "If only a part of a file's name is the firm, say which, as in firm_from=FIRM_*."
+    else:
+        advice = collect_ids(ledger)[0].advise_link(_find_numbering(side, "firm"))
     return NoMatch(
-        f"{side.name}: no row matches {ledger.name}. It has {described(side)}, and the other has "
-        f"{described(ledger)}. {advice or 'Check that ids and years are of the same kind.'}"
+        f"{side.name}: no row matches {ledger.name}. It has {_describe(side)}, and the other has "
+        f"{_describe(ledger)}. {advice or 'Check that ids and years are of the same kind.'}"
     )
 
 
-def report(ledger: Ledger, side: Ledger, matched: Positions, used: Positions) -> None:
-    """Say which rows of the side file could not be used, and which rows found no partner."""
-    report_unused(ledger, side)
-    for source, partnered, target in ((ledger, matched, side), (side, used, ledger)):
-        if (alone := source.is_kept & ~source.kept_among(partnered)).any():
-            firms = source.firm.distinct(alone)
-            note = (
-                f"{alone.sum():,} row(s) of {source.name} are unmatched in {target.name}, of "
-                f"{count(len(firms), 'firm')}: {some(firms, 3)}."
-            )
-            ledger.notes.append(Routine(note))  # a row that is dropped for it has its own note
+def _has_ids_from_file_names(ledger: Ledger) -> bool:
+    return ("firm", ID_FROM_FILE_NAME, "") in ledger.records.columns
 
 
-def report_unused(ledger: Ledger, side: Ledger) -> None:
+def _describe(ledger: Ledger) -> str:
+    """Name a few firms and the span of years, as in "'A', 'B' and 7 more in 2001–2010"."""
+    firms = some(map(repr, ledger.firm.distinct(ledger.is_kept)), 2) or "no firm"
+    years = ledger["year"][ledger.is_kept & ~np.isnan(ledger["year"])]
+    return f"{firms} in {years.min():.0f}–{years.max():.0f}" if len(years) else firms
+
+
+def note_join(ledger: Ledger, side: Ledger, rows: Positions, side_rows: Positions) -> None:
+    """Note what a join left out of each file, given the rows of each that found a partner."""
+    note_unusable_rows(ledger, side)
+    ledger.notes += _unmatched_notes(ledger, rows, side.name)
+    ledger.notes += _unmatched_notes(side, side_rows, ledger.name)
+
+
+def note_unusable_rows(ledger: Ledger, side: Ledger) -> None:
+    """Pass on the side file's notes, and count its dropped rows by reason: it has no log."""
     ledger.notes += side.notes
-    for code in pd.unique(side.drop_reason.codes[~side.is_kept]):
-        rows = np.flatnonzero(side.drop_reason.codes == code)
+    reasons = side.drop_reason
+    for code in pd.unique(reasons.codes[~side.is_kept]):
+        rows = np.flatnonzero(reasons.codes == code)
         ledger.notes.append(
             f"{side.name}: {len(rows):,} row(s) not used, from {side.place(rows[0])} on: "
-            f"{side.drop_reason.names[code]}."
+            f"{reasons.names[code]}."
         )
+
+
+def _unmatched_notes(ledger: Ledger, matched: Positions, other_file: str) -> list[str]:
+    is_unmatched = ledger.is_kept & ~ledger.kept_among(matched)
+    if not is_unmatched.any():
+        return []
+    firms = ledger.firm.distinct(is_unmatched)
+    note = (
+        f"{is_unmatched.sum():,} row(s) of {ledger.name} are unmatched in {other_file}, of "
+        f"{count(len(firms), 'firm')}: {some(firms, 3)}."
+    )
+    return [Routine(note)]  # a row that is dropped for it has its own note

@@ -6,8 +6,8 @@
 import numpy as np
 import pandas as pd
 
+from riskprice.clean.panel.currencies import read_currencies
 from riskprice.clean.panel.ledger import Ledger, Positions, to_dates
-from riskprice.clean.panel.rows import currencies
 from riskprice.clean.panel.schema import AMOUNTS, CAVEATS, COLUMNS
 from riskprice.settings.files import NUMBERINGS
 
@@ -44,7 +44,7 @@ def dates_table(ledger: Ledger) -> pd.DataFrame:
     """Tabulate the dates and ids of the panel's rows, by which other files are matched to them."""
     rows = panel_rows(ledger)
     optional = {field: ledger.label(field) for field in NUMBERINGS}
-    optional["currency"] = currencies(ledger)
+    optional["currency"] = read_currencies(ledger)
     return _firm_years(ledger, rows).assign(
         ticker=ledger.label("ticker").fill_blanks(ledger.firm).text(rows),
         period_end=to_dates(ledger["period_end"][rows]),
