@@ -12,8 +12,9 @@ from riskprice.clean.ids import match_ids
 from riskprice.clean.markets.returns import read_returns
 from riskprice.clean.markets.series import read_yearly
 from riskprice.clean.markets.yields import yields
-from riskprice.clean.statements.flow_basis import Basis, Pattern, patterns, unlike_the_rest
-from riskprice.clean.statements.interim import annual_forms_hold_years, interim_months
+from riskprice.clean.statements.flow_basis import Basis, flag_firms_on_another_basis
+from riskprice.clean.statements.flow_patterns import Pattern, find_patterns
+from riskprice.clean.statements.interim_rows import annual_reports_hold_years, find_lengths
 from riskprice.clean.statements.joining import is_market_series
 from riskprice.clean.statements.sectors import sector_names
 from riskprice.clean.statements.statement import Statement
@@ -63,7 +64,7 @@ def quarters(costs, firm="A"):
     ],
 )
 def test_how_a_flow_moves_through_the_year(costs, pattern):
-    assert patterns(quarters(costs), COSTS) == {"=sga": pattern}
+    assert find_patterns(quarters(costs), COSTS) == {"=sga": pattern}
 
 
 @pytest.mark.parametrize(
@@ -74,14 +75,14 @@ def test_a_firm_whose_costs_belie_the_basis(usual, least, is_odd):
     firsts = {"A": least, "B": usual, "C": usual}
     rows = pd.concat(quarters([first, 100, 100, 100], firm) for firm, first in firsts.items())
     basis = Basis(frozenset(COSTS if usual == 100 else ()))
-    odd = unlike_the_rest(rows.reset_index(drop=True), COSTS, basis)
+    odd = flag_firms_on_another_basis(rows.reset_index(drop=True), COSTS, basis)
     assert odd.tolist() == [is_odd] * 8 + [False] * 16
 
 
 @pytest.mark.parametrize(("interim", "holds_the_year"), [(69, True), (71, False)])
 def test_a_10k_holds_the_year_if_it_is_well_above_the_10qs(interim, holds_the_year):
     rows = quarters([interim] * 3 + [100]).assign(form=(["interim"] * 3 + ["annual"]) * 2)
-    assert annual_forms_hold_years(rows, COSTS) == holds_the_year
+    assert annual_reports_hold_years(rows, COSTS) == holds_the_year
 
 
 @pytest.mark.parametrize(("count", "are_quarters"), [(3, False), (4, True)])
@@ -92,7 +93,7 @@ def test_a_few_short_steps_are_no_quarters(count, are_quarters):
     rows = rows.assign(
         year=rows["end"].dt.year, months=float("nan"), months_to_year_end=float("nan")
     )
-    assert interim_months(rows, False, (3, 6)).count() == (count if are_quarters else 0)
+    assert find_lengths(rows, False, (3, 6)).count() == (count if are_quarters else 0)
 
 
 @pytest.mark.parametrize(("years", "several"), [(6, False), (5, True)])

@@ -1,210 +1,218 @@
-"""Yearly statements from a source that may hold quarterly or half-yearly ones."""
+"""Turn quarterly and half-yearly statements into yearly ones.
+
+Flows are summed over a year's rows, or read from its last row if that holds the whole year.
+Balances are always those of the last row. With flows that are summed:
+
+    period   cfo   cash           year   cfo   cash
+    Q1        10      5
+    Q2        12      6     ->    2020    48      8
+    Q3        11      7
+    Q4        15      8
+
+`interim_rows` finds such rows, `fiscal_years` gives them their year, and `flow_basis` says which
+flows to sum. A row that goes into no year stays in the statement, with a `drop_reason`.
+"""
 
 from typing import get_args
 
 import pandas as pd
 
-from riskprice.clean.files.calendar import ending_months
+from riskprice.clean.files.calendar import HALF, QUARTER, YEAR, ending_months
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.records import RAW_PREFIX
-from riskprice.clean.statements import interim
 from riskprice.clean.statements.amounts import Amounts
-from riskprice.clean.statements.flow_basis import (
-    FIRM_YEAR,
-    Basis,
-    Flows,
-    choose_basis,
-    unlike_the_rest,
+from riskprice.clean.statements.fiscal_years import (
+    InterimFlows,
+    find_year_end_months,
+    place_in_fiscal_years,
+    year_end_months_by_dates,
 )
+from riskprice.clean.statements.flow_basis import Basis, choose_basis, flag_firms_on_another_basis
+from riskprice.clean.statements.flow_patterns import FIRM_YEAR, Flows
+from riskprice.clean.statements.interim_rows import InterimRows, find_interim_rows
 from riskprice.clean.statements.layouts import MARKET_FIELDS, Layout
-from riskprice.clean.statements.period_columns import HALF, PART, QUARTER, RUNNING, TRAILING, YEAR
-from riskprice.clean.statements.statement import Statement
+from riskprice.clean.statements.statement import Statement, usable_rows
 from riskprice.settings.files import Flow
 
-FLOWS: tuple[str, ...] = get_args(Flow)
+FLOW_FIELDS: tuple[str, ...] = get_args(Flow)
 PERIOD_NAMES = {QUARTER: "quarter", HALF: "half"}
 
 
 def annualise(
-    name: str, parts: list[Statement], layout: Layout, amounts: Amounts, declaration: Declaration
+    name: str,
+    statements: list[Statement],
+    layout: Layout,
+    amounts: Amounts,
+    declaration: Declaration,
 ) -> None:
-    """Leave each part one live row for each firm and year. An annual statement comes first."""
-    years = _Years(name, layout, amounts, declaration)
-    annual = {field for part in parts if len(_live(part.rows)) for field in part.fields}
-    found = [years.find_interim(part, not part.fields <= annual) for part in parts]
-    has_interim_flows = any(
-        len(rows) and years.flows(part) for part, (rows, _) in zip(parts, found, strict=True)
-    )
-    for part, (rows, says_last) in zip(parts, found, strict=True):
-        # A series of prices is for `market_caps` to choose from, unless it is the statements' own.
-        is_market_series = part.fields <= MARKET_FIELDS and part.rows["months"].isna().all()
-        if len(rows) and (has_interim_flows or not is_market_series or _has_years(part, rows)):
-            years.collapse(part, rows, says_last)
+    """Replace each statement's interim rows with yearly ones. An annual row is always preferred."""
+    usable_fields: set[str] = set()
+    for statement in statements:
+        if len(usable_rows(statement.rows)):
+            usable_fields |= statement.fields
 
-
-class _Years:
-    """Makes the parts' years alike: what one shows of a firm's year's end holds for the others."""
-
-    def __init__(
-        self, name: str, layout: Layout, amounts: Amounts, declaration: Declaration
-    ) -> None:
-        self.name, self.layout, self.amounts, self.declaration = name, layout, amounts, declaration
-        self.evidence: list[pd.Series] = []  # each gives firms' closing months
-        self.annual: list[pd.DataFrame] = []  # the rows of parts with flows and no interim rows
-
-    def flows(self, part: Statement) -> Flows:
-        formulas = ((field, each) for field in FLOWS for each in self.amounts.get(field, ()))
-        fields = {RAW_PREFIX + column: field for field, each in formulas for column in each.columns}
-        return {column: field for column, field in fields.items() if column in part.rows}
-
-    def find_interim(self, part: Statement, is_needed: bool) -> tuple[pd.DataFrame, bool]:
-        """A part's quarters and halves, and whether its own marks say that the last is the year.
-
-        A part `is_needed` if it has fields that no part gives without such marks.
-        """
-        given, flows, rows = self.declaration.given, self.flows(part), part.rows
-        declared_last = given.quarters == "last"
-        may_be_totals = declared_last or (is_needed and given.quarters == "auto")
-        if says_last := may_be_totals and _admit_series(rows):
-            self.declaration.detect("quarters", "last", "the file says that its rows are totals")
-        self._heed_forms(rows, flows)
-        if rows["months"].isna().all() and rows["end"].isna().all():
-            return rows.iloc[:0], False
-
-        live = _live(rows)
-        steps = (1, 2, QUARTER, 4, HALF) if declared_last or says_last else (QUARTER, HALF)
-        months = interim.interim_months(live, bool(self.layout.year_to_date), steps).dropna()
-        found = live.loc[months.index].assign(months=months)
-        if flows and found.empty:
-            self.annual.append(live[["firm", "end"]])
+    given = declaration.given
+    said_to_be_totals = given.quarters == "last" or bool(given.year_to_date)
+    with_interim_rows, interim_flows, annual_flows = [], [], []
+    for statement in statements:
+        flows = _find_flows(statement, amounts)
+        lacks_other_rows = not statement.fields <= usable_fields
+        interim = find_interim_rows(statement.rows, flows, layout, declaration, lacks_other_rows)
+        if len(interim.rows):
+            with_interim_rows.append((statement, interim))
+        if flows and len(interim.rows):
+            may_be_totals = said_to_be_totals or interim.marked_as_totals
+            interim_flows.append(InterimFlows(interim.rows, flows, may_be_totals))
         elif flows:
-            cumulative = declared_last or says_last or bool(given.year_to_date)
-            for _, alike in found.groupby("months"):
-                self.evidence.append(interim.closing_months(alike, flows, cumulative))
-        return found, says_last
+            annual_flows.append(statement.rows)
+    if not with_interim_rows:
+        return
 
-    def collapse(self, part: Statement, found: pd.DataFrame, says_last: bool) -> None:
-        """Put years in the place of the interim rows that were `found`."""
-        closing = pd.concat([*self.evidence, *map(_closing_months, self.annual), pd.Series()])
-        closing, flows = closing[~closing.index.duplicated()], self.flows(part)
-        done = part.rows.drop(found.index)
-        for _, alike in found.groupby("months"):
-            rows = interim.place_in_years(alike, closing)
-            superseded = _superseded(rows, _live(done))
-            basis = Basis(frozenset())
-            if not says_last and (rows["months_to_year_end"][~superseded] == 0).any():
-                basis = choose_basis(self.name, rows, flows, self.layout, self.declaration)
-            rows.loc[superseded, "drop_reason"] = "the annual statement is used"
-            if basis.assumption:
-                odd = unlike_the_rest(rows, flows, basis) & ~superseded
-                rows.loc[odd, "drop_reason"] = (
-                    "its quarters follow another pattern than other firms'"
-                )
-            years = _sum(rows, basis, self._sparse()) if basis.summed else _take_last(rows)
-            if flows and (years["drop_reason"] == "").any():
-                self._declare(part, basis, flows)
-            done = pd.concat([done, years.drop(columns="numbered")], ignore_index=True)
-        part.rows = done
+    year_end_months = find_year_end_months(interim_flows, map(usable_rows, annual_flows))
+    for statement, interim in with_interim_rows:
+        # Beside annual flows, the setting market_caps is the way to choose from a series of prices.
+        if not interim_flows and _is_only_a_price_series(statement, interim):
+            continue
+        _replace_interim_rows(
+            name, statement, interim, year_end_months, layout, amounts, declaration
+        )
 
-    def _heed_forms(self, rows: pd.DataFrame, flows: Flows) -> None:
-        """Set aside the 10-Qs, if each 10-K's row holds its whole year."""
-        quarters = self.declaration.given.quarters
-        reports = (rows["form"] == "interim") & (rows["drop_reason"] == "")
-        if not flows or quarters == "sum" or not reports.any():
-            return
-        if quarters == "last" or interim.annual_forms_hold_years(_live(rows), flows):
-            rows.loc[reports, "drop_reason"] = PART
-            rows.loc[rows["form"] == "annual", ["months", "months_to_year_end"]] = float("nan")
-            self.declaration.detect("quarters", "last", "a 10-K's row holds the whole year")
 
-    def _sparse(self) -> set[str]:
-        """What is subtracted, as R&D is. Many firms give that only once a year."""
-        formulas = (formula for each in self.amounts.values() for formula in each)
-        return {RAW_PREFIX + column for formula in formulas for column in formula.subtracted}
+def _find_flows(statement: Statement, amounts: Amounts) -> Flows:
+    flows: Flows = {}
+    for field in FLOW_FIELDS:
+        for formula in amounts.get(field, ()):
+            flows |= {RAW_PREFIX + column: field for column in formula.columns}
+    return {column: field for column, field in flows.items() if column in statement.rows}
 
-    def _declare(self, part: Statement, basis: Basis, flows: Flows) -> None:
+
+def _is_only_a_price_series(statement: Statement, interim: InterimRows) -> bool:
+    """Tell whether these are prices or caps, not marked as quarters, and without yearly rows."""
+    if not statement.fields <= MARKET_FIELDS:
+        return False
+    if statement.rows["months"].notna().any():
+        return False
+    yearly = usable_rows(statement.rows.drop(interim.rows.index))
+    return not interim.rows["firm"].isin(yearly["firm"]).all()
+
+
+def _replace_interim_rows(
+    name: str,
+    statement: Statement,
+    interim: InterimRows,
+    year_end_months: pd.Series,
+    layout: Layout,
+    amounts: Amounts,
+    declaration: Declaration,
+) -> None:
+    flows = _find_flows(statement, amounts)
+    result = statement.rows.drop(interim.rows.index)
+    for _, equally_long in interim.rows.groupby("months"):
+        rows = place_in_fiscal_years(equally_long, year_end_months)
+        is_superseded = _flag_superseded(rows, annual=usable_rows(result))
+        needs_basis = (rows["months_to_year_end"][~is_superseded] == 0).any()
+        basis = Basis()
+        if needs_basis and not interim.marked_as_totals:
+            basis = choose_basis(name, rows, flows, layout, declaration)
+
         if basis.assumption:
-            self.declaration.assume("quarters", "sum" if basis.summed else "last", basis.assumption)
-            for field in (field for c, field in flows.items() if c not in basis.summed):
-                self.declaration.detect("year_to_date", field)
-        elif basis.summed:
-            part.notes.append("Interim statements are summed into years.")
+            is_odd = flag_firms_on_another_basis(rows, flows, basis)
+            rows.loc[is_odd, "drop_reason"] = (
+                "its quarters follow another pattern than other firms'"
+            )
+        rows.loc[is_superseded, "drop_reason"] = "the annual statement is used"
+
+        if basis.summed:
+            years = _sum_into_years(rows, basis, _subtracted_columns(amounts))
+        else:
+            years = _keep_last_rows(rows)
+        if flows and (years["drop_reason"] == "").any():
+            _report_basis(statement, basis, flows, declaration)
+        result = pd.concat([result, years.drop(columns="is_numbered")], ignore_index=True)
+    statement.rows = result
 
 
-def _live(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[(rows["drop_reason"] == "") & (rows["firm"] != "") & rows["year"].notna()]
-
-
-def _has_years(part: Statement, found: pd.DataFrame) -> bool:
-    return bool(found["firm"].isin(_live(part.rows.drop(found.index))["firm"]).all())
-
-
-def _admit_series(rows: pd.DataFrame) -> bool:
-    """Read trailing or running totals after all, if they span years and no annual rows exist.
-
-    Plain quarters beside them then give way.
-    """
-    totals = rows["drop_reason"].isin([TRAILING, RUNNING]) & rows["year"].notna()
-    if not totals.any() or rows[totals].groupby("firm")["year"].nunique().median() < 2:
-        return False
-    live = _live(rows)
-    if interim.interim_months(live, False, (QUARTER, HALF)).isna().any():
-        return False
-    rows.loc[live.index, "drop_reason"] = PART
-    rows.loc[totals, "drop_reason"] = ""
-    return True
-
-
-def _closing_months(annual: pd.DataFrame) -> pd.Series:
-    months = pd.Series(ending_months(annual["end"]) % YEAR, annual.index)
-    return months.groupby(annual["firm"]).last().dropna()
-
-
-def _superseded(rows: pd.DataFrame, annual: pd.DataFrame) -> pd.Series:
-    """Rows of a year that has an annual statement, or that ends in another month than those."""
+def _flag_superseded(rows: pd.DataFrame, annual: pd.DataFrame) -> pd.Series:
+    """Flag interim rows whose year has an annual row, or ends in another month than those do."""
     if annual.empty:
         return pd.Series(False, rows.index)
-    closing = (ending_months(rows["end"]) + rows["months_to_year_end"]) % YEAR
-    shifted = (closing - rows["firm"].map(_closing_months(annual)).astype(float)).abs() > 0
-    ours, theirs = (pd.MultiIndex.from_frame(each[FIRM_YEAR]) for each in (rows, annual))
-    return shifted | ours.isin(theirs)
+    interim_month = (ending_months(rows["end"]) + rows["months_to_year_end"]) % YEAR
+    annual_month = rows["firm"].map(year_end_months_by_dates(annual)).astype(float)
+    ends_in_another_month = (interim_month - annual_month).abs() > 0  # false if either is unknown
+    annual_years = pd.MultiIndex.from_frame(annual[FIRM_YEAR])
+    has_annual_row = pd.MultiIndex.from_frame(rows[FIRM_YEAR]).isin(annual_years)
+    return ends_in_another_month | has_annual_row
 
 
-def _take_last(rows: pd.DataFrame) -> pd.DataFrame:
-    live, is_last = rows["drop_reason"] == "", rows["months_to_year_end"] == 0
-    has_last = (live & is_last).groupby([rows[key] for key in FIRM_YEAR]).transform("any")
-    reason = rows["drop_reason"].mask(live & ~is_last, "the year's last row is used")
-    return rows.assign(drop_reason=reason.mask(live & ~has_last, "the year lacks its last row"))
+def _keep_last_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    is_kept = rows["drop_reason"] == ""
+    is_last = rows["months_to_year_end"] == 0
+    has_last = (is_kept & is_last).groupby([rows[key] for key in FIRM_YEAR]).transform("any")
+    reason = rows["drop_reason"].mask(is_kept & ~is_last, "the year's last row is used")
+    reason = reason.mask(is_kept & ~has_last, "the year lacks its last row")
+    return rows.assign(drop_reason=reason)
 
 
-def _sum(rows: pd.DataFrame, basis: Basis, sparse: set[str]) -> pd.DataFrame:
-    """A row for each whole year, with flows summed and all else as in its last period.
+def _sum_into_years(rows: pd.DataFrame, basis: Basis, may_have_gaps: set[str]) -> pd.DataFrame:
+    """Make one row of each complete year, with flows summed and all else as in its last period.
 
-    A flow is missing if a period's is, unless it is `sparse`. Other years' rows are dropped.
+    A sum is missing if one period's figure is, unless its column is among `may_have_gaps`.
     """
     months = int(rows["months"].iloc[0])
-    periods, period = YEAR // months, PERIOD_NAMES[months]
-    repeats = rows.duplicated(rows.columns.drop(["place", "order", "source"]))
-    rows.loc[repeats & (rows["drop_reason"] == ""), "drop_reason"] = "repeats an earlier row"
-    years = rows[rows["drop_reason"] == ""].groupby(FIRM_YEAR)
-    distinct = years["months_to_year_end"].transform("nunique")
-    faults = {
-        f"the year lacks a {period}": distinct < periods,
-        f"the year has a {period} twice": years["months_to_year_end"].transform("size") > distinct,
-    }
-    if "currency" in rows:
-        faults["its rows are in different currencies"] = years["currency"].transform("nunique") > 1
-    for reason, fault in faults.items():
-        rows.loc[fault.index[fault], "drop_reason"] = reason
-
-    whole = rows[rows["drop_reason"] == ""].sort_values(
+    periods_a_year = YEAR // months
+    _drop_incomplete_years(rows, months)
+    is_kept = rows["drop_reason"] == ""
+    in_order = rows[is_kept].sort_values(
         [*FIRM_YEAR, "months_to_year_end"], ascending=[True, True, False]
     )
-    each = [whole.iloc[start::periods].reset_index(drop=True) for start in range(periods)]
-    summed = each[-1].copy()
+    # Every year is complete, so these are all first quarters, all second quarters, and so on.
+    periods = [
+        in_order.iloc[number::periods_a_year].reset_index(drop=True)
+        for number in range(periods_a_year)
+    ]
+    years = periods[-1].copy()
     for column in basis.summed:
-        figures = pd.concat([one[column] for one in each], axis=1)
-        summed[column] = figures.sum(axis=1, min_count=1 if column in sparse else periods)
-    for one in reversed(each[:-1]):
-        summed["place"] = one["place"] + " + " + summed["place"]
-    return pd.concat([summed, rows[rows["drop_reason"] != ""]], ignore_index=True)
+        figures = pd.concat([period[column] for period in periods], axis=1)
+        fewest_figures = 1 if column in may_have_gaps else periods_a_year
+        years[column] = figures.sum(axis=1, min_count=fewest_figures)
+    for period in reversed(periods[:-1]):
+        years["place"] = period["place"] + " + " + years["place"]
+    return pd.concat([years, rows[~is_kept]], ignore_index=True)
+
+
+def _drop_incomplete_years(rows: pd.DataFrame, months: int) -> None:
+    """Drop exact repeats, and then each year that does not have every period once."""
+    is_repeat = rows.duplicated(rows.columns.drop(["place", "order", "source"]))
+    rows.loc[is_repeat & (rows["drop_reason"] == ""), "drop_reason"] = "repeats an earlier row"
+
+    period = PERIOD_NAMES[months]
+    by_year = rows[rows["drop_reason"] == ""].groupby(FIRM_YEAR)
+    row_count = by_year["months_to_year_end"].transform("size")
+    period_count = by_year["months_to_year_end"].transform("nunique")
+    faults = {
+        f"the year lacks a {period}": period_count < YEAR // months,
+        f"the year has a {period} twice": row_count > period_count,
+    }
+    if "currency" in rows:
+        currency_count = by_year["currency"].transform("nunique")
+        faults["its rows are in different currencies"] = currency_count > 1
+    for reason, has_fault in faults.items():
+        rows.loc[has_fault.index[has_fault], "drop_reason"] = reason
+
+
+def _subtracted_columns(amounts: Amounts) -> set[str]:
+    """List the columns that a formula subtracts, such as R&D. Many firms give it once a year."""
+    formulas = [formula for alternatives in amounts.values() for formula in alternatives]
+    return {RAW_PREFIX + column for formula in formulas for column in formula.subtracted}
+
+
+def _report_basis(
+    statement: Statement, basis: Basis, flows: Flows, declaration: Declaration
+) -> None:
+    if basis.assumption:
+        declaration.assume("quarters", "sum" if basis.summed else "last", basis.assumption)
+        for column, field in flows.items():
+            if column not in basis.summed:
+                declaration.detect("year_to_date", field)
+    elif basis.summed:
+        statement.notes.append("Interim statements are summed into years.")

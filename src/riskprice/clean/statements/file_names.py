@@ -1,9 +1,18 @@
-"""The firm or year that a file, folder, sheet or key stands for, where no column gives it."""
+"""Name firms after their files, folders or sheets, where no column holds their ids.
+
+A row's *origin* is its folders, file and sheet, joined by "/". The firm is what remains of a name
+without the words for its contents, or else what FIRM stands for in the setting `firm_from`:
+
+    origin                           firm_from    firm
+    ALDR_balance_sheet.csv                        ALDR
+    ALDR.xlsx/Cash flow                           ALDR
+    ALDR/income.csv                               ALDR
+    vendor-ALDR-v2.csv               *-FIRM-*     ALDR
+"""
 
 import re
 from collections.abc import Collection
 
-from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.table import Table
 from riskprice.errors import InputError
 from riskprice.wording import some
@@ -18,84 +27,108 @@ CONTENTS = (
     r"|profit[\W_]?(?:and)?[\W_]?loss|annual|yearly|quarterly|[tl]tm|reports?|key[\W_]?metrics|ratios"
     r"|market[\W_]?caps?|prices|history|daily|monthly|data|export|results|records|(?:19|20)\d\d)"
 )
-NO_TICKER = r"(?!(?-i:[TL]TM|DATA)(?![A-Z]))"
-AT_THE_END = re.compile(
-    rf"(^{NO_TICKER}|[\W_]+)({CONTENTS}[\W_]*)+$|[_ ](bs|is|cf|pl)$", re.IGNORECASE
+# In capitals, at the start of a name, three of those words may be tickers.
+POSSIBLE_TICKERS = ("TTM", "LTM", "DATA")
+NOT_A_TICKER = rf"(?!(?-i:{'|'.join(POSSIBLE_TICKERS)})(?![A-Z]))"
+CONTENTS_AT_THE_END = re.compile(
+    rf"(^{NOT_A_TICKER}|[\W_]+)({CONTENTS}[\W_]*)+$|[_ ](bs|is|cf|pl)$", re.IGNORECASE
 )
-AT_THE_START = re.compile(rf"^{NO_TICKER}({CONTENTS}[\W_]*)+[\W_]", re.IGNORECASE)
+CONTENTS_AT_THE_START = re.compile(rf"^{NOT_A_TICKER}({CONTENTS}[\W_]*)+[\W_]", re.IGNORECASE)
 
 
-def firms_from_names(
-    origins: Collection[str], alone: bool, declaration: Declaration
-) -> dict[str, str]:
-    """The firm of each of the origins of like tables. One that is `alone` is the whole source.
+def name_firms(tables: list[Table]) -> dict[str, str]:
+    """Find the firm that each origin of these tables stands for."""
+    if not tables:
+        return {}
+    declaration = tables[0].declaration
+    origins = dict.fromkeys(o for table in tables for o in table.row_origins().unique())
+    pattern = declaration.given.firm_from
+    if pattern:
+        return _choose_names({origin: _require_match(origin, pattern) for origin in origins})
 
-    Each origin offers names, from its sheet outwards. The first that tell the origins apart count.
-    """
-    if pattern := declaration.given.firm_from:
-        offered = {origin: match_firm_pattern(origin, pattern) for origin in origins}
-        if misfits := [origin for origin, names in offered.items() if not names]:
-            raise InputError(
-                f"{misfits[0]}: the name does not fit firm_from={pattern}, in which FIRM stands "
-                "for the firm and * for anything. Change the one or the other."
-            )
-    else:
-        offered = {origin: _plain_names(origin, origins, alone) for origin in origins}
-    levels = [
-        dict(zip(offered, names, strict=True)) for names in zip(*offered.values(), strict=False)
-    ]
-    firms = next((level for level in levels if len(set(level.values())) > 1), levels[0])
-    if not pattern:
-        comment = (
-            f"assumed: a file or sheet stands for a firm: {some(dict.fromkeys(firms.values()))}"
-        )
-        declaration.detect("firm_from", _pattern(firms), comment)
+    is_whole_source = len(tables) == 1 and tables[0].places is None
+    firms = _choose_names({o: _list_candidates(o, origins, is_whole_source) for o in origins})
+    comment = f"assumed: a file or sheet stands for a firm: {some(dict.fromkeys(firms.values()))}"
+    declaration.detect("firm_from", _suggest_pattern(firms), comment)
     return firms
 
 
 def match_firm_pattern(origin: str, pattern: str) -> list[str]:
-    """What FIRM stands for in the name of the sheet or file. A folder counts only before a "/"."""
-    pieces = re.escape(SUFFIX.sub("", pattern)).replace(r"\*", "[^/]*").split("FIRM")
-    whole = re.compile("([^/]+?)".join(pieces), re.IGNORECASE)
-    parts, depth = origin.split("/"), pattern.count("/")
-    file = max((i for i, part in enumerate(parts) if SUFFIX.search(part)), default=len(parts) - 1)
-    names = [SUFFIX.sub("", part) for part in parts]
-    windows = ("/".join(names[i - depth : i + 1]) for i in reversed(range(file, len(parts))))
-    return [match[1] for match in map(whole.fullmatch, windows) if match]
+    """List what FIRM stands for in the sheet's name and then in the file's, where they fit.
+
+    A folder's name counts only if the pattern has a "/" for it, as in "FIRM/*".
+    """
+    escaped = re.escape(SUFFIX.sub("", pattern))
+    expression = escaped.replace(r"\*", "[^/]*").replace("FIRM", "([^/]+?)")
+    path = origin.split("/")
+    files = [position for position, name in enumerate(path) if SUFFIX.search(name)]
+    file_position = files[-1] if files else len(path) - 1
+    names = [SUFFIX.sub("", name) for name in path]
+    depth = pattern.count("/")
+    firms = []
+    for position in reversed(range(file_position, len(path))):
+        text = "/".join(names[position - depth : position + 1])
+        match = re.fullmatch(expression, text, re.IGNORECASE)
+        if match:
+            firms.append(match[1])
+    return firms
 
 
-def _plain_names(origin: str, origins: Collection[str], alone: bool) -> list[str]:
-    """The names in an origin, less the words for what it holds."""
-    parts = [SUFFIX.sub("", part) for part in reversed(origin.split("/"))]
-    names = [_without_contents(part) for part in (parts[:1] if alone else parts)]
-    if names[0] in ("TTM", "LTM", "DATA"):  # a ticker only if it stands beside others
-        folder = origin.rpartition("/")[0]
-        beside = (each.rpartition("/") for each in origins if each != origin)
-        if not any(f == folder and _without_contents(SUFFIX.sub("", n)) for f, _, n in beside):
-            names = names[1:] if len(origins) > 1 else names
-    return list(filter(None, names)) or parts[:1]
+def _require_match(origin: str, pattern: str) -> list[str]:
+    names = match_firm_pattern(origin, pattern)
+    if not names:
+        raise InputError(
+            f"{origin}: the name does not fit firm_from={pattern}, in which FIRM stands "
+            "for the firm and * for anything. Change the one or the other."
+        )
+    return names
 
 
-def _without_contents(name: str) -> str:
-    return AT_THE_START.sub("", AT_THE_END.sub("", name))
+def _choose_names(candidates: dict[str, list[str]]) -> dict[str, str]:
+    """Go outwards from sheets to folders, and take the first names that tell the origins apart."""
+    levels = min(map(len, candidates.values()))
+    for level in range(levels):
+        firms = {origin: names[level] for origin, names in candidates.items()}
+        if len(set(firms.values())) > 1:
+            return firms
+    return {origin: names[0] for origin, names in candidates.items()}
 
 
-def _pattern(firms: dict[str, str]) -> str | None:
-    """A value of `firm_from` that gives these firms, if there is a simple one."""
-    origin, firm = next(iter(firms.items()))
-    whole = SUFFIX.sub("", origin.rpartition("/")[2]).replace(firm, "FIRM", 1)
-    for pattern in (whole, re.sub(r"(FIRM[\W_]).*", r"\1*", whole), "FIRM/*"):
-        if pattern.count("FIRM") == 1 and all(
-            firm in match_firm_pattern(origin, pattern)[:1] for origin, firm in firms.items()
-        ):
+def _list_candidates(origin: str, origins: Collection[str], is_whole_source: bool) -> list[str]:
+    """List the names in an origin from the sheet outwards, without the words for its contents."""
+    path = [SUFFIX.sub("", name) for name in reversed(origin.split("/"))]
+    if is_whole_source:
+        path = path[:1]
+    names = [_strip_contents(name) for name in path]
+    may_be_no_ticker = names[0] in POSSIBLE_TICKERS and len(origins) > 1
+    if may_be_no_ticker and not _stands_beside_firms(origin, origins):
+        names = names[1:]
+    return [name for name in names if name] or path[:1]
+
+
+def _stands_beside_firms(origin: str, origins: Collection[str]) -> bool:
+    """Tell whether another name in the same folder or workbook could be a firm's."""
+    folder = origin.rpartition("/")[0]
+    for other in origins:
+        other_folder, _, name = other.rpartition("/")
+        if other != origin and other_folder == folder and _strip_contents(SUFFIX.sub("", name)):
+            return True
+    return False
+
+
+def _strip_contents(name: str) -> str:
+    return CONTENTS_AT_THE_START.sub("", CONTENTS_AT_THE_END.sub("", name))
+
+
+def _suggest_pattern(firms: dict[str, str]) -> str | None:
+    """Find a simple value of `firm_from` that gives these firms, if there is one."""
+    first_origin, first_firm = next(iter(firms.items()))
+    first_name = SUFFIX.sub("", first_origin.rpartition("/")[2])
+    exact = first_name.replace(first_firm, "FIRM", 1)
+    with_any_ending = re.sub(r"(FIRM[\W_]).*", r"\1*", exact)
+    for pattern in (exact, with_any_ending, "FIRM/*"):
+        if pattern.count("FIRM") != 1:
+            continue
+        if all(match_firm_pattern(origin, pattern)[:1] == [firm] for origin, firm in firms.items()):
             return pattern
     return None
-
-
-def name_firms(tables: list[Table]) -> dict[str, str]:
-    """The firm that each origin of these tables stands for."""
-    if not tables:
-        return {}
-    origins = dict.fromkeys(o for table in tables for o in table.row_origins().unique())
-    alone = len(tables) == 1 and tables[0].places is None
-    return firms_from_names(origins, alone, tables[0].declaration)

@@ -1,4 +1,9 @@
-"""Joining a source's statements on firm and period, and what becomes of a row with no partner."""
+"""Join a source's statements, such as its cash flows and its balance sheets, on firm and period.
+
+Two rows are *partners* if their firm, year and month of the period's end agree, as far as both
+statements give them. No row is lost: one that lacks a partner gets a `drop_reason`, or only a
+`remark` if the amounts that it thereby lacks are optional.
+"""
 
 from collections.abc import Collection
 
@@ -13,115 +18,156 @@ from riskprice.clean.statements.statement import Statement
 from riskprice.errors import InputError
 from riskprice.wording import some
 
-# A row that finds no table with these is kept, as it is where their cells are empty.
-OPTIONAL = {"interest", "coupon_rate", "cash", "shares"}
-THEIRS = " of the later table"  # ends the name of a column that both sides of a join have
+# A row without a partner that has these is kept, as it would be if their cells were empty.
+OPTIONAL_FIELDS = {"interest", "coupon_rate", "cash", "shares"}
 SEVERAL_A_YEAR = 0.4  # share of rows in a year already seen; two rows a year make it a half
+
+# Names of columns that exist only during the join.
+JOIN_KEYS = ["_id", "_month", "_ending_year"]
+LATER_SUFFIX = " of the later table"  # on a column that both sides have
+DIFFERS_PREFIX = "differs "  # marks the rows in which the two sides of such a column differ
 
 
 def join_statements(
-    name: str, parts: list[Statement], elsewhere: Collection[str]
+    name: str, statements: list[Statement], in_side_file: Collection[str]
 ) -> tuple[pd.DataFrame, list[str]]:
-    """One row for each firm and period, and notes. A side file gives the fields `elsewhere`.
+    """Join the statements into one row for each firm and period, and return it with notes.
 
-    Rows are partners if the firm, the year and the month of the period's end agree, as far as both
-    give them. Of two cells, the earlier part's is kept. A repeated row meets each partner, so that
-    the repeat stays in sight.
+    Where two statements have the same column, the earlier one's cell is kept. A repeated row is
+    joined to each partner, so that cleaning still sees the repeat. The fields `in_side_file` need
+    no partner.
     """
-    live, aside = [], []
-    for number, part in enumerate(parts):
-        rows = part.rows
-        undated = not part.fields and rows["year"].isna().all()  # a list of sectors
-        keyed = (
-            (rows["drop_reason"] == "") & (rows["firm"] != "") & (rows["year"].notna() | undated)
-        )
-        live.append(_with_keys(rows[keyed]).assign(**{f"in {number}": True}))
-        aside.append(rows[~keyed])
+    joinable, unjoinable = [], []
+    for number, statement in enumerate(statements):
+        can_join = _can_join(statement)
+        joinable.append(_add_join_keys(statement.rows[can_join]).assign(**{f"in {number}": True}))
+        unjoinable.append(statement.rows[~can_join])
 
-    rows = live[0]
-    for part, other in zip(parts[1:], live[1:], strict=True):
-        rows = _outer_join(name, rows, other, by_month=not part.fields <= MARKET_FIELDS)
+    rows = joinable[0]
+    for statement, later in zip(statements[1:], joinable[1:], strict=True):
+        # A price may be dated on any day of its year.
+        rows = _outer_join(name, rows, later, by_month=not statement.fields <= MARKET_FIELDS)
     rows = rows.sort_values("order", kind="stable", ignore_index=True)
-    is_in = [rows.pop(f"in {number}").notna() for number in range(len(parts))]
-    rows = rows.drop(columns=["_id", "_month", "_ending"]).assign(remark="")
+    markers = [f"in {number}" for number in range(len(statements))]
+    is_in_statement = rows[markers].notna()
+    rows = rows.drop(columns=[*markers, *JOIN_KEYS]).assign(remark="")
 
-    for field in reversed(AMOUNTS):
-        givers = [found for found, part in zip(is_in, parts, strict=True) if field in part.fields]
-        if not givers:
-            continue
-        lacks = ~pd.concat(givers, axis=1).any(axis=1)
-        if field not in OPTIONAL and field not in elsewhere:
-            rows.loc[lacks, "drop_reason"] = f"no partner in the table with {field}"
-        elif field not in MARKET_FIELDS:
-            rows.loc[lacks, "remark"] = f"no partner in the table with {field}"
+    _mark_rows_without_partners(rows, statements, is_in_statement, in_side_file)
     if (rows["drop_reason"] != "").all():
-        firsts = (f"{r['firm']} ({r['place']})" for rows in live for _, r in rows[:1].iterrows())
-        raise InputError(
-            f"{name}: its tables hold different fields, but no firm and period is in all of them. "
-            f"They begin with {some(firsts, 4, '; ')}. Give them the same ids and periods; the "
-            "setting firm_from says how a file's name gives its firm."
-        )
+        raise _nothing_in_common(name, joinable)
     notes = _settle_differences(name, rows)
-    return pd.concat([rows, *aside], ignore_index=True), notes
+    return pd.concat([rows, *unjoinable], ignore_index=True), notes
 
 
-def is_market_series(part: Statement) -> bool:
-    """Whether a part is only prices or market caps, and has several of them a year."""
-    if not part.fields or not part.fields <= MARKET_FIELDS:
+def is_market_series(statement: Statement) -> bool:
+    """Tell whether a statement holds only prices or market caps, and several of them a year."""
+    if not statement.fields or not statement.fields <= MARKET_FIELDS:
         return False
-    rows = part.rows[part.rows["drop_reason"] == ""].drop_duplicates(["firm", "year", "end"])
-    return bool(rows.duplicated(["firm", "year"]).mean() > SEVERAL_A_YEAR)
+    kept = statement.rows[statement.rows["drop_reason"] == ""]
+    distinct = kept.drop_duplicates(["firm", "year", "end"])
+    return bool(distinct.duplicated(["firm", "year"]).mean() > SEVERAL_A_YEAR)
 
 
-def _with_keys(rows: pd.DataFrame) -> pd.DataFrame:
+def _can_join(statement: Statement) -> pd.Series:
+    """Mark the kept rows that have a firm and a year. A list of sectors needs no years."""
+    rows = statement.rows
+    is_kept_with_firm = (rows["drop_reason"] == "") & (rows["firm"] != "")
+    if not statement.fields and rows["year"].isna().all():
+        return is_kept_with_firm
+    return is_kept_with_firm & rows["year"].notna()
+
+
+def _add_join_keys(rows: pd.DataFrame) -> pd.DataFrame:
     ids = to_join_key(rows["firm"])
-    ending = rows["year"].mask(rows["end"].notna(), ending_years(rows["end"]))
-    return rows.assign(_id=ids, _month=ending_months(rows["end"]), _ending=ending)
+    ending_year = rows["year"].mask(rows["end"].notna(), ending_years(rows["end"]))
+    return rows.assign(_id=ids, _month=ending_months(rows["end"]), _ending_year=ending_year)
 
 
-def _keys(ours: pd.DataFrame, theirs: pd.DataFrame, by_month: bool) -> list[str]:
-    if ours["year"].isna().all() or theirs["year"].isna().all():
+def _choose_join_keys(earlier: pd.DataFrame, later: pd.DataFrame, by_month: bool) -> list[str]:
+    if earlier["year"].isna().all() or later["year"].isna().all():
         return ["_id"]
-    both_labelled = all(rows["has_year_label"].eq(True).any() for rows in (ours, theirs))
-    both_dated = all(2 * rows["end"].count() > len(rows) for rows in (ours, theirs))
-    if both_dated and by_month:
-        return ["_id", "_month", "year"] if both_labelled else ["_id", "_month"]
-    # A part that has only dates is compared with the other's dates, not with its labels.
-    return ["_id", "_ending" if both_dated and not both_labelled else "year"]
+    both_have_dates = all(rows["end"].count() > len(rows) / 2 for rows in (earlier, later))
+    both_have_labels = all(rows["has_year_label"].eq(True).any() for rows in (earlier, later))
+    if not both_have_dates:
+        return ["_id", "year"]
+    if both_have_labels:
+        return ["_id", "_month", "year"] if by_month else ["_id", "year"]
+    # A side that has only dates is compared with the other's dates, and not with its labels.
+    return ["_id", "_month"] if by_month else ["_id", "_ending_year"]
 
 
 def _outer_join(
-    name: str, ours: pd.DataFrame, theirs: pd.DataFrame, by_month: bool
+    name: str, earlier: pd.DataFrame, later: pd.DataFrame, by_month: bool
 ) -> pd.DataFrame:
-    """All rows of both. Where a figure or the currency differs, a column 'differs …' says so."""
-    keys = _keys(ours, theirs, by_month)
-    sizes = [rows.groupby(keys, dropna=False).size() for rows in (ours, theirs)]
-    check_rows(name, int(sizes[0].mul(sizes[1], fill_value=1).sum()))
-    rows = ours.merge(theirs, "outer", on=keys, suffixes=("", THEIRS))
-    for column in ours.columns.intersection(theirs.columns).drop(keys):
-        first, second = rows[column], rows.pop(column + THEIRS)
-        if isinstance(first.dtype, pd.StringDtype) and column != "drop_reason":
-            first, second = first.mask(first == ""), second.mask(second == "")
-        both = first.notna() & second.notna()
-        if column == "place":
-            first = first.mask(both, first + " + " + second)
-        elif column == "currency" or column.startswith(RAW_PREFIX):
-            earlier = rows[f"differs {column}"].eq(True) if f"differs {column}" in rows else False
-            rows[f"differs {column}"] = earlier | (both & (first != second))
-        rows[column] = first.fillna(second)
+    keys = _choose_join_keys(earlier, later, by_month)
+    earlier_counts = earlier.groupby(keys, dropna=False).size()
+    later_counts = later.groupby(keys, dropna=False).size()
+    check_rows(name, int(earlier_counts.mul(later_counts, fill_value=1).sum()))
+    rows = earlier.merge(later, "outer", on=keys, suffixes=("", LATER_SUFFIX))
+    for column in earlier.columns.intersection(later.columns).drop(keys):
+        _merge_shared_column(rows, column)
     return rows
 
 
+def _merge_shared_column(rows: pd.DataFrame, column: str) -> None:
+    """Fill a column's gaps from the later side's, and mark where figures or currencies differ."""
+    first = rows[column]
+    second = rows.pop(column + LATER_SUFFIX)
+    if isinstance(first.dtype, pd.StringDtype) and column != "drop_reason":
+        first, second = first.mask(first == ""), second.mask(second == "")
+    has_both = first.notna() & second.notna()
+    if column == "place":
+        first = first.mask(has_both, first + " + " + second)
+    elif column == "currency" or column.startswith(RAW_PREFIX):
+        differs = has_both & (first != second)
+        marker = DIFFERS_PREFIX + column
+        if marker in rows:  # from an earlier join
+            differs |= rows[marker].eq(True)
+        rows[marker] = differs
+    rows[column] = first.fillna(second)
+
+
+def _mark_rows_without_partners(
+    rows: pd.DataFrame,
+    statements: list[Statement],
+    is_in_statement: pd.DataFrame,
+    in_side_file: Collection[str],
+) -> None:
+    """Drop, or remark on, each row that is in none of the statements that give some amount."""
+    for field in reversed(AMOUNTS):  # so that the first amount lacking is the one that is named
+        gives_field = [field in statement.fields for statement in statements]
+        if not any(gives_field):
+            continue
+        lacks_field = ~is_in_statement.loc[:, gives_field].any(axis=1)
+        if field not in OPTIONAL_FIELDS and field not in in_side_file:
+            rows.loc[lacks_field, "drop_reason"] = f"no partner in the table with {field}"
+        elif field not in MARKET_FIELDS:
+            rows.loc[lacks_field, "remark"] = f"no partner in the table with {field}"
+
+
+def _nothing_in_common(name: str, joinable: list[pd.DataFrame]) -> InputError:
+    first_rows = [rows.iloc[0] for rows in joinable if len(rows)]
+    examples = [f"{row['firm']} ({row['place']})" for row in first_rows]
+    return InputError(
+        f"{name}: its tables hold different fields, but no firm and period is in all of them. "
+        f"They begin with {some(examples, 4, '; ')}. Give them the same ids and periods; the "
+        "setting firm_from says how a file's name gives its firm."
+    )
+
+
 def _settle_differences(name: str, rows: pd.DataFrame) -> list[str]:
+    """Drop rows whose statements differ in currency, and write a note on each figure that does."""
     notes = []
-    for marks in [column for column in rows if column.startswith("differs ")]:
-        column, differs = marks.removeprefix("differs "), rows.pop(marks).eq(True)
+    markers = [column for column in rows if column.startswith(DIFFERS_PREFIX)]
+    for marker in markers:
+        column = marker.removeprefix(DIFFERS_PREFIX)
+        differs = rows.pop(marker).eq(True)
         if column == "currency":
             rows.loc[differs, "drop_reason"] = "its tables are in different currencies"
         elif differs.any():
+            title = column.removeprefix(RAW_PREFIX)
             notes.append(
-                f"{name}: two tables have the column {column.removeprefix(RAW_PREFIX)}, and "
-                f"differ in {differs.sum():,} row(s). The first is used: "
-                f"{rows['place'][differs.idxmax()]}."
+                f"{name}: two tables have the column {title}, and differ in "
+                f"{differs.sum():,} row(s). The first is used: {rows['place'][differs.idxmax()]}."
             )
     return notes

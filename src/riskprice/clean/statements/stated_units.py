@@ -1,7 +1,13 @@
-"""Units that a source states for its figures, such as thousands, in a column, a row or a title."""
+"""Read the units that a source states for its figures, and convert the figures to one of them.
+
+A unit may stand in a figure's title, as in "Cash ($000)", in a column of units, or in the heading
+above a table. If two firms are in millions and one in thousands, that one's figures are divided
+by 1,000. A source in one unit is left as it is.
+"""
 
 import re
 from collections.abc import Collection
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -13,95 +19,174 @@ from riskprice.clean.statements.layouts import MARKET_FIELDS, Layout
 from riskprice.errors import InputError
 from riskprice.wording import some
 
-UNIT = "unit of "  # starts the name of a column with the units of a column of figures
-SIZES = {  # each unit's size, and how a cell may give it
-    "units": (1.0, r"1|units?|unidade|ones|actuals?|absolute|dollars?|euros?|shares|"),
-    "thousands": (1e3, r"thousands?|ths?|thou|tsd|tausend|k|1?000s?|1e0?3"),
-    "lakhs": (1e5, r"lakhs?|lacs?|100000"),
-    "millions": (1e6, r"millions?|millionen|mio|ml?n|mm?|1000000|1e0?6"),
-    "crores": (1e7, r"crores?|cr|10000000"),
-    "billions": (1e9, r"billions?|bl?n|b|1000000000|1e0?9"),
+
+class Unit(NamedTuple):
+    size: float
+    spellings: str
+
+
+UNITS = {
+    "units": Unit(1.0, r"1|units?|unidade|ones|actuals?|absolute|dollars?|euros?|shares|"),
+    "thousands": Unit(1e3, r"thousands?|ths?|thou|tsd|tausend|k|1?000s?|1e0?3"),
+    "lakhs": Unit(1e5, r"lakhs?|lacs?|100000"),
+    "millions": Unit(1e6, r"millions?|millionen|mio|ml?n|mm?|1000000|1e0?6"),
+    "crores": Unit(1e7, r"crores?|cr|10000000"),
+    "billions": Unit(1e9, r"billions?|bl?n|b|1000000000|1e0?9"),
 }
+UNIT_PREFIX = "unit of "  # starts the name of a column with the units of a column of figures
 CURRENCY = re.compile(
     r"usd|eur(?!o)|gbp|jpy|chf|cad|aud|cny|rmb|hkd|inr|sek|nok|dkk|brl|krw|[$€£¥]"
 )
-SIGNS = {"$": "usd", "€": "eur", "£": "gbp"}
-IN_TITLE = re.compile(
+CURRENCY_SIGNS = {"$": "usd", "€": "eur", "£": "gbp"}
+FILLER = re.compile(r"\bin\b|\bof\b|\brs\b|\bus\b|[\W_]")
+UNIT_IN_TITLE = re.compile(
     r"(?<!\d )(?<![a-z\d,.])(thousand|million|billion|lakh|crore|000)s?(?![a-z\d])"
     rf"|(?:{CURRENCY.pattern}) ?(k|m|mn|mm|bn)\b"
 )
-NOT_OF_AMOUNTS = re.compile(r"except.*|shares? in \w+")
+NOT_ABOUT_AMOUNTS = re.compile(r"except.*|shares? in \w+")  # "In millions, except per share"
 
 
-def stated_units(table: Table, layout: Layout, figures: Collection[str]) -> pd.DataFrame:
-    """What the table says of the unit of each row of each column of figures, if anything.
+class _StatedColumn(NamedTuple):
+    """A column of figures in a statement's `rows`, with each row's unit as the source wrote it."""
+
+    rows: pd.DataFrame
+    column: str
+    units: pd.Series
+
+
+def read_stated_units(table: Table, layout: Layout, figures: Collection[str]) -> pd.DataFrame:
+    """Read each row's unit for each column of `figures` that has any, as UNIT_PREFIX + column.
 
     A figure's own title comes first, then a column of units, and then the table's heading.
     """
     units = pd.DataFrame(index=table.cells.index)
-    columns = layout.present("unit", table.cells)[:1]
     captions = [table.caption] if isinstance(table.caption, str) else table.caption.unique()
-    headed = {caption: unit for caption in captions if (unit := _in_title(caption, table))}
+    in_captions = {caption: _read_unit_in_title(caption, table) for caption in captions}
+    in_captions = {caption: unit for caption, unit in in_captions.items() if unit}
     for figure in figures:
-        own = [name for c in columns for name in (f"{figure}:{c}", c) if name in table.cells]
-        if titled := _in_title(table.title(figure), table):
-            units[UNIT + figure] = titled
-        elif own or headed:
-            from_heading = table.row_captions().map(headed).astype("str")
-            stated = labels(table.cells[own[0]]) if own else from_heading
-            units[UNIT + figure] = stated.mask(stated == "").fillna(from_heading)
+        in_title = _read_unit_in_title(table.title(figure), table)
+        unit_column = _find_unit_column(table, layout, figure)
+        if in_title:
+            units[UNIT_PREFIX + figure] = in_title
+        elif unit_column or in_captions:
+            in_heading = table.row_captions().map(in_captions).astype("str")
+            stated = labels(table.cells[unit_column]) if unit_column else in_heading
+            units[UNIT_PREFIX + figure] = stated.mask(stated == "").fillna(in_heading)
     return units
 
 
 def convert_to_one_unit(
-    name: str, parts: list[pd.DataFrame], fields: dict[str, str], declaration: Declaration
+    name: str, statements: list[pd.DataFrame], fields: dict[str, str], declaration: Declaration
 ) -> None:
-    """Convert the parts' figures to their commonest unit, in place, and say so.
+    """Convert the statements' figures to their commonest unit, in place, and tell the user.
 
-    `fields` has the field of each column that is an amount of money or of shares. A field that the
-    user scales is only made alike within itself, since the scale is meant to do the rest.
+    `fields` has the field of each column that is an amount of money or of shares. The columns that
+    `read_stated_units` added are removed.
     """
-    stated = [
-        (rows, column.removeprefix(UNIT), _filled(rows, rows.pop(column)))
-        for rows in parts
-        for column in rows.filter(like=UNIT)
-    ]
-    stated = [(rows, column, units) for rows, column, units in stated if column in fields]
-    everywhere = pd.concat([units.dropna() for *_, units in stated] or [pd.Series()])
-    names = {text: _unit_name(text) for text in everywhere.unique()}
-    if not any(names.values()):  # a column of business units, say
-        if len(names) > 1:
-            _assume_one_unit(declaration, f"{name} names the units {some(map(repr, names))}")
+    stated = _take_out_units(statements, fields)
+    if not stated:
         return
-    _refuse_unclear(name, names, declaration)
-    found = everywhere.map(names).value_counts().index
-    declaration.comments["scale"] = f"the file gives its amounts in {some(found, between=' and ')}"
+    all_units = pd.concat([each.units.dropna() for each in stated])
+    unit_names = {text: _recognise_unit(text) for text in all_units.unique()}
+    if not any(unit_names.values()):  # a column of business units, say
+        if len(unit_names) > 1:
+            _assume_one_unit(declaration, f"{name} names the units {some(map(repr, unit_names))}")
+        return
+    _refuse_unconvertible(name, unit_names, declaration)
+
+    found = all_units.map(unit_names).value_counts().index
+    listed = some(found, between=" and ")
+    declaration.comments["scale"] = f"the file gives its amounts in {listed}"
     if len(found) == 1:
         if any(units[rows["drop_reason"] == ""].isna().any() for rows, _, units in stated):
             _assume_one_unit(declaration, f"{name} says that only some rows are in {found[0]}")
         return
 
+    converted_firms = _convert(stated, unit_names, _group_columns(fields, declaration))
+    if converted_firms:
+        declaration.assume(
+            "scale",
+            None,
+            f"{name} gives figures in {listed}, so those of {some(converted_firms)} are converted "
+            "to the commonest unit. Shares are taken to be in their stated unit too, and figures "
+            "with no stated unit to be in the commonest; the setting scale changes that.",
+        )
+
+
+def _find_unit_column(table: Table, layout: Layout, figure: str) -> str:
+    """Find the column with a figure's units, or ''. A reshaped table may have one for each item."""
+    columns = layout.present("unit", table.cells)
+    if not columns:
+        return ""
+    for_this_figure = f"{figure}:{columns[0]}"
+    return for_this_figure if for_this_figure in table.cells else columns[0]
+
+
+def _read_unit_in_title(title: str, table: Table) -> str:
+    """Read the one unit that a title or a heading names, or ''. If it names several, say so."""
+    about_amounts = NOT_ABOUT_AMOUNTS.sub("", title.lower())
+    words = [match[1] or match[2] for match in UNIT_IN_TITLE.finditer(about_amounts)]
+    found = sorted(set(map(_recognise_unit, words)))
+    if len(found) > 1:
+        _assume_one_unit(table.declaration, f"{table.name} is headed {' and '.join(found)}")
+    return found[0] if len(found) == 1 else ""
+
+
+def _recognise_unit(text: str) -> str:
+    """Give a unit's name in `UNITS`: 'millions' for 'USD m', and '' for what is no unit."""
+    bare = FILLER.sub("", CURRENCY.sub(" ", text.lower()))
+    return next((name for name, unit in UNITS.items() if re.fullmatch(unit.spellings, bare)), "")
+
+
+def _take_out_units(
+    statements: list[pd.DataFrame], columns: Collection[str]
+) -> list[_StatedColumn]:
+    """Remove every column of units from the statements, and return those of these `columns`."""
+    stated = []
+    for rows in statements:
+        for unit_column in rows.filter(like=UNIT_PREFIX):
+            units = rows.pop(unit_column)
+            column = unit_column.removeprefix(UNIT_PREFIX)
+            if column in columns:
+                stated.append(_StatedColumn(rows, column, _fill_within_file(rows, units)))
+    return stated
+
+
+def _fill_within_file(rows: pd.DataFrame, units: pd.Series) -> pd.Series:
+    """Let a unit that is stated once hold for the firm's other kept rows in that file."""
+    file = rows["source"].str.split("\n").str[0]
+    firm_and_file = [rows["firm"], file]
+    filled = units.groupby(firm_and_file).ffill().groupby(firm_and_file).bfill()
+    return filled.where(rows["drop_reason"] == "")
+
+
+def _group_columns(fields: dict[str, str], declaration: Declaration) -> dict[str, str]:
+    """Give each column the name of a group, whose columns are to have one unit.
+
+    A field that the user scales is a group by itself, since the scale is meant to bring it into
+    line with the rest. All other columns are in the group ''.
+    """
     scaled = set(declaration.given.scale)
     if scaled & MARKET_FIELDS:
         scaled.add("shares")
-    group = {column: field if field in scaled else "" for column, field in fields.items()}
-    converted: dict[str, None] = {}
+    return {column: field if field in scaled else "" for column, field in fields.items()}
+
+
+def _convert(
+    stated: list[_StatedColumn], unit_names: dict[str, str], groups: dict[str, str]
+) -> list[str]:
+    """Convert each column to its group's commonest unit, and list the firms that this changes."""
+    sizes = {text: UNITS[name].size for text, name in unit_names.items()}
+    firms: list[str] = []
     for rows, column, units in stated:
-        alike = pd.concat([each for _, other, each in stated if group[other] == group[column]])
-        for target in alike.map(names).mode()[:1]:
-            sizes = units.map({text: SIZES[unit][0] for text, unit in names.items()}).astype(float)
-            factors = (sizes / SIZES[target][0]).fillna(1.0)
-            rows[RAW_PREFIX + column] *= factors
-            converted |= dict.fromkeys(rows["firm"][factors != 1].unique())
-    if not converted:
-        return
-    declaration.assume(
-        "scale",
-        None,
-        f"{name} gives figures in {some(found, between=' and ')}, so those of {some(converted)} "
-        "are converted to the commonest unit. Shares are taken to be in their stated unit too, and "
-        "figures with no stated unit to be in the commonest; the setting scale changes that.",
-    )
+        in_group = [other.units for other in stated if groups[other.column] == groups[column]]
+        commonest = pd.concat(in_group).map(unit_names).mode()
+        if commonest.empty:
+            continue
+        factors = (units.map(sizes).astype(float) / UNITS[commonest.iloc[0]].size).fillna(1.0)
+        rows[RAW_PREFIX + column] *= factors
+        firms.extend(rows["firm"][factors != 1].unique())
+    return list(dict.fromkeys(firms))
 
 
 def _assume_one_unit(declaration: Declaration, doubt: str) -> None:
@@ -113,36 +198,19 @@ def _assume_one_unit(declaration: Declaration, doubt: str) -> None:
     )
 
 
-def _filled(rows: pd.DataFrame, units: pd.Series) -> pd.Series:
-    """A unit that is stated once holds for the firm's other rows in that file."""
-    by_firm = [rows["firm"], rows["source"].str.split("\n").str[0]]
-    return units.groupby(by_firm).ffill().groupby(by_firm).bfill().where(rows["drop_reason"] == "")
-
-
-def _in_title(title: str, table: Table) -> str:
-    """The one unit that a title or a heading names, or else ''."""
-    words = map("".join, IN_TITLE.findall(NOT_OF_AMOUNTS.sub("", title.lower())))
-    found = sorted(set(map(_unit_name, words)))
-    if len(found) > 1:
-        _assume_one_unit(table.declaration, f"{table.name} is headed {' and '.join(found)}")
-    return found[0] if len(found) == 1 else ""
-
-
-def _unit_name(text: str) -> str:
-    """The name in `SIZES` of a unit such as 'USD m'; '' if it is none."""
-    bare = re.sub(r"\bin\b|\bof\b|\brs\b|\bus\b|[\W_]", "", CURRENCY.sub(" ", text.lower()))
-    return next((name for name, (_, words) in SIZES.items() if re.fullmatch(words, bare)), "")
-
-
-def _refuse_unclear(name: str, units: dict[str, str], declaration: Declaration) -> None:
-    signs = {SIGNS.get(sign, sign) for text in units for sign in CURRENCY.findall(text.lower())[:1]}
-    unknown = [text for text, unit in units.items() if not unit]
-    if len(signs) > 1 or unknown:
-        problem = (
-            f"{unknown[0]!r} is not a known unit" if unknown else "they are in other currencies"
-        )
-        raise InputError(
-            f"{name}: the figures have several units, {some(map(repr, units), 6)}, and {problem}. "
-            f"Write each as one of {', '.join(SIZES)}, in one currency; or read the rows of one "
-            f"unit with {declaration.advice('keep.COLUMN', 'VALUE')}."
-        )
+def _refuse_unconvertible(name: str, unit_names: dict[str, str], declaration: Declaration) -> None:
+    """Refuse units of which one is unknown, or that name different currencies."""
+    unknown = [text for text, unit in unit_names.items() if not unit]
+    mentions = [CURRENCY.search(text.lower()) for text in unit_names]
+    currencies = {CURRENCY_SIGNS.get(match[0], match[0]) for match in mentions if match}
+    if unknown:
+        problem = f"{unknown[0]!r} is not a known unit"
+    elif len(currencies) > 1:
+        problem = "they are in other currencies"
+    else:
+        return
+    raise InputError(
+        f"{name}: the figures have several units, {some(map(repr, unit_names), 6)}, and {problem}. "
+        f"Write each as one of {', '.join(UNITS)}, in one currency; or read the rows of one "
+        f"unit with {declaration.advice('keep.COLUMN', 'VALUE')}."
+    )

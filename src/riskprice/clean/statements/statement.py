@@ -1,4 +1,11 @@
-"""Tables' rows under riskprice's field names, before they are summed or joined."""
+"""Read the tables of one statement into rows under riskprice's field names.
+
+    Symbol   FY     Total Liabilities          firm   year   =totalliabilities   place
+    ALDR     2020   1,250                 ->   ALDR   2020   1250.0              line 2
+
+Figures keep their own columns, since formulas make amounts of them only after quarters have been
+summed and statements joined.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -24,117 +31,158 @@ from riskprice.clean.statements.file_names import name_firms
 from riskprice.clean.statements.firm_columns import choose_firm_column
 from riskprice.clean.statements.keep_setting import find_unwanted_rows
 from riskprice.clean.statements.layouts import Layout
-from riskprice.clean.statements.period_columns import TRAILING, read_periods, says_trailing
-from riskprice.clean.statements.stated_units import stated_units
+from riskprice.clean.statements.period_columns import TRAILING, is_named_as_trailing, read_periods
+from riskprice.clean.statements.stated_units import read_stated_units
 from riskprice.errors import InputError
 from riskprice.settings.files import ID_FIELDS
 from riskprice.wording import some
 
-# One firm's file may restate a few periods. With more repeats, it holds several firms.
+# One firm's file may restate a few periods. With a larger share of repeats, it holds several firms.
 REPEATED_PERIODS = 0.25
-OTHER_DATES = ("cap_date", "start", "end")  # dates other than a period's
-STILL_OPEN = r".*\b(9999|2999).*|99991231|present|current|now|today|open"
+OTHER_IDS = tuple(field for field in IDS if field != "firm")
+OTHER_DATES = ("cap_date", "start", "end")  # a cap's own date, and a spell in an index
+STILL_OPEN = r".*\b(9999|2999).*|99991231|present|current|now|today|open"  # in place of a date
 
 
 @dataclass
 class Statement:
-    """Like tables, stacked: one of a source's statements, or a whole side file.
+    """The rows of tables with the same fields, such as all balance sheets, or of one side file.
 
-    `rows` has the labels, the figures (as RAW_PREFIX + title), the columns of `read_periods`,
-    `OTHER_DATES` in angle brackets, and `firm`, `source` (file, sheet and block) and `place`.
-    `place`.
+    `rows` has these columns:
+
+    - `firm`, and labels such as `name` and `sector`;
+    - those of `read_periods`, which include `year`, `end` and `drop_reason`;
+    - the figures, each under RAW_PREFIX and its title;
+    - any `OTHER_DATES`, in angle brackets so that `<end>` is not taken for the period's end;
+    - `source`, which is the file or sheet, followed after a line break by the table's heading;
+    - `place`, such as "line 2", for messages and the cleaning log.
     """
 
     rows: pd.DataFrame
     fields: set[str]  # the amounts that it gives
-    chosen: list[ColumnChoice]
+    chosen: list[ColumnChoice]  # the column that was read for each of its other fields
     notes: list[str]
 
 
+def usable_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    """Select a statement's rows that are kept, and have a firm and a year."""
+    return rows[(rows["drop_reason"] == "") & (rows["firm"] != "") & rows["year"].notna()]
+
+
 def read_statement(
-    tables: list[Table], layout: Layout, figures: Collection[str], fields: set[str], ids: list[str]
+    tables: list[Table],
+    layout: Layout,
+    figure_columns: Collection[str],
+    fields: set[str],
+    preferred_ids: list[str],
 ) -> Statement:
-    """`figures` are the columns of amounts to read, and `ids` the columns for firms to prefer."""
-    columns = [choose_firm_column(table, layout, ids) for table in tables]
-    named = name_firms([t for t, (column, _) in zip(tables, columns, strict=True) if not column])
-    part, frames = Statement(pd.DataFrame(), fields, [], []), []
-    for table, (column, passed_over) in zip(tables, columns, strict=True):
-        rows, used = _read_labels(table, layout)
-        if column:
-            rows["firm"] = _ids(table.cells[column], layout.id_digits)
-            used.append(("firm", column))
+    """Read and stack the tables of a statement that gives these `fields`.
+
+    `preferred_ids` are the columns of ids that all the source's statements have, and can join on.
+    """
+    id_columns = [choose_firm_column(table, layout, preferred_ids) for table in tables]
+    without_ids = [t for t, (column, _) in zip(tables, id_columns, strict=True) if not column]
+    firm_by_origin = name_firms(without_ids)
+    frames, chosen = [], []
+    for table, (id_column, rejected_id_column) in zip(tables, id_columns, strict=True):
+        rows, used = _read_periods_and_labels(table, layout)
+        if id_column:
+            rows["firm"] = _read_ids(table.cells[id_column], layout.id_digits)
+            used.append(("firm", id_column))
         else:
             _refuse_several_firms(table, rows)
-            rows["firm"] = table.row_origins().map(named).astype("str")
-        _mark_trailing(table, rows, {} if column else named)
-        own = [figure for figure in figures if figure in table.cells]
-        refuse_repeated_titles(table, [*own, *(column for _, column in used)])
-        numbers = parse_numbers(table, own, layout.titles(["coupon_rate"])).add_prefix(RAW_PREFIX)
-        rows = pd.concat([rows, numbers, stated_units(table, layout, own)], axis=1)
-        if table.non_data_rows:
-            remarks = pd.DataFrame(
-                {"drop_reason": "not a data row", "firm": ""}, index=table.non_data_rows
-            )
-            rows = pd.concat([rows, remarks.assign(has_year_label=False)]).sort_index()
-        frames.append(rows.assign(place=table.row_places()))
-        part.chosen += [_choice(table, field, c, passed_over) for field, c in used]
-    part.rows = pd.concat(frames, ignore_index=True)
-    if tables[0].declaration.given.firm_from and named:
-        part.chosen.append(("firm", ID_FROM_FILE_NAME, ""))
-    ids, part.notes = merge_spellings(tables[0].name, part.rows["firm"], part.rows[["year", "end"]])
-    part.rows["firm"] = ids
-    return part
+            rows["firm"] = table.row_origins().map(firm_by_origin).astype("str")
+        _drop_rows_named_as_trailing(table, rows, {} if id_column else firm_by_origin)
+
+        figures = [column for column in figure_columns if column in table.cells]
+        refuse_repeated_titles(table, [*figures, *(column for _, column in used)])
+        rows = pd.concat([rows, _read_figures(table, layout, figures)], axis=1)
+        frames.append(_add_rows_without_data(table, rows).assign(place=table.row_places()))
+        for field, column in used:
+            rejected = rejected_id_column if field == "firm" else ""
+            chosen.append(_record_choice(table, field, column, rejected))
+
+    rows = pd.concat(frames, ignore_index=True)
+    if tables[0].declaration.given.firm_from and firm_by_origin:
+        chosen.append(("firm", ID_FROM_FILE_NAME, ""))
+    rows["firm"], notes = merge_spellings(tables[0].name, rows["firm"], rows[["year", "end"]])
+    return Statement(rows, fields, chosen, notes)
 
 
-def _read_labels(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple[str, str]]]:
-    """All that describes each row but its firm, and the fields and columns that gave it."""
+def _read_periods_and_labels(
+    table: Table, layout: Layout
+) -> tuple[pd.DataFrame, list[tuple[str, str]]]:
+    """Read all but the firm and the figures, and list the (field, column) pairs that were used."""
     unwanted = find_unwanted_rows(table, layout)
     rows, used = read_periods(table, layout)
     if layout.keep:
         rows["drop_reason"] = unwanted.where(unwanted != "", rows["drop_reason"])
     rows["source"] = table.row_origins()
-    if not isinstance(table.caption, str) or table.caption:
+    if _has_caption(table):
         rows["source"] += "\n" + table.row_captions()
-    for field in (*IDS[1:], *LABELS, *OPTIONAL_LABELS, *OTHER_DATES):
-        for column in layout.present(field, table.cells)[:1]:
-            if field == "cap_currency" and ("currency", column) in used:
-                continue
-            if field in OTHER_DATES:
-                still_open = labels(table.cells[column], STILL_OPEN) == ""
-                table.cells[column] = table.cells[column].mask(still_open)
-                rows[f"<{field}>"] = parse_dates(table, column)
-            else:
-                rows[field] = (identifiers if field in ID_FIELDS else labels)(table.cells[column])
-            used.append((field, column))
+
+    for field in (*OTHER_IDS, *LABELS, *OPTIONAL_LABELS, *OTHER_DATES):
+        candidates = layout.present(field, table.cells)
+        if not candidates:
+            continue
+        column = candidates[0]
+        if field == "cap_currency" and ("currency", column) in used:
+            continue
+        if field in OTHER_DATES:
+            is_still_open = labels(table.cells[column], STILL_OPEN) == ""
+            table.cells[column] = table.cells[column].mask(is_still_open)
+            rows[f"<{field}>"] = parse_dates(table, column)
+        elif field in ID_FIELDS:
+            rows[field] = identifiers(table.cells[column])
+        else:
+            rows[field] = labels(table.cells[column])
+        used.append((field, column))
     return rows, used
 
 
-def _choice(table: Table, field: str, column: str, passed_over: str) -> ColumnChoice:
-    """Account for a column, in the cleaning's table of columns and in the declaration."""
-    is_titled = column in map(normal, table.header)
-    if is_titled:
+def _has_caption(table: Table) -> bool:
+    return not isinstance(table.caption, str) or table.caption != ""
+
+
+def _read_ids(column: pd.Series, digits: int) -> pd.Series:
+    """Read ids, and pad numeric ones with zeros if the layout gives their number of `digits`."""
+    ids = identifiers(column)
+    if not digits:
+        return ids
+    return by_value(ids, lambda text: text.zfill(digits) if text.isdigit() else text, "str")
+
+
+def _read_figures(table: Table, layout: Layout, columns: list[str]) -> pd.DataFrame:
+    """Parse these columns as numbers, and add the units that the table states for them."""
+    numbers = parse_numbers(table, columns, layout.titles(["coupon_rate"]))
+    units = read_stated_units(table, layout, columns)
+    return pd.concat([numbers.add_prefix(RAW_PREFIX), units], axis=1)
+
+
+def _add_rows_without_data(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    """Add a dropped row for each footnote or the like, so that the cleaning log accounts for it."""
+    if not table.non_data_rows:
+        return rows
+    blank = {"drop_reason": "not a data row", "firm": "", "has_year_label": False}
+    return pd.concat([rows, pd.DataFrame(blank, index=table.non_data_rows)]).sort_index()
+
+
+def _record_choice(table: Table, field: str, column: str, rejected: str) -> ColumnChoice:
+    """Enter a field's column in the declaration, and describe it for the table of columns read."""
+    if column in map(normal, table.header):
         table.declaration.detect(f"columns.{field}", table.title(column))
     else:
         table.declaration.detect(f"columns.{field}", None, "no column has a title for it")
     if table.shape == DATES_ACROSS and column == "date":
         return field, "(the dates across)", ""
-    return (
-        field,
-        table.title(column),
-        table.title(passed_over) if field == "firm" and passed_over else "",
-    )
-
-
-def _ids(column: pd.Series, digits: int) -> pd.Series:
-    ids = identifiers(column)
-    return by_value(ids, lambda t: t.zfill(digits) if t.isdigit() else t, "str") if digits else ids
+    return field, table.title(column), table.title(rejected) if rejected else ""
 
 
 def _refuse_several_firms(table: Table, rows: pd.DataFrame) -> None:
-    """A table without a column of ids must be dated, and have each period once."""
-    live = rows[rows["drop_reason"] == ""].dropna(subset="year")
-    repeats = live.duplicated(["source", "year", "end", "months", "months_to_year_end", "form"])
-    if rows["year"].isna().all() or repeats.mean() > REPEATED_PERIODS:
+    """Refuse a table without ids unless it can be one firm's: dated, with few periods repeated."""
+    dated = rows[rows["drop_reason"] == ""].dropna(subset="year")
+    is_repeat = dated.duplicated(["source", "year", "end", "months", "months_to_year_end", "form"])
+    if rows["year"].isna().all() or is_repeat.mean() > REPEATED_PERIODS:
         table.declaration.gaps["columns.firm"] = "the name of the column of ids"
         raise InputError(
             f"{table.name}: missing columns: firm. The file has: {some(table.header, 30)}. Name "
@@ -142,12 +190,14 @@ def _refuse_several_firms(table: Table, rows: pd.DataFrame) -> None:
         )
 
 
-def _mark_trailing(table: Table, rows: pd.DataFrame, named: dict[str, str]) -> None:
-    """Set aside the rows of files, sheets and blocks that say that they trail."""
-    plain = isinstance(table.origin, str) and not len(table.caption)
-    for source in [table.origin] if plain else rows["source"].unique():
-        origin, _, caption = source.partition("\n")
-        if says_trailing(origin, caption, named.get(origin, "")):
-            rows.loc[(rows["source"] == source) & (rows["drop_reason"] == ""), "drop_reason"] = (
-                TRAILING
-            )
+def _drop_rows_named_as_trailing(
+    table: Table, rows: pd.DataFrame, firm_by_origin: dict[str, str]
+) -> None:
+    """Drop the rows of each file, sheet or block whose name or heading says TTM or the like."""
+    is_one_block = isinstance(table.origin, str) and not _has_caption(table)
+    blocks = [table.origin] if is_one_block else rows["source"].unique()
+    for block in blocks:
+        origin, _, caption = block.partition("\n")
+        if is_named_as_trailing(origin, caption, firm_by_origin.get(origin, "")):
+            is_kept_in_block = (rows["source"] == block) & (rows["drop_reason"] == "")
+            rows.loc[is_kept_in_block, "drop_reason"] = TRAILING
