@@ -12,7 +12,8 @@ from riskprice.checks.robustness.outside_series import (
     read_series,
     tabulate_by_year,
 )
-from riskprice.checks.robustness.variants import Variants, run_scenarios
+from riskprice.checks.robustness.scenarios import run_scenarios
+from riskprice.checks.robustness.variants import Variants
 from riskprice.settings.config import load_config
 from riskprice.settings.robustness import Conclusion
 from riskprice.settings.specification import Specification

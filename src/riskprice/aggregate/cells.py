@@ -1,6 +1,7 @@
-"""Firm-years sorted into cells of group and year, ready to aggregate any values."""
+"""Firm-years sorted into cells, one for each year or each sector and year, ready to aggregate."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,124 +12,180 @@ from riskprice.models.firm import Array
 from riskprice.screen.histories import select_as_of_years
 
 
-class Cells:
-    """The bootstrap aggregates the same rows a thousand times, so the sorting is done once.
+class Means(NamedTuple):
+    """The three weighted means of each cell, from which every kind of index follows.
 
-    `rows` must be in order of firm and year. Values have one for each row along their last axis,
-    and results one for each row of `keys`. In real time the rows are those of one vintage after
-    another: each is aggregated on its own, and gives the result for its last year.
+    A cell's common firms are those that it shares with the year before.
+    """
+
+    all_firms: Array
+    common_now: Array  # the common firms in the cell's year
+    common_before: Array  # the same firms in the year before
+
+
+class Cells:
+    """Aggregates any values of the same rows. The bootstrap does that a thousand times.
+
+    `rows` must be in order of firm and year. `values` have one for each row along their last axis,
+    and may hold alternatives along the others. A result has one value for each row of `keys`.
+
+    In real time the rows are those of one vintage after another. Each vintage is aggregated on its
+    own, and only its last year is reported.
+
+    Attributes
+    ----------
+    keys
+        The reported cells: the column `by` if given, `year`, and the number of `firms`.
+    market_cap, linked
+        For each of them, its total market cap, and whether it shares a firm with the year before.
+    firms
+        The firms' ids, in the order of the rows of `sums_by_firm`.
     """
 
     def __init__(self, rows: pd.DataFrame, by: str | None = None) -> None:
-        series = [column for column in (by, "as_of") if column in rows]
-        grouped = rows.groupby([*series, "year"])
-        keys = grouped.size().rename("firms").reset_index()
-        self._own = select_as_of_years(keys).index.to_numpy()
-        self.keys = select_as_of_years(keys).reset_index(drop=True)
-        self.firm, self.firms = pd.factorize(rows["firm"])
-        self._cell, self._cap = grouped.ngroup().to_numpy(), rows["market_cap"].to_numpy()
-        self._count = keys["firms"].to_numpy()
-        self.market_cap = np.bincount(self._cell, self._cap, len(keys))[self._own]
+        series_keys = [column for column in (by, "as_of") if column and column in rows]
+        grouped = rows.groupby([*series_keys, "year"])
+        cells = grouped.size().rename("firms").reset_index()
+        reported = select_as_of_years(cells)
+        self.keys = reported.reset_index(drop=True)
+        self._reported = reported.index.to_numpy()
+        self._firm_counts = cells["firms"].to_numpy()
 
-        stays = (np.diff(self.firm) == 0) & (np.diff(rows["year"].to_numpy()) == 1)
-        for column in series:
-            stays &= np.diff(pd.factorize(rows[column])[0]) == 0
-        self._stays = np.flatnonzero(stays) + 1
-        common = np.bincount(self._cell[self._stays], minlength=len(keys))
-        self.linked = common[self._own] > 0  # whether any firm is shared with the year before
-        self._direction = np.zeros(len(keys), np.intp)
-        for cells in keys.groupby(series).indices.values() if series else [slice(None)]:
-            self._direction[cells] = chain.directions(self._count[cells], common[cells])
+        self._firm_of_row, self.firms = pd.factorize(rows["firm"])
+        self._cell_of_row = grouped.ngroup().to_numpy()
+        self._caps = rows["market_cap"].to_numpy()
+        self.market_cap = np.bincount(self._cell_of_row, self._caps, len(cells))[self._reported]
+
+        self._continuing = _find_continuing_rows(rows, self._firm_of_row, series_keys)
+        common_counts = np.bincount(self._cell_of_row[self._continuing], minlength=len(cells))
+        self.linked = common_counts[self._reported] > 0
+        self._directions = np.zeros(len(cells), np.intp)
+        each_series = cells.groupby(series_keys).indices.values() if series_keys else [slice(None)]
+        for years in each_series:
+            self._directions[years] = chain.choose_directions(
+                self._firm_counts[years], common_counts[years]
+            )
 
     def index(self, values: Array, method: str, unit: float = 1.0) -> Array:
-        """The market-cap weighted index. `unit` is the size in `values` of an m̄ of one."""
+        """Compute the market-cap weighted index. `unit` is the size in `values` of an m̄ of one."""
         return self.index_of_means(self.means(values), method, unit)
 
-    def means(self, values: Array) -> list[Array]:
-        """The weighted means from which every kind of index follows, in the order of `_parts`."""
-        caps, totals = self._weights
+    def means(self, values: Array) -> Means:
+        caps, total_caps = self._cap_matrix
         with np.errstate(invalid="ignore"):
-            return np.split(_sums(caps, values) / totals, 3, axis=-1)
+            stacked = _sum_by_cell(caps, values) / total_caps
+        return Means(*np.split(stacked, len(Means._fields), axis=-1))
+
+    def index_of_means(self, means: Means, method: str, unit: float = 1.0) -> Array:
+        all_firms, now, before = means
+        if method == "plain":
+            level = all_firms
+        elif method == "matched":
+            stands_alone = (self._directions == chain.ANCHOR) | np.isnan(now)
+            level = np.where(stands_alone, all_firms, now)
+        else:
+            by_ratio = chain.ratio_is_stable(now, before, unit) & (method == "chained")
+            level = chain.link_years(all_firms, now, before, self._directions, by_ratio)
+        return level[..., self._reported]
 
     def links(self, values: Array, method: str) -> np.ndarray:
-        """How each cell's level is found: as its own `mean`, or by a `ratio` or a `difference`."""
+        """Say how each level is found: as the cell's "mean", or by a "ratio" or a "difference"."""
         _, now, before = self.means(values)
         by_ratio = chain.ratio_is_stable(now, before) & (method == "chained")
-        pair = np.arange(len(now)) + (self._direction == chain.BACKWARD)
-        own = (self._direction == chain.ANCHOR) | (method in ("plain", "matched"))
-        return np.select([own, by_ratio[pair]], ["mean", "ratio"], "difference")[self._own]
+        cells = np.arange(len(now))
+        # The means of a pair of years are stored under the later one.
+        pair = np.where(self._directions == chain.BACKWARD, cells + 1, cells)
+        is_mean = (self._directions == chain.ANCHOR) | (method in ("plain", "matched"))
+        links = np.select([is_mean, by_ratio[pair]], ["mean", "ratio"], default="difference")
+        return links[self._reported]
 
-    def by_firm(self, values: Array) -> list[tuple[Array, Array]]:
-        """Each firm's part in the numerators and denominators of the index, as firm × cell."""
-        shape = len(self.firms), len(self._count)
-        parts = []
-        for rows, cell in self._parts():
-            part, cap = values[rows], self._cap[rows]
-            top, bottom = np.zeros(shape), np.zeros(shape)
-            top[self.firm[rows], cell], bottom[self.firm[rows], cell] = part * cap, cap
-            parts.append((top, bottom))
-        return parts
+    def sums_by_firm(self, values: Array) -> list[tuple[Array, Array]]:
+        """Give each firm's value × cap and its cap, as firm × cell matrices, for each of `Means`.
+
+        Summed over any sample of the firms, they give `index_of_sums` that sample's index.
+        """
+        shape = len(self.firms), len(self._firm_counts)
+        sums = []
+        for rows, cells in self._rows_behind_means():
+            firms = self._firm_of_row[rows]
+            weighted, caps = np.zeros(shape), np.zeros(shape)
+            weighted[firms, cells] = values[rows] * self._caps[rows]
+            caps[firms, cells] = self._caps[rows]
+            sums.append((weighted, caps))
+        return sums
 
     def index_of_sums(self, sums: list[tuple[Array, Array]], method: str) -> Array:
-        """The index of other samples of firms, from sums over the rows of `by_firm`."""
+        """Compute the index of other samples of firms, from sums over rows of `sums_by_firm`."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            means = [np.where(bottom > 0, top / bottom, np.nan) for top, bottom in sums]
-        return self.index_of_means(means, method)
+            means = [np.where(caps > 0, weighted / caps, np.nan) for weighted, caps in sums]
+        return self.index_of_means(Means(*means), method)
 
     def moments(self, values: Array) -> tuple[Array, Array]:
-        """The unweighted mean, and the standard deviation with n − 1; NaN for a single firm."""
-        mean = _sums(self._members, values) / self._count
-        gaps = mean.T.take(self._cell, axis=0).T  # in the order of memory that `_sums` prefers
+        """Compute the unweighted mean, and the standard deviation with n − 1 (NaN for one firm)."""
+        mean = _sum_by_cell(self._membership_matrix, values) / self._firm_counts
+        # Each row's cell mean, in the order of memory that `_sum_by_cell` prefers.
+        gaps = mean.T.take(self._cell_of_row, axis=0).T
         gaps -= values
-        squares = _sums(self._members, np.square(gaps, out=gaps))
+        squares = _sum_by_cell(self._membership_matrix, np.square(gaps, out=gaps))
         with np.errstate(divide="ignore", invalid="ignore"):
-            return mean[..., self._own], np.sqrt(squares / (self._count - 1))[..., self._own]
+            deviation = np.sqrt(squares / (self._firm_counts - 1))
+        return mean[..., self._reported], deviation[..., self._reported]
 
     def dispersion(self, values: Array) -> Array:
-        """The coefficient of variation."""
+        """Compute the coefficient of variation."""
         mean, deviation = self.moments(values)
         with np.errstate(divide="ignore", invalid="ignore"):
             return deviation / mean
 
-    def index_of_means(self, means: list[Array], method: str, unit: float = 1.0) -> Array:
-        level, now, before = means
-        if method == "matched":
-            level = np.where((self._direction == chain.ANCHOR) | np.isnan(now), level, now)
-        elif method != "plain":
-            by_ratio = chain.ratio_is_stable(now, before, unit) & (method == "chained")
-            level = chain.link(level, now, before, self._direction, by_ratio)
-        return level[..., self._own]
-
-    def _parts(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Rows and their cells: of all firms, then of those that stay, now and before."""
-        later = self._cell[self._stays]
-        everyone = np.arange(len(self._cell))
-        return [(everyone, self._cell), (self._stays, later), (self._stays - 1, later)]
+    def _rows_behind_means(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """List, for each of `Means`, the rows that enter it and the cell to which each counts."""
+        all_rows = np.arange(len(self._cell_of_row))
+        later_cells = self._cell_of_row[self._continuing]
+        return [
+            (all_rows, self._cell_of_row),
+            (self._continuing, later_cells),
+            (self._continuing - 1, later_cells),
+        ]
 
     @cached_property
-    def _weights(self) -> tuple[csc_array, Array]:
-        """The caps as a cell × row matrix, with `_parts` one below the other, and their totals."""
-        parts, count = self._parts(), len(self._count)
-        rows = np.concatenate([rows for rows, _ in parts])
-        cells = np.concatenate([cell + n * count for n, (_, cell) in enumerate(parts)])
-        caps = self._matrix(self._cap[rows], rows, cells, len(parts) * count)
-        return caps, caps @ np.ones(len(self._cell))
+    def _cap_matrix(self) -> tuple[csc_array, Array]:
+        """Stack a cell × row matrix of caps for each of `Means`, and total each cell's caps."""
+        blocks, cell_count = self._rows_behind_means(), len(self._firm_counts)
+        rows = np.concatenate([rows for rows, _ in blocks])
+        cells = np.concatenate([cells + n * cell_count for n, (_, cells) in enumerate(blocks)])
+        caps = self._build_matrix(self._caps[rows], rows, cells, len(blocks) * cell_count)
+        return caps, caps @ np.ones(len(self._cell_of_row))
 
     @cached_property
-    def _members(self) -> csc_array:
-        everyone = np.arange(len(self._cell))
-        return self._matrix(np.ones(len(everyone)), everyone, self._cell, len(self._count))
+    def _membership_matrix(self) -> csc_array:
+        """Build the cell × row matrix that is one where the row belongs to the cell."""
+        rows, cell_count = np.arange(len(self._cell_of_row)), len(self._firm_counts)
+        return self._build_matrix(np.ones(len(rows)), rows, self._cell_of_row, cell_count)
 
-    def _matrix(self, values: Array, rows: np.ndarray, cell: np.ndarray, cells: int) -> csc_array:
-        positions = cell.astype(np.int32), rows.astype(np.int32)  # half as much memory to read
-        return csc_array((values, positions), shape=(cells, len(self._cell)))
+    def _build_matrix(
+        self, values: Array, rows: np.ndarray, cells: np.ndarray, cell_count: int
+    ) -> csc_array:
+        positions = cells.astype(np.int32), rows.astype(np.int32)  # half as much memory to read
+        return csc_array((values, positions), shape=(cell_count, len(self._cell_of_row)))
 
 
-def _sums(matrix: csc_array, values: Array) -> Array:
-    """Each cell's rows are added in their order, so no sum depends on the other series.
+def _find_continuing_rows(
+    rows: pd.DataFrame, firm_of_row: np.ndarray, series_keys: list[str]
+) -> np.ndarray:
+    """Find the rows that follow the same firm's previous year, in the same sector and vintage."""
+    continues = (np.diff(firm_of_row) == 0) & (np.diff(rows["year"].to_numpy()) == 1)
+    for column in series_keys:
+        codes, _ = pd.factorize(rows[column])
+        continues &= np.diff(codes) == 0
+    return np.flatnonzero(continues) + 1
 
-    This is quickest if each row's alternatives lie side by side in memory.
+
+def _sum_by_cell(matrix: csc_array, values: Array) -> Array:
+    """Multiply a cell × row matrix by the last axis of `values`.
+
+    A cell's rows are added in their order, so no sum depends on the other alternatives. This is
+    quickest if each row's alternatives lie side by side in memory.
     """
     if values.ndim > 2:
-        return np.array([_sums(matrix, each) for each in values])
+        return np.array([_sum_by_cell(matrix, alternative) for alternative in values])
     return (matrix @ values.T).T

@@ -1,4 +1,12 @@
-"""Linking years into an index: where a chain is anchored, and how each year follows from it."""
+"""Linking years into an index: where a chain is anchored, and how each year follows from it.
+
+An anchor is a year whose level is its own weighted mean. Every other year is linked to a neighbour
+by the change among the firms that the two share. A thin year has unusually few firms, and must not
+set the level of the others. Years that are not thin are called well covered.
+
+    firms      3         3         200     210      205
+    direction  BACKWARD  BACKWARD  ANCHOR  FORWARD  FORWARD
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,52 +18,79 @@ Counts = NDArray[np.intp]
 ANCHOR, FORWARD, BACKWARD = 0, 1, -1
 PLENTY = 100  # firms; a year with as many is never thin
 NEAR_ZERO = 0.1  # in m̄; below it, a change of sample can be as large as the mean itself
+LARGEST_RATIO = 2 * (1 + 1e-9)  # a mean may double or halve, give or take rounding
 
 
-def usual_count(firms: Counts) -> int:
-    """The count in the year of the median firm-year, which many thin years do not pull down."""
-    ordered = np.sort(firms)
-    return int(ordered[np.searchsorted(ordered.cumsum(), ordered.sum() / 2)]) if len(firms) else 0
+def usual_count(firm_counts: Counts) -> int:
+    """Count the firms in the median firm-year's year. Many thin years do not pull this down."""
+    if len(firm_counts) == 0:
+        return 0
+    ordered = np.sort(firm_counts)
+    return int(ordered[np.searchsorted(ordered.cumsum(), ordered.sum() / 2)])
 
 
-def is_thin(firms: Counts) -> NDArray[np.bool_]:
-    """The years with under half the usual number of firms."""
-    return firms < min(usual_count(firms) / 2, PLENTY)
+def is_thin(firm_counts: Counts) -> NDArray[np.bool_]:
+    """Flag the years with under half the usual number of firms, unless they have `PLENTY`."""
+    return firm_counts < _fewest_firms(firm_counts)
 
 
-def directions(firms: Counts, common: Counts) -> Counts:
-    """For one series' years: an anchor at its own mean, or linked to the year before or after.
+def _fewest_firms(firm_counts: Counts) -> float:
+    return min(usual_count(firm_counts) / 2, PLENTY)
 
-    `common` counts the firms shared with the year before. The anchor is the first well-covered
-    year, and a later one that shares only a few firms is another.
+
+def choose_directions(firm_counts: Counts, common_counts: Counts) -> Counts:
+    """Choose for each year of one series whether it is an anchor, or linked forward or backward.
+
+    `common_counts` are the numbers of firms that each year shares with the year before.
     """
-    found = np.where(common > 0, FORWARD, ANCHOR)
-    covered = ~is_thin(firms)
-    for run in np.split(np.arange(len(firms)), np.flatnonzero(common == 0))[1:]:
-        first = run[covered[run].argmax()]
-        found[run[0] : first], found[first] = BACKWARD, ANCHOR
-    return np.where(covered & (common < min(usual_count(firms), 2 * PLENTY) / 4), ANCHOR, found)
+    directions = np.full(len(firm_counts), FORWARD)
+    is_covered = ~is_thin(firm_counts)
+    # A year that shares no firm starts a new chain, as the first always does. Each chain is
+    # anchored at its first well-covered year, or else at its first year.
+    chain_starts = np.flatnonzero(common_counts == 0)
+    for years in np.split(np.arange(len(firm_counts)), chain_starts)[1:]:
+        anchor = years[is_covered[years].argmax()]
+        directions[years[0] : anchor] = BACKWARD
+        directions[anchor] = ANCHOR
+    # A few firms that bridge two samples must not set the level of the second.
+    shares_few_firms = common_counts < _fewest_firms(firm_counts) / 2
+    return np.where(is_covered & shares_few_firms, ANCHOR, directions)
 
 
 def ratio_is_stable(now: Array, before: Array, unit: float = 1.0) -> NDArray[np.bool_]:
-    """A ratio multiplies the gap between the level and the mean, so it must be a moderate one."""
+    """Flag the pairs of means that are clear of zero, and within a factor of two of each other.
+
+    A link by ratio multiplies any gap between the level and the mean, so it must be moderate.
+    """
     low, high = np.minimum(now, before), np.maximum(now, before)
-    return (low >= NEAR_ZERO * unit) & (high <= 2 * low * (1 + 1e-9))
+    return (low >= NEAR_ZERO * unit) & (high <= LARGEST_RATIO * low)
 
 
-def link(mean: Array, now: Array, before: Array, direction: Counts, by_ratio: np.ndarray) -> Array:
-    """The chained level. Years run along the last axis; the others hold alternatives.
+def link_years(
+    mean: Array, now: Array, before: Array, directions: Counts, by_ratio: np.ndarray
+) -> Array:
+    """Chain the years into a level. Years run along the last axis; the others hold alternatives.
 
-    `now` and `before` are the means, in each year and the one before, over the firms in both.
+    `mean` is over all of a year's firms. `now` and `before` are the means, in each year and the one
+    before, over the firms in both. That pair is linked by their ratio where `by_ratio`, and
+    elsewhere by their difference.
     """
     level = mean.copy()
-    steps = [(year, year - 1, year, now, before) for year in np.flatnonzero(direction == FORWARD)]
-    backward = np.flatnonzero(direction == BACKWARD)[::-1]
-    steps += [(year, year + 1, year + 1, before, now) for year in backward]
+
+    def link(year: int, neighbour: int, mean_in_year: Array, mean_in_neighbour: Array) -> None:
+        pair = max(year, neighbour)
+        start, new, old = (
+            level[..., neighbour],
+            mean_in_year[..., pair],
+            mean_in_neighbour[..., pair],
+        )
+        linked = np.where(by_ratio[..., pair], start * new / old, start + new - old)
+        # Leaving firms out can break a link, and the year then stands on its own.
+        level[..., year] = np.where(np.isnan(linked), mean[..., year], linked)
+
     with np.errstate(divide="ignore", invalid="ignore"):
-        for year, known, pair, theirs, ours in steps:
-            start, new, old = level[..., known], theirs[..., pair], ours[..., pair]
-            linked = np.where(by_ratio[..., pair], start * new / old, start + new - old)
-            # Leaving firms out can break a link, and the year then stands on its own.
-            level[..., year] = np.where(np.isnan(linked), mean[..., year], linked)
+        for year in np.flatnonzero(directions == FORWARD).tolist():
+            link(year, year - 1, now, before)
+        for year in reversed(np.flatnonzero(directions == BACKWARD).tolist()):
+            link(year, year + 1, before, now)
     return level

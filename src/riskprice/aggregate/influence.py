@@ -1,4 +1,4 @@
-"""How much the index owes to single firms, and to the choice of firms."""
+"""How much the index owes to single firms, found by leaving each out in turn."""
 
 import numpy as np
 import pandas as pd
@@ -9,51 +9,59 @@ from riskprice.aggregate.series import counted_rows
 from riskprice.models.firm import Array
 from riskprice.settings.specification import Specification
 
-LARGE = 0.10  # of the index without the firm
-NAMED = 3
+LARGE_EFFECT = 0.10  # as a share of the index without the firm; the user is told of a larger one
+FIRMS_NAMED = 3  # in that note
 
 
 def leave_one_out(firm_years: pd.DataFrame, spec: Specification) -> pd.DataFrame:
-    """For each firm, the well-covered year in which it moves the index most; the largest first.
+    """Find the well-covered year in which each firm moves the index most; largest effects first.
 
-    The other firms keep their m̄, and the chain its anchor. An index near zero counts as
-    `NEAR_ZERO`, or every firm would move it by a large share.
+    The other firms keep their m̄, and the chain its anchor. `effect` is a share of the index without
+    the firm. An index near zero counts as `NEAR_ZERO`, or every firm's share would be large.
     """
     rows = counted_rows(firm_years)
     cells, mbar = Cells(rows), rows["mbar"].to_numpy()
-    sums = [(_others(top), _others(bottom)) for top, bottom in cells.by_firm(mbar)]
-    index, without = cells.index(mbar, spec.index), cells.index_of_sums(sums, spec.index)
+    index = cells.index(mbar, spec.index)
+    sums_of_others = [
+        (_sum_other_rows(weighted), _sum_other_rows(caps))
+        for weighted, caps in cells.sums_by_firm(mbar)
+    ]
+    without = cells.index_of_sums(sums_of_others, spec.index)  # firm left out × year
     effect = (index - without) / np.maximum(np.abs(without), NEAR_ZERO)
     effect[:, is_thin(cells.keys["firms"].to_numpy())] = np.nan
-    firms, worst = np.arange(len(effect)), np.nan_to_num(np.abs(effect), nan=-1).argmax(axis=1)
+
+    firms = np.arange(len(effect))
+    strongest = np.nan_to_num(np.abs(effect), nan=-1).argmax(axis=1)
     table = pd.DataFrame(
         {
             "firm": cells.firms,
-            "year": cells.keys["year"].to_numpy()[worst],
-            "mbar": index[worst],
-            "mbar_without": without[firms, worst],
-            "effect": effect[firms, worst],
+            "year": cells.keys["year"].to_numpy()[strongest],
+            "mbar": index[strongest],
+            "mbar_without": without[firms, strongest],
+            "effect": effect[firms, strongest],
         }
     )
     return table.sort_values("effect", key=abs, ascending=False, kind="stable", ignore_index=True)
 
 
 def influence_note(influence: pd.DataFrame) -> str:
-    """A sentence on the firms that alone move a year by over 10%, if there are any."""
-    large = influence[influence["effect"].abs() > LARGE]
+    """Write a note on the firms that have a large effect alone; blank if there are none."""
+    large = influence[influence["effect"].abs() > LARGE_EFFECT]
     if large.empty:
         return ""
     named = "; ".join(
         f"{row.firm} in {row.year} ({row.mbar:.3f} with it, {row.mbar_without:.3f} without)"
-        for row in large.head(NAMED).itertuples()
+        for row in large.head(FIRMS_NAMED).itertuples()
     )
-    more = f"; and {len(large) - NAMED} more" if len(large) > NAMED else ""
+    more = f"; and {len(large) - FIRMS_NAMED} more" if len(large) > FIRMS_NAMED else ""
     who = "One firm alone moves" if len(large) == 1 else f"{len(large)} firms each move"
-    return f"{who} the index by over {LARGE:.0%}: {named}{more}."
+    return f"{who} the index by over {LARGE_EFFECT:.0%}: {named}{more}."
 
 
-def _others(parts: Array) -> Array:
-    """Each column's sum over the other rows. Subtracting a giant from the total would lose them."""
-    zero = np.zeros_like(parts[:1])
-    above = np.vstack([zero, parts[:-1]]).cumsum(axis=0)
-    return above + np.vstack([zero, parts[:0:-1]]).cumsum(axis=0)[::-1]
+def _sum_other_rows(matrix: Array) -> Array:
+    """Replace each row by the sum of all the others."""
+    # Subtracting a row from the total would lose the others to rounding, if that row is a giant's.
+    zero = np.zeros_like(matrix[:1])
+    above = np.vstack([zero, matrix[:-1]]).cumsum(axis=0)
+    below = np.vstack([zero, matrix[:0:-1]]).cumsum(axis=0)[::-1]
+    return above + below

@@ -12,12 +12,13 @@ from riskprice.solve.firm_years import mbar_at
 from riskprice.wording import all_years, count, some
 
 COLUMNS = {"month": "str", "firms": "int64", "mbar": "float64", "cv": "float64"}
+FIRST_YEAR = 1970  # `month` counts from January of this year, as NumPy's dates do
 
 
 def monthly_series(
     firm_years: pd.DataFrame, firm_months: pd.DataFrame, spec: Specification
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The index and dispersion by month, and notes on what they leave out.
+    """Compute the index and dispersion by month, with notes on what they leave out.
 
     A firm keeps the statements, σ and membership of the year that `firm_months` names. Only its
     market cap changes, with its price.
@@ -25,39 +26,43 @@ def monthly_series(
     firm_years = member_rows(firm_years)
     rows = firm_years.merge(firm_months, on=["firm", "year"]).sort_values(["firm", "month"])
     notes = [_coverage_note(firm_years, rows, spec)]
-    rows, lacking = _with_rate_and_growth(rows, spec)
-    if lacking:
+    rows, missing_years = _add_rate_and_growth(rows, spec)
+    if missing_years:
         notes.append(
             "The monthly index leaves out the months that would take their rate or growth from "
-            f"the end of {all_years(lacking)}, for which there is none."
+            f"the end of {all_years(missing_years)}, for which there is none."
         )
-    rows = _solved(rows, spec)
-    if (unsolved := rows["mbar"].isna()).any():
+    rows = _solve_at_monthly_prices(rows, spec)
+    unsolved = rows["mbar"].isna()
+    if unsolved.any():
         notes.append(
             f"No m̄ gives the market cap in {count(unsolved.sum(), 'firm-month')}, of "
             f"{some(rows.loc[unsolved, 'firm'].unique(), 3)}. The monthly index leaves those out."
         )
-    return _aggregated(rows[~unsolved], spec.index), notes
+    return _aggregate_by_month(rows[~unsolved], spec.index), notes
 
 
 def well_covered_months(monthly: pd.DataFrame) -> pd.DataFrame:
-    """By month, the rows of a monthly series that do not rest on unusually few firms."""
+    """Leave out the months with unusually few firms, and index the rest by month."""
     return monthly[~is_thin(monthly["firms"].to_numpy())].set_index("month")
 
 
-def _with_rate_and_growth(
-    rows: pd.DataFrame, spec: Specification
-) -> tuple[pd.DataFrame, list[int]]:
-    """The rows with the r and μ of the latest year's end, and the years that have none."""
-    rows = rows.assign(year=1969 + (rows["month"] + 1) // 12, mu=rows["growth"])
-    lacking = assumptions.years_not_covered(spec, set(rows["year"].unique()))
-    rows = rows[~rows["year"].isin(lacking)]
+def _add_rate_and_growth(rows: pd.DataFrame, spec: Specification) -> tuple[pd.DataFrame, list[int]]:
+    """Give each month the r and μ of the latest year's end: its own year's, in December only.
+
+    Months whose year has none are left out, and those years are returned too.
+    """
+    ended_years = (rows["month"] + 1) // 12
+    # With `growth: estimated`, a firm's own μ is already in the column `growth`.
+    rows = rows.assign(year=FIRST_YEAR + ended_years - 1, mu=rows["growth"])
+    missing_years = assumptions.years_not_covered(spec, set(rows["year"].unique()))
+    rows = rows[~rows["year"].isin(missing_years)]
     rows = rows.assign(rate=assumptions.rates(spec, rows["year"]))
-    return rows.assign(growth=assumptions.growth(spec, rows)), lacking
+    return rows.assign(growth=assumptions.growth(spec, rows)), missing_years
 
 
-def _solved(rows: pd.DataFrame, spec: Specification) -> pd.DataFrame:
-    """The rows at their month's market cap. `mbar` is NaN where the model has no solution."""
+def _solve_at_monthly_prices(rows: pd.DataFrame, spec: Specification) -> pd.DataFrame:
+    """Move each market cap with the price, and solve again. `mbar` is NaN without a solution."""
     gain = rows["market_cap"] * (rows["price_change"] - 1)
     rows = rows.assign(
         market_cap=rows["market_cap"] + gain, claim=rows["claim"] + gain / (1 - spec.tax)
@@ -67,7 +72,7 @@ def _solved(rows: pd.DataFrame, spec: Specification) -> pd.DataFrame:
     return rows.assign(mbar=pd.Series(mbar, solvable.index))
 
 
-def _aggregated(rows: pd.DataFrame, method: str) -> pd.DataFrame:
+def _aggregate_by_month(rows: pd.DataFrame, method: str) -> pd.DataFrame:
     if rows.empty:
         return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
     # Months are numbered one after the other, so they are linked just as years are.
@@ -86,12 +91,13 @@ def _aggregated(rows: pd.DataFrame, method: str) -> pd.DataFrame:
 
 def _coverage_note(firm_years: pd.DataFrame, priced: pd.DataFrame, spec: Specification) -> str:
     firms = pd.Index(firm_years["firm"].unique())
-    lacking = firms.difference(priced["firm"].unique())
-    note = f"The monthly index has prices for all {count(len(firms), 'kept firm')}."
-    if len(lacking):
+    unpriced = firms.difference(priced["firm"].unique())
+    if unpriced.empty:
+        note = f"The monthly index has prices for all {count(len(firms), 'kept firm')}."
+    else:
         note = (
-            f"The monthly index leaves out {len(lacking):,} of {count(len(firms), 'kept firm')}, "
-            f"which lack prices: {some(lacking, 3)}."
+            f"The monthly index leaves out {len(unpriced):,} of {count(len(firms), 'kept firm')}, "
+            f"which lack prices: {some(unpriced, 3)}."
         )
     if not spec.real_time:
         note += " Its σ and filters still draw on later years, unless real_time is set."

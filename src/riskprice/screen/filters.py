@@ -1,4 +1,8 @@
-"""The filters, in the order applied. Each is defined here alone, and switched by its setting."""
+"""The filters: the tests that a firm must pass to be kept, in the order in which they apply.
+
+To add a filter, add a `Filter` to `FILTERS`, and its setting to `settings.specification.Filters`.
+Its columns in firms.csv, its line in the report and its row in `explain` all follow from those two.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,16 +15,32 @@ from riskprice.models.firm import Array
 from riskprice.screen.volatility import NEGLIGIBLE
 from riskprice.settings.specification import Specification
 
-FEWEST_YEARS = 4
-Engine = Any  # the module `batched`, or `reference`: each has the same few tests, a firm to a row
+FEWEST_YEARS = 4  # these give three growth rates, the fewest on which the tests can be run
+Engine = Any  # the module `fast_engine` or `reference_engine`, which have the same functions
 
 
 @dataclass(frozen=True)
 class Filter:
-    """`measure` gives `columns` of firms.csv, from δ and market caps, with either engine.
+    """One reason to drop a firm.
 
-    `fails` marks the firms that it drops, and `evidence` quotes one firm's test. `setting` at the
-    value `off` switches it off.
+    Attributes
+    ----------
+    verdict
+        What firms.csv says of a firm that this filter drops.
+    meaning
+        The same in words, for the report.
+    fails
+        Takes the table of firms and the specification, and marks the firms to drop.
+    setting, off
+        The setting that controls the filter, and the value that switches it off. A filter without
+        a setting always applies.
+    columns, measure
+        The statistics that the filter adds to the table of firms. `measure` takes an engine and
+        firm × year matrices of δ and of market caps, and returns an array for each column.
+    evidence
+        Takes one firm's row and the specification, and quotes the figure that decided.
+    remedy
+        For a filter without a setting, the change to suggest if no firm is left.
     """
 
     verdict: str
@@ -29,87 +49,98 @@ class Filter:
     setting: str = ""
     off: object = "none"
     columns: tuple[str, ...] = ()
-    measure: Callable[[Engine, Array, Array], Sequence[Array]] = lambda *_: ()
-    evidence: Callable[[Any, Specification], str] = lambda *_: ""
+    measure: Callable[[Engine, Array, Array], Sequence[Array]] = lambda engine, flows, caps: ()
+    evidence: Callable[[Any, Specification], str] = lambda firm, spec: ""
     remedy: str = ""
 
     def applies(self, spec: Specification) -> bool:
         return not self.setting or getattr(spec, self.setting) != self.off
 
 
-def _mean_reversion(engine: Engine, flows: Array, _: Array) -> list[Array]:
-    change, inverse = np.diff(flows) / flows[:, :-1], 1 / flows[:, :-1]
-    return [*engine.intercept(change, inverse, True), *engine.intercept(change, inverse, False)]
+def _measure_mean_reversion(engine: Engine, flows: Array, caps: Array) -> list[Array]:
+    """Fit Δδ/δ = β₀ + β₁/δ by Huber's norm and by least squares; return each β₀ and its p-value."""
+    last_year = flows[:, :-1]
+    change, inverse = np.diff(flows) / last_year, 1 / last_year
+    huber = engine.fit_intercept(change, inverse, robust=True)
+    least_squares = engine.fit_intercept(change, inverse, robust=False)
+    return [*huber, *least_squares]
 
 
-def _reverts(firms: pd.DataFrame, spec: Specification) -> pd.Series:
-    norm = spec.mean_reversion
-    return (firms[f"p_{norm}"] < spec.alpha) & (firms[f"intercept_{norm}"] < 0)
+def _reverts_to_mean(firms: pd.DataFrame, spec: Specification) -> pd.Series:
+    is_negative = firms[f"intercept_{spec.mean_reversion}"] < 0
+    is_significant = firms[f"p_{spec.mean_reversion}"] < spec.alpha
+    return is_negative & is_significant
 
 
-def _p(value: float) -> str:
+def _measure_normality(engine: Engine, flows: Array, caps: Array) -> list[Array]:
+    """Run the Shapiro–Wilk test on δ and on its growth; return each W and its p-value."""
+    growth = np.diff(np.log(flows))
+    return [*engine.shapiro_wilk(flows), *engine.shapiro_wilk(growth)]
+
+
+def _format_p_value(value: float) -> str:
     return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
 
 
+# A test that is written as ~(passes) also drops a firm whose statistic is NaN.
 FILTERS = (
     Filter(
-        "duplicate",
-        "Same figures as another firm",
-        lambda firms, _: firms["duplicate_of"] != "",
+        verdict="duplicate",
+        meaning="Same figures as another firm",
+        fails=lambda firms, spec: firms["duplicate_of"] != "",
         setting="duplicates",
         off="keep",
-        evidence=lambda firm, _: firm.duplicate_of,
+        evidence=lambda firm, spec: firm.duplicate_of,
     ),
     Filter(
-        "too_few_years",
-        "Too few consecutive years",
-        lambda firms, spec: firms["years"] < spec.min_years,
-        evidence=lambda firm, _: str(firm.years),
+        verdict="too_few_years",
+        meaning="Too few consecutive years",
+        fails=lambda firms, spec: firms["years"] < spec.min_years,
+        evidence=lambda firm, spec: str(firm.years),
         remedy="min_years",
     ),
     Filter(
-        "constant_growth",
-        "δ or its growth is constant, so σ is zero",
-        lambda firms, _: firms["sigma_sample_std"] < NEGLIGIBLE,
+        verdict="constant_growth",
+        meaning="δ or its growth is constant, so σ is zero",
+        fails=lambda firms, spec: firms["sigma_sample_std"] < NEGLIGIBLE,
     ),
     Filter(
-        "zero_scale",
-        "Most growth rates are equal, so robust σ is zero",
-        lambda firms, spec: firms[f"sigma_{spec.own_volatility}"] < NEGLIGIBLE,
+        verdict="zero_scale",
+        meaning="Most growth rates are equal, so robust σ is zero",
+        fails=lambda firms, spec: firms[f"sigma_{spec.own_volatility}"] < NEGLIGIBLE,
         remedy="volatility=sample_std",
     ),
     Filter(
-        "correlation",
-        "δ and market cap not positively correlated",
-        lambda firms, _: ~(firms["correlation"] > 0),
+        verdict="correlation",
+        meaning="δ and market cap not positively correlated",
+        fails=lambda firms, spec: ~(firms["correlation"] > 0),
         setting="correlation",
         columns=("correlation", "correlation_p"),
-        measure=lambda engine, flows, caps: engine.correlation(flows, caps),
-        evidence=lambda firm, _: f"correlation {firm.correlation:.2f}".replace("-", "−"),
+        measure=lambda engine, flows, caps: engine.correlate(flows, caps),
+        evidence=lambda firm, spec: f"correlation {firm.correlation:.2f}".replace("-", "−"),
     ),
     Filter(
-        "mean_reversion",
-        "δ reverts to a mean",
-        _reverts,
+        verdict="mean_reversion",
+        meaning="δ reverts to a mean",
+        fails=_reverts_to_mean,
         setting="mean_reversion",
         columns=("intercept_huber", "p_huber", "intercept_least_squares", "p_least_squares"),
-        measure=_mean_reversion,
-        evidence=lambda firm, spec: _p(getattr(firm, f"p_{spec.mean_reversion}")),
+        measure=_measure_mean_reversion,
+        evidence=lambda firm, spec: _format_p_value(getattr(firm, f"p_{spec.mean_reversion}")),
     ),
     Filter(
-        "normality",
-        "Normality rejected",
-        lambda firms, spec: ~(firms[f"shapiro_p_{spec.normality}"] > spec.alpha),
+        verdict="normality",
+        meaning="Normality rejected",
+        fails=lambda firms, spec: ~(firms[f"shapiro_p_{spec.normality}"] > spec.alpha),
         setting="normality",
         columns=("shapiro_w_levels", "shapiro_p_levels", "shapiro_w_growth", "shapiro_p_growth"),
-        measure=lambda engine, flows, _: [
-            *engine.shapiro_wilk(flows),
-            *engine.shapiro_wilk(np.diff(np.log(flows))),
-        ],
-        evidence=lambda firm, spec: _p(getattr(firm, f"shapiro_p_{spec.normality}")),
+        measure=_measure_normality,
+        evidence=lambda firm, spec: _format_p_value(getattr(firm, f"shapiro_p_{spec.normality}")),
     ),
 )
-BY_VERDICT = {each.verdict: each for each in FILTERS}
-UNFILTERED = {each.setting: each.off for each in FILTERS if each.setting} | {
-    "min_years": FEWEST_YEARS
+BY_VERDICT = {test.verdict: test for test in FILTERS}
+# The settings under which as many firms as possible are kept.
+UNFILTERED = {
+    **{test.setting: test.off for test in FILTERS if test.setting},
+    "min_years": FEWEST_YEARS,
 }

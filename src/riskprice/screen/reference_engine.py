@@ -1,4 +1,8 @@
-"""The thesis's way, to check the fast engine against: one firm and one row at a time."""
+"""The tests of `fast_engine` as the thesis ran them: by statsmodels and SciPy, one firm at a time.
+
+The setting ``engine: reference`` chooses these, to check the fast engine against. The libraries are
+imported inside the functions, because they are slow to load and most runs never need them.
+"""
 
 import warnings
 from collections.abc import Callable
@@ -6,87 +10,52 @@ from typing import Any
 
 import numpy as np
 
-from riskprice.models import event_firm
-from riskprice.models.firm import Array, default_exponent, equity_value, payout_yield
-
-RESIDUAL = 1e-8  # as a share of the claim
+from riskprice.models.firm import Array
 
 
-def _row_by_row(function: Callable[..., Any], *columns: Array) -> Array:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a degenerate firm gets a verdict, and a root is checked
-        return np.array([function(*row) for row in zip(*columns, strict=True)]).T
-
-
-def drift(growth: Array) -> Array:
+def fit_growth(growth: Array) -> Array:
+    """Estimate mean growth by Huber's regression, its p-value, and σ by each of `ESTIMATORS`."""
     from statsmodels.robust.robust_linear_model import RLM
 
-    def one(sample: Array) -> tuple[float, ...]:
-        fit = RLM(sample, np.ones_like(sample)).fit()
-        weighted = np.std(fit.resid * fit.weights) if fit.scale else 0.0
-        return fit.params[0], fit.pvalues[0], weighted, fit.scale, float(np.std(sample, ddof=1))
+    def fit_firm(rates: Array) -> tuple[float, ...]:
+        fit = RLM(rates, np.ones_like(rates)).fit()
+        huber_weighted = np.std(fit.resid * fit.weights) if fit.scale else 0.0
+        sample_std = float(np.std(rates, ddof=1))
+        return fit.params[0], fit.pvalues[0], huber_weighted, fit.scale, sample_std
 
-    return _row_by_row(one, growth)
+    return _apply_to_each_firm(fit_firm, growth)
 
 
-def intercept(y: Array, x: Array, robust: bool) -> Array:
+def fit_intercept(y: Array, x: Array, *, robust: bool) -> Array:
+    """Regress y on x, and return the intercept and its p-value."""
     from statsmodels.robust import norms
     from statsmodels.robust.robust_linear_model import RLM
 
-    def one(y: Array, x: Array) -> tuple[float, float]:
+    def fit_firm(y: Array, x: Array) -> tuple[float, float]:
         # Scaling x leaves the intercept alone and keeps the design well conditioned in any unit.
         design = np.column_stack([np.ones_like(x), x / x[0]])
         fit = RLM(y, design, M=norms.HuberT() if robust else norms.LeastSquares()).fit()
         return fit.params[0], fit.pvalues[0]
 
-    return _row_by_row(one, y, x)
+    return _apply_to_each_firm(fit_firm, y, x)
 
 
-def correlation(a: Array, b: Array) -> Array:
+def correlate(x: Array, y: Array) -> Array:
+    """Compute Pearson's correlation of x and y, and its two-sided p-value."""
     from scipy import stats
 
-    return _row_by_row(stats.pearsonr, a, b)
+    return _apply_to_each_firm(stats.pearsonr, x, y)
 
 
 def shapiro_wilk(samples: Array) -> Array:
+    """Compute the Shapiro–Wilk statistic W, and its p-value."""
     from scipy import stats
 
-    return _row_by_row(stats.shapiro, samples)
+    return _apply_to_each_firm(stats.shapiro, samples)
 
 
-def implied_payout(*columns: Array) -> Array:
-    """`event_firm.implied_payout` by SciPy, or NaN where that finds no root."""
-    return _row_by_row(_solve_row, *columns)
-
-
-def _solve_row(
-    claim: float, flow: float, debt: float, sigma: float, rate: float, hazard: float, loss: float
-) -> float:
-    from scipy.optimize import brentq, newton
-
-    def excess(payout: float) -> float:
-        if hazard * loss:
-            return (
-                float(event_firm.claim_value(flow, debt, payout, sigma, rate, hazard, loss)) - claim
-            )
-        return (
-            float(equity_value(flow / payout, debt, default_exponent(payout, sigma, rate))) - claim
-        )
-
-    if claim <= 0 or debt < 0:
-        return np.nan
-    if hazard * loss:
-        # A hair wider than the bracket, since rounding can put the root just outside.
-        values = np.array([(claim + debt) * (1 + 1e-9), claim * (1 - 1e-9)])
-        payout = brentq(excess, *event_firm.payout_at_value(values, flow, hazard, loss), xtol=1e-15)
-    else:
-        # Nobel (2018, §3.3) solves for m̄ from just above y = 0, where any μ gives the same y.
-        mbar = newton(
-            lambda mbar: excess(float(payout_yield(mbar, sigma, rate, rate))),
-            0.001,
-            tol=1e-10,
-            maxiter=200,
-            disp=False,
-        )
-        payout = mbar * sigma
-    return float(payout) if abs(excess(payout)) <= RESIDUAL * claim else np.nan
+def _apply_to_each_firm(test: Callable[..., Any], *matrices: Array) -> Array:
+    """Run a test on each row of firm × year matrices, and return a statistic × firm matrix."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a degenerate firm gets a verdict that says so
+        return np.array([test(*firm) for firm in zip(*matrices, strict=True)]).T

@@ -1,6 +1,7 @@
 """The Shapiro–Wilk test for many samples of one size, by Royston's (1995) approximations.
 
-`scipy.stats.shapiro` recomputes its coefficients for every sample; here they are found once.
+`scipy.stats.shapiro` loops over the samples even with `axis`, which makes it some 50 times slower
+on the simulations of `departures`. The constants below are those of Royston's algorithm AS R94.
 """
 
 import numpy as np
@@ -17,15 +18,17 @@ TAIL_TERMS = (
 
 
 def shapiro_wilk(samples: Array) -> tuple[Array, Array]:
-    """W and its p-value for each row. Rows need three values or more; a constant row gets NaN."""
+    """Compute W and its p-value for each row, of three values or more. A constant row gets NaN."""
     count = samples.shape[1]
     centred = np.sort(samples, axis=1) - samples.mean(axis=1, keepdims=True)
     with np.errstate(divide="ignore", invalid="ignore"):
-        w = np.minimum((centred * _coefficients(count)).sum(1) ** 2 / (centred**2).sum(1), 1.0)
+        w = (centred * _coefficients(count)).sum(axis=1) ** 2 / (centred**2).sum(axis=1)
+        w = np.minimum(w, 1.0)  # rounding can take it above
         return w, _p_value(w, count)
 
 
 def _coefficients(count: int) -> Array:
+    """Compute the weights of the sorted values: normal scores, adjusted at both ends."""
     scores = ndtri((np.arange(1, count + 1) - 0.375) / (count + 0.25))
     scores /= np.linalg.norm(scores)
     if count == 3:
@@ -38,6 +41,7 @@ def _coefficients(count: int) -> Array:
 
 
 def _p_value(w: Array, count: int) -> Array:
+    """Transform W to a nearly normal statistic, and take its upper tail. Exact for 3 values."""
     if count == 3:
         return np.maximum(6 / np.pi * np.arcsin(np.sqrt(w)) - 2, 0.0)
     statistic = np.log1p(-w)

@@ -1,4 +1,7 @@
-"""A verdict on each firm, which is kept or fails a filter, and its σ and μ."""
+"""Each firm's verdict, σ and μ under a specification.
+
+The verdict is "kept", or else the name of the first filter that the firm fails.
+"""
 
 import numpy as np
 import pandas as pd
@@ -6,21 +9,44 @@ import pandas as pd
 from riskprice.errors import InputError
 from riskprice.models.firm import Array
 from riskprice.screen.filters import FILTERS
-from riskprice.screen.posterior import Posterior, histories
+from riskprice.screen.posterior import Posterior, collect_histories
 from riskprice.screen.volatility import NEGLIGIBLE, shrink
 from riskprice.settings.specification import POOLED_VOLATILITIES, Specification
 
 KEPT = "kept"
+FIRST_COLUMNS = ["firm", "name", "sector", "industry", "years", "verdict", "sigma", "mu"]
+
+
+def judge_firms(
+    statistics: pd.DataFrame, spec: Specification, panel: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """Add the verdict, σ and μ = mean log growth + σ²/2 to the result of `measure_firms`.
+
+    The posterior σ also needs the `panel` from which the statistics were measured.
+    """
+    verdicts = find_verdicts(statistics, spec)
+    is_kept = verdicts == KEPT
+    if not is_kept.any():
+        raise InputError(_describe_empty_sample(verdicts))
+
+    sigma = statistics[f"sigma_{spec.own_volatility}"].copy()
+    if spec.volatility in POOLED_VOLATILITIES:
+        for rows in _split_by_vintage(statistics):
+            if is_kept[rows].any():
+                sigma.iloc[rows] = _pool_sigma(statistics.iloc[rows], is_kept[rows], spec, panel)
+    mu = statistics["log_growth"] + sigma**2 / 2
+    firms = statistics.assign(verdict=verdicts, sigma=sigma, mu=mu)
+    return firms[[*FIRST_COLUMNS, *firms.columns.drop(FIRST_COLUMNS)]]
 
 
 def find_failures(firms: pd.DataFrame, spec: Specification) -> dict[str, pd.Series]:
-    """For each filter that `spec` applies, the firms that fail it."""
-    return {each.verdict: each.fails(firms, spec) for each in FILTERS if each.applies(spec)}
+    """Mark the firms that fail each filter that `spec` applies, under that filter's verdict."""
+    return {test.verdict: test.fails(firms, spec) for test in FILTERS if test.applies(spec)}
 
 
 def find_verdicts(firms: pd.DataFrame, spec: Specification) -> np.ndarray:
-    failed = find_failures(firms, spec)
-    return np.select(list(failed.values()), list(failed), KEPT)
+    failures = find_failures(firms, spec)
+    return np.select(list(failures.values()), list(failures), default=KEPT)
 
 
 def kept_firms(firms: pd.DataFrame) -> pd.DataFrame:
@@ -28,7 +54,7 @@ def kept_firms(firms: pd.DataFrame) -> pd.DataFrame:
 
 
 def describe_dropped_firms(firms: pd.DataFrame) -> str:
-    """How many firms the filters drop, and which filters."""
+    """Say in a sentence how many firms each filter drops."""
     counts = firms["verdict"].value_counts().drop(KEPT, errors="ignore")
     if counts.empty:
         return "The filters drop no firm."
@@ -36,51 +62,43 @@ def describe_dropped_firms(firms: pd.DataFrame) -> str:
     return f"The filters drop {counts.sum():,} of {len(firms):,} firms: {causes}."
 
 
-def judge_firms(
-    statistics: pd.DataFrame, spec: Specification, panel: pd.DataFrame | None = None
-) -> pd.DataFrame:
-    """Add the verdict, σ and μ = constant + σ²/2 to the firms' statistics.
-
-    The posterior σ also needs the `panel` from which they were measured.
-    """
-    verdict = find_verdicts(statistics, spec)
-    if not (kept := verdict == KEPT).any():
-        raise InputError(_none_left(pd.Series(verdict).value_counts()))
-    sigma = statistics[f"sigma_{spec.own_volatility}"].copy()
-    if spec.volatility in POOLED_VOLATILITIES:
-        vintages = statistics.groupby("as_of").indices if "as_of" in statistics else {}
-        for rows in vintages.values() or [np.arange(len(kept))]:
-            if kept[rows].any():
-                sigma.iloc[rows] = _pooled_sigma(statistics.iloc[rows], kept[rows], spec, panel)
-    firms = statistics.assign(
-        verdict=verdict, sigma=sigma, mu=statistics["log_growth"] + sigma**2 / 2
-    )
-    front = ["firm", "name", "sector", "industry", "years", "verdict", "sigma", "mu"]
-    return firms[front + [column for column in firms if column not in front]]
+def _split_by_vintage(firms: pd.DataFrame) -> list[np.ndarray]:
+    """List the positions of each vintage's rows. With hindsight, all rows are one vintage."""
+    if "as_of" in firms:
+        return list(firms.groupby("as_of").indices.values())
+    return [np.arange(len(firms))]
 
 
-def _pooled_sigma(
-    firms: pd.DataFrame, kept: np.ndarray, spec: Specification, panel: pd.DataFrame | None
+def _pool_sigma(
+    firms: pd.DataFrame, is_kept: np.ndarray, spec: Specification, panel: pd.DataFrame | None
 ) -> Array:
-    """σ of the firms of one vintage, each informed by the kept ones; NaN where it has none."""
-    own = firms["sigma_sample_std"].to_numpy()
-    varies = own >= NEGLIGIBLE
+    """Estimate σ for one vintage's firms, each from its own growth and that of the kept firms.
+
+    A firm with constant growth, or with too few years, gets NaN.
+    """
+    sample_std = firms["sigma_sample_std"].to_numpy()
+    varies = sample_std >= NEGLIGIBLE
     if spec.volatility == "shrunk":
-        return shrink(np.where(varies, own, np.nan), firms["years"].to_numpy() - 2, kept)
+        freedom = firms["years"].to_numpy() - 2  # one goes to differencing, and one to the mean
+        return shrink(np.where(varies, sample_std, np.nan), freedom, is_kept)
 
     assert panel is not None, "the posterior σ needs the panel"
     if "as_of" in firms:
         panel = panel[panel["as_of"] == firms["as_of"].iloc[0]]
-    known, sigma = histories(panel, pd.Index(firms["firm"]), kept), np.full(len(firms), np.nan)
-    sigma[varies] = Posterior(known.of(kept), spec).sigma(known.of(varies))
+    histories = collect_histories(panel, pd.Index(firms["firm"]), is_kept)
+    posterior = Posterior(histories.select(is_kept), spec)
+    sigma = np.full(len(firms), np.nan)
+    sigma[varies] = posterior.sigma(histories.select(varies))
     return sigma
 
 
-def _none_left(counts: pd.Series) -> str:
+def _describe_empty_sample(verdicts: np.ndarray) -> str:
+    """Say which filters dropped the firms, and which setting relaxes each."""
+    counts = pd.Series(verdicts).value_counts()
     causes = []
-    for each in FILTERS:
-        if each.verdict in counts:
-            remedy = f"{each.setting}={each.off}" if each.setting else each.remedy
-            cause = f"{counts[each.verdict]} for {each.verdict}"
+    for test in FILTERS:
+        if test.verdict in counts:
+            remedy = f"{test.setting}={test.off}" if test.setting else test.remedy
+            cause = f"{counts[test.verdict]} for {test.verdict}"
             causes.append(f"{cause} (setting: {remedy})" if remedy else cause)
     return f"no firm is left: the filters drop all {counts.sum()}: {'; '.join(causes)}."

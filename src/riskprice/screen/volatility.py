@@ -1,4 +1,14 @@
-"""Estimators of σ from rows of log growth rates."""
+"""Estimators of σ, the volatility of growth, from a firm × year matrix of growth rates.
+
+Three use a firm's own history alone:
+
+- ``huber_weighted``, the thesis's: the standard deviation of the residuals of a Huber regression
+  on a constant, each multiplied by its weight.
+- ``huber_scale``: that regression's robust scale, from the median absolute residual.
+- ``sample_std``: the sample standard deviation.
+
+`shrink` draws the last towards the other firms' σ. `posterior` goes further in the same direction.
+"""
 
 import numpy as np
 from scipy.special import digamma, polygamma
@@ -12,15 +22,18 @@ NEGLIGIBLE = 1e-8  # a σ below this is rounding error, not risk
 
 
 def estimate_volatility(growth: Array, estimator: str, fit: Fit | None = None) -> Array:
-    """σ for each row. Pass the Huber `fit` of growth on a constant if it is already at hand."""
+    """Estimate σ for each row. Pass the Huber `fit` of growth on a constant if it is at hand."""
     if estimator == "sample_std":
         return growth.std(axis=1, ddof=1)
-    fit = fit or regress(growth)
-    return fit.scale if estimator == "huber_scale" else (fit.residuals * fit.weights).std(axis=1)
+    if fit is None:
+        fit = regress(growth)
+    if estimator == "huber_scale":
+        return fit.scale
+    return (fit.residuals * fit.weights).std(axis=1)
 
 
-def ragged_volatility(growth: Array, estimator: str) -> Array:
-    """σ along the last axis of `growth`, in which NaN marks the years that a firm lacks."""
+def estimate_volatility_with_gaps(growth: Array, estimator: str) -> Array:
+    """Estimate σ along the last axis of `growth`, where NaN marks the years that a firm lacks."""
     sigma = np.empty(growth.shape[:-1])
     for block, values in split_without_gaps(np.asarray(growth, float)):
         sigma.flat[block] = estimate_volatility(values, estimator)
@@ -28,31 +41,38 @@ def ragged_volatility(growth: Array, estimator: str) -> Array:
 
 
 def is_mostly_tied(growth: Array) -> np.ndarray:
-    """Rows in which over half the values are equal, so that the robust scale is zero."""
-    return row_median(np.abs(growth - row_median(growth)[:, None])) < NEGLIGIBLE
+    """Flag the rows in which over half the values are equal, so that the robust scale is zero."""
+    deviations = np.abs(growth - row_median(growth)[:, None])
+    return row_median(deviations) < NEGLIGIBLE
 
 
 def standardise(growth: Array) -> Array:
-    """Each row less its mean, at a mean square of one. NaN marks a year that a firm lacks."""
+    """Give each row a mean of zero and a mean square of one. NaN marks a year that a firm lacks."""
     mean = np.nanmean if np.isnan(growth).any() else np.mean  # the second is much quicker
     centred = growth - mean(growth, axis=1, keepdims=True)
-    return centred / np.sqrt(mean(centred**2, axis=1, keepdims=True)).clip(NEGLIGIBLE)
+    deviation = np.sqrt(mean(centred**2, axis=1, keepdims=True))
+    return centred / deviation.clip(min=NEGLIGIBLE)
 
 
-def log_variances(sigma: Array, freedom: Array) -> tuple[Array, Array]:
-    """z, which is unbiased for ln σ² under normal shocks, and its sampling variance v."""
+def estimate_log_variance(sample_std: Array, freedom: Array) -> tuple[Array, Array]:
+    """Estimate ln σ² without bias under normal shocks, and give that estimate's sampling variance.
+
+    `freedom` is the sample's degrees of freedom. The manual calls the two results z and v.
+    """
     half = freedom / 2
-    return 2 * np.log(sigma) - digamma(half) + np.log(half), polygamma(1, half)
+    return 2 * np.log(sample_std) - digamma(half) + np.log(half), polygamma(1, half)
 
 
-def shrink(sigma: Array, freedom: Array, kept: np.ndarray) -> Array:
-    """Sample σ, shrunk in logs towards the mean of the kept firms (empirical Bayes).
+def shrink(sample_std: Array, freedom: Array, is_kept: np.ndarray) -> Array:
+    """Shrink each firm's σ, in logs, towards the mean of the kept firms (empirical Bayes).
 
-    Each firm's weight on its own z is τ² / (τ² + v), where τ² is the part of the variance of z
-    across the kept firms that sampling error does not explain.
+    A firm's own estimate of ln σ² has the weight τ² / (τ² + v). Here v is its sampling variance,
+    and τ² the part of the estimates' variance across the kept firms that v does not explain.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
-        z, noise = log_variances(sigma, freedom)
-    between = max(z[kept].var(ddof=1) - noise[kept].mean(), 0.0) if kept.sum() > 1 else 0.0
-    weight = between / (between + noise)
-    return np.exp((weight * z + (1 - weight) * z[kept].mean()) / 2)
+        log_variance, noise = estimate_log_variance(sample_std, freedom)
+    between_firms = 0.0
+    if is_kept.sum() > 1:
+        between_firms = max(log_variance[is_kept].var(ddof=1) - noise[is_kept].mean(), 0.0)
+    weight = between_firms / (between_firms + noise)
+    return np.exp((weight * log_variance + (1 - weight) * log_variance[is_kept].mean()) / 2)

@@ -6,6 +6,7 @@ import pandas as pd
 
 from riskprice.checks.robustness.corrections import trace_corrections
 from riskprice.checks.robustness.diagnostics import simulate_model_firms
+from riskprice.checks.robustness.scenarios import run_scenarios
 from riskprice.checks.robustness.specification_curve import (
     Grid,
     build_specifications,
@@ -13,7 +14,7 @@ from riskprice.checks.robustness.specification_curve import (
     run_grid,
     summarise_curve,
 )
-from riskprice.checks.robustness.variants import Variants, run_scenarios
+from riskprice.checks.robustness.variants import Variants
 from riskprice.messages import Routine, warn
 from riskprice.screen.statistics import measure_firms
 from riskprice.settings.robustness import Bootstrap, Conclusion

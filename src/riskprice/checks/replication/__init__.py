@@ -1,1 +1,1 @@
-"""The thesis's published figures beside ours."""
+"""Replicating Nobel (2018): `recompute` finds each published figure; `scorecard` grades it."""

@@ -1,4 +1,8 @@
-"""The index beside two series that need no model, and the premiums behind it."""
+"""What the index is made of: two baselines that need no model, and the risk premium m̄σ.
+
+Since m̄ = (y − r + μ) / σ, much of its level is simply μ/σ, and much of its movement may be that of
+the cash-flow yield, δ over market cap. These functions measure how much.
+"""
 
 import pandas as pd
 
@@ -12,35 +16,36 @@ NAMES = {"growth_over_sigma": "μ/σ", "cash_flow_yield": "δ ÷ market cap"}
 
 
 def compute_baselines(firm_years: pd.DataFrame) -> pd.DataFrame:
-    """By year: the weighted mean of μ/σ, and total δ over total market cap."""
+    """Compute by year the weighted mean of μ/σ, and total δ over total market cap."""
     rows = counted_rows(firm_years)
-    ratios = rows["growth"] / rows["sigma"], rows["state_variable"] / rows["market_cap"]
     cells = Cells(rows)
-    means = {
-        name: cells.index(r.to_numpy(), "plain") for name, r in zip(NAMES, ratios, strict=True)
+    ratios = {
+        "growth_over_sigma": rows["growth"] / rows["sigma"],
+        "cash_flow_yield": rows["state_variable"] / rows["market_cap"],
     }
+    means = {name: cells.index(ratio.to_numpy(), "plain") for name, ratio in ratios.items()}
     return pd.DataFrame(means, index=cells.keys["year"])
 
 
 def measure_baseline_fit(market: pd.DataFrame, firm_years: pd.DataFrame) -> pd.DataFrame:
-    """Each baseline's mean, and the share of the index's levels and changes that it explains."""
+    """Give each baseline's mean, and its R² with the index in levels and in yearly changes."""
     index = well_covered(market)["mbar"]
-    rows = [
-        (
-            NAMES[name],
-            series.mean(),
-            correlation(index, series) ** 2,
-            correlation(yearly_change(index), yearly_change(series)) ** 2,
-        )
-        for name, series in compute_baselines(firm_years).loc[index.index].items()
-    ]
-    return pd.DataFrame(rows, columns=["baseline", "mean", "levels", "changes"])
+    baselines = compute_baselines(firm_years).loc[index.index]
+    return pd.DataFrame(
+        {
+            "baseline": NAMES[name],
+            "mean": baseline.mean(),
+            "levels": correlation(index, baseline) ** 2,
+            "changes": correlation(yearly_change(index), yearly_change(baseline)) ** 2,
+        }
+        for name, baseline in baselines.items()
+    )
 
 
 def compare_price_and_premium(firm_years: pd.DataFrame, spec: Specification) -> pd.DataFrame:
-    """By year: the index and CV of m̄ and of m̄σ, and how closely m̄ follows 1/σ.
+    """Tabulate by year the index and CV of m̄ and of m̄σ, and how closely m̄ follows 1/σ.
 
-    The shareholders' premium is the plain weighted mean.
+    `equity_premium`, which is what shareholders earn, is a plain weighted mean and is not chained.
     """
     rows = counted_rows(firm_years)
     cells = Cells(rows)

@@ -1,4 +1,9 @@
-"""Whether a conclusion holds across the specifications, and on which choices that depends."""
+"""Whether a conclusion holds across the specifications, and on which choices that depends.
+
+A conclusion is a claim from the config, such as "the index peaks in 2008". `curve` is the table of
+`specification_curve`: a row for each specification, with a column for each setting that the grid
+varies (`keys`), and one for each conclusion.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,73 +13,86 @@ import pandas as pd
 from riskprice.settings.robustness import Conclusion
 from riskprice.settings.specification import Specification
 
-ROBUST, MOSTLY = 0.9, 0.5
+ROBUST = 0.9  # a robust conclusion holds in this share of specifications, under every choice
+MOSTLY = 0.5  # below this share of all specifications, it is fragile
 DECISIVE = 0.1  # the share of cases in which changing one setting alone must turn the answer
+TESTED_SERIES = {"less_dispersion": "cv", "less_deviation": "sd"}  # the other tests are on m̄
 
 
-def holds(conclusion: Conclusion, series: Mapping[str, pd.DataFrame]) -> pd.Series:
-    """True or false for each specification, or missing where it lacks the years.
+def check_conclusion(conclusion: Conclusion, series: Mapping[str, pd.DataFrame]) -> pd.Series:
+    """Say whether it holds under each specification; missing where that lacks the years.
 
     `series` has `mbar`, `cv` and `sd`, each with specifications down and years across.
     """
-    table = series[{"less_dispersion": "cv", "less_deviation": "sd"}.get(conclusion.test, "mbar")]
+    table = series[TESTED_SERIES.get(conclusion.test, "mbar")]
     years = table.columns
-    at = conclusion.year or years.max()
-    sides = [table.loc[:, years < at], table.loc[:, years > at]]
-    value = table.reindex(columns=[at])[at]
+    year = conclusion.year or years.max()
+    value = _values_in(table, year)
+    before, after = table.loc[:, years < year], table.loc[:, years > year]
+
+    # The conclusion holds if all its margins are positive.
     if conclusion.test == "rise":
-        margins = [value - table.reindex(columns=[conclusion.since])[conclusion.since]]
+        margins = [value - _values_in(table, conclusion.since)]
     elif conclusion.test == "peak":
-        margins = [value - side.max(axis=1) for side in sides]
+        margins = [value - before.max(axis=1), value - after.max(axis=1)]
     elif conclusion.test == "low":
-        margins = [table.loc[:, years != at].min(axis=1) - value]
+        margins = [table.loc[:, years != year].min(axis=1) - value]
     else:
-        margins = [side.mean(axis=1) - value for side in sides]
+        margins = [before.mean(axis=1) - value, after.mean(axis=1) - value]
     margin = pd.concat(margins, axis=1).astype(float).min(axis=1, skipna=False)
     return (margin > 0).astype("boolean").mask(margin.isna())
+
+
+def _values_in(table: pd.DataFrame, year: int | None) -> pd.Series:
+    """Take a year's column, which is all NaN if the table lacks it."""
+    return table.reindex(columns=[year])[year]
 
 
 def grade_conclusions(
     curve: pd.DataFrame, keys: Iterable[str], conclusions: Sequence[Conclusion]
 ) -> pd.DataFrame:
-    """How often each conclusion holds, the choice under which it holds least, and what turns it."""
+    """Grade each conclusion by how often it holds, and name the choices that it depends on."""
     rows, keys = [], list(keys)
     for conclusion in conclusions:
         tested = curve[curve[conclusion.claim].notna()]
-        held = tested[conclusion.claim].astype(bool)
-        share = least = held.mean()
-        weakest = turning = ""
+        holds = tested[conclusion.claim].astype(bool)
+        share = lowest_share = holds.mean()
+        weakest_choice = depends_on = ""
         if 0 < share < 1 and keys:
-            shares = _shares(held, tested[keys])
-            least, (setting, value) = shares.min(), shares.idxmin()
-            weakest = f"{setting} = {value} ({least:.0%})"
-            turning = ", ".join(f"{k} ({s:.0%})" for k, s in _turning(held, tested[keys]).items())
-        grade = _grade(share, least) if len(tested) else "cannot be checked"
-        rows.append((conclusion.claim, len(tested), held.sum(), share, grade, weakest, turning))
+            by_choice = pd.concat({key: holds.groupby(tested[key]).mean() for key in keys})
+            lowest_share = by_choice.min()
+            setting, value = by_choice.idxmin()
+            weakest_choice = f"{setting} = {value} ({lowest_share:.0%})"
+            decisive = _find_decisive_settings(holds, tested[keys])
+            depends_on = ", ".join(f"{key} ({turned:.0%})" for key, turned in decisive.items())
+        grade = _grade(share, lowest_share) if len(tested) else "cannot be checked"
+        rows.append(
+            (conclusion.claim, len(tested), holds.sum(), share, grade, weakest_choice, depends_on)
+        )
     columns = ["claim", "specifications", "holds_in", "share", "grade", "weakest_choice"]
     return pd.DataFrame(rows, columns=[*columns, "depends_on"])
 
 
-def _grade(share: float, least: float) -> str:
-    if least >= ROBUST:
+def _grade(share: float, lowest_share: float) -> str:
+    if lowest_share >= ROBUST:
         return "robust"
     if share >= MOSTLY:
         return "mostly holds"
     return "fragile" if share > 0 else "never holds"
 
 
-def _shares(held: pd.Series, choices: pd.DataFrame) -> pd.Series:
-    return pd.concat({key: held.groupby(choices[key]).mean() for key in choices})
+def _find_decisive_settings(holds: pd.Series, choices: pd.DataFrame) -> pd.Series:
+    """Find how often changing each setting alone turns the answer, and keep the decisive ones.
 
-
-def _turning(held: pd.Series, choices: pd.DataFrame) -> pd.Series:
-    """For each decisive setting, how often changing it alone turns the answer."""
+    A case is a group of specifications that differ in that setting only.
+    """
     shares = {}
     for key in choices:
-        others = [choices[other] for other in choices if other != key]
-        one_case = pd.Series(0, held.index)
-        cases = held.groupby(others or one_case).agg(["size", "nunique"]).query("size > 1")
-        shares[key] = (cases["nunique"] > 1).mean()
+        other_choices = [choices[other] for other in choices if other != key]
+        one_case = pd.Series(0, holds.index)
+        cases = holds.groupby(other_choices or one_case).agg(["size", "nunique"])
+        answers = cases.loc[cases["size"] > 1, "nunique"]
+        shares[key] = (answers > 1).mean()
     turned = pd.Series(shares, dtype=float).sort_values(ascending=False, kind="stable")
     return turned[turned >= DECISIVE]
 
@@ -83,9 +101,11 @@ def _turning(held: pd.Series, choices: pd.DataFrame) -> pd.Series:
 class Overturning:
     """A choice under which most specifications peak in another year than the headline does."""
 
-    key: str
+    key: str  # the setting
     share: float  # of the specifications with that choice, those that keep the peak
-    number: int  # the one among the others that is nearest to the headline
+    # Of those that move the peak, the one nearest to the headline: its number in the grid, the
+    # settings in which it differs, and its own peak.
+    number: int
     changes: dict[str, float | str]
     peak_year: int
 
@@ -93,30 +113,30 @@ class Overturning:
 def find_overturning(
     curve: pd.DataFrame, keys: Iterable[str], base: Specification, peak_year: int
 ) -> Overturning | None:
-    """The choice that most often moves the peak from `peak_year`, if any does so in most cases."""
+    """Find the choice that most often moves the peak from `peak_year`, if any mostly does."""
     tested, keys = curve.dropna(subset="peak_year").set_index("number"), list(keys)
     if tested.empty or not keys:
         return None
-    held = (tested["peak_year"] == peak_year).astype(bool)
-    chosen = pd.DataFrame({key: _as_settings(base, key, tested[key]) for key in keys})
-    differs = chosen != pd.Series({key: getattr(base, key) for key in keys})
-    shares = pd.Series(
-        {
-            (key, value): share
-            for key in keys
-            for value, share in held[differs[key]].groupby(tested[key]).mean().items()
-        },
-        dtype=float,
-    )
-    if not shares.min() < MOSTLY:
+    keeps_peak = (tested["peak_year"] == peak_year).astype(bool)
+    choices = pd.DataFrame({key: _parse_choices(base, key, tested[key]) for key in keys})
+    differs_from_base = choices != pd.Series({key: getattr(base, key) for key in keys})
+
+    by_choice = {}
+    for key in keys:
+        changed = keeps_peak[differs_from_base[key]]
+        for value, share in changed.groupby(tested[key]).mean().items():
+            by_choice[key, value] = share
+    shares = pd.Series(by_choice, dtype=float)
+    if shares.empty or shares.min() >= MOSTLY:
         return None
+
     key, value = shares.idxmin()
-    moves_the_peak = (tested[key] == value) & ~held
-    number = differs[moves_the_peak].sum(axis=1).idxmin()
-    changes = chosen.loc[number, differs.loc[number]].to_dict()
-    return Overturning(key, shares.min(), number, changes, int(tested.at[number, "peak_year"]))
+    moves_peak = (tested[key] == value) & ~keeps_peak
+    nearest = differs_from_base[moves_peak].sum(axis=1).idxmin()
+    changes = choices.loc[nearest, differs_from_base.loc[nearest]].to_dict()
+    return Overturning(key, shares.min(), nearest, changes, int(tested.at[nearest, "peak_year"]))
 
 
-def _as_settings(base: Specification, key: str, texts: pd.Series) -> pd.Series:
-    """The grid's texts as the values that a specification holds, such as 0.04 for "4%"."""
+def _parse_choices(base: Specification, key: str, texts: pd.Series) -> pd.Series:
+    """Turn the grid's texts into the values that a specification holds, such as "4%" into 0.04."""
     return texts.map({text: getattr(base.changed({key: text}), key) for text in set(texts)})

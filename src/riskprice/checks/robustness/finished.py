@@ -1,4 +1,4 @@
-"""A study that is already done, to set beside another."""
+"""The results of a finished study, which `compare_with` sets beside the current one."""
 
 import json
 from dataclasses import dataclass
@@ -13,10 +13,10 @@ TEXT_COLUMNS = {"firm": "str", "origin": "str", "market_cap_basis": "str"}
 
 @dataclass(frozen=True)
 class Finished:
-    """`spec_name` is empty if the study has the specification of the one that it is set beside."""
+    """The tables of a finished study that a comparison needs."""
 
     name: str
-    spec_name: str
+    spec_name: str  # blank if it has the same specification as the current study
     panel: pd.DataFrame
     dates: pd.DataFrame
     firm_years: pd.DataFrame
@@ -25,7 +25,7 @@ class Finished:
 
 
 def read_results(folder: Path) -> Finished:
-    """From the published files of a results folder, such as ``results/my``."""
+    """Read the published files of a results folder, such as ``results/my``."""
     spec = _headline_spec(folder / "provenance.json")
     panel = _read_table(folder / "panel.csv", "firm", "state_variable", "market_cap")
     market = _read_table(folder / spec / "market.csv", "firms", "mbar")
@@ -53,6 +53,7 @@ def _headline_spec(provenance: Path) -> str:
 
 
 def _read_table(path: Path, *columns: str) -> pd.DataFrame:
+    """Read a result table, and check that it has `year` and these columns, each of its type."""
     try:
         # Only an empty cell is missing: NA is a ticker.
         table = pd.read_csv(path, dtype=TEXT_COLUMNS, keep_default_na=False, na_values="")

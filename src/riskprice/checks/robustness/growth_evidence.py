@@ -1,4 +1,8 @@
-"""Whether expected growth should move with the rate, by what forecasters believed."""
+"""Whether expected growth should move with the rate, by what forecasters believed.
+
+Setting μ = r can move the index's peak. A survey of forecasters shows whether expected growth truly
+moved with the rate in the year of that peak. `sensitivity` is the table of `scenarios`.
+"""
 
 from dataclasses import dataclass
 
@@ -30,31 +34,37 @@ class GrowthEvidence:
 def find_growth_evidence(
     sensitivity: pd.DataFrame, rate: object, year: int
 ) -> GrowthEvidence | None:
-    """None unless a scenario has the forecasters' growth at this bundled yield, in that year."""
-    rows = _moving_growth(sensitivity)
+    """Gather the evidence for a year; None unless a scenario has the survey's growth at this rate.
+
+    The rate must be a bundled yield, and the scenario must cover the year.
+    """
+    rows = _select_moving_growth(sensitivity)
     rows = rows[(rows["growth"] == BUNDLED_GROWTH) & (rows["rate"] == rate)]
     if rate not in BUNDLED_YIELDS or rows.empty:
         return None
-    index = well_covered(rows[rows["scenario"] == rows["scenario"].iloc[0]])["mbar"]
+    first_scenario = rows[rows["scenario"] == rows["scenario"].iloc[0]]
+    index = well_covered(first_scenario)["mbar"]
     spec = Specification.parse({"growth": BUNDLED_GROWTH, "rate": rate})
-    changes = [yearly_change(series).get(year) for series in (yearly_growth(spec), yields(spec))]
-    if year not in index.index or pd.isna(changes).any():
+    growth_change = yearly_change(yearly_growth(spec)).get(year)
+    rate_change = yearly_change(yields(spec)).get(year)
+    if year not in index.index or pd.isna(growth_change) or pd.isna(rate_change):
         return None
-    return GrowthEvidence(index, *changes)
+    return GrowthEvidence(index, growth_change, rate_change)
 
 
 def growth_correlations(
     sensitivity: pd.DataFrame, outside: pd.DataFrame, years: pd.Index
 ) -> pd.DataFrame:
-    """The table of `correlate` over `years`, for the scenarios in which μ moves, with `growth`."""
-    rows = _moving_growth(sensitivity)
-    # `correlate` takes only the scenarios that name no change but the rate.
+    """Correlate the outside series, over `years`, with each scenario in which μ moves."""
+    rows = _select_moving_growth(sensitivity)
+    # Blanking `changes` makes `correlate_with_outside` take every one of them.
     table = correlate_with_outside(rows[rows["year"].isin(years)].assign(changes=""), outside)
     return table.assign(growth=table["scenario"].map(rows.groupby("scenario")["growth"].first()))
 
 
-def _moving_growth(sensitivity: pd.DataFrame) -> pd.DataFrame:
-    """The scenarios in which μ is the rate or the forecasters', and only μ and r are changed."""
-    only_those = sensitivity["changes"].str.fullmatch(r"((growth|rate) ?)+")
-    moves = sensitivity["growth"].isin(["rate", BUNDLED_GROWTH])
-    return sensitivity[only_those & moves].dropna(subset="year").astype({"year": int, "firms": int})
+def _select_moving_growth(sensitivity: pd.DataFrame) -> pd.DataFrame:
+    """Select the scenarios in which μ is the rate or the survey's, and only μ and r are changed."""
+    changes_nothing_else = sensitivity["changes"].str.fullmatch(r"((growth|rate) ?)+")
+    growth_moves = sensitivity["growth"].isin(["rate", BUNDLED_GROWTH])
+    rows = sensitivity[changes_nothing_else & growth_moves]
+    return rows.dropna(subset="year").astype({"year": int, "firms": int})

@@ -1,12 +1,17 @@
-"""The market series under many specifications, without repeating work that they share."""
+"""The market series under many specifications, without repeating the work that they share.
 
-from collections.abc import Callable, Iterable, Mapping
+The result is what screening, solving and aggregating would give for each specification alone. But
+each step's result is cached under the settings that it depends on: two specifications that differ
+only in growth, for example, share their verdicts, their σ and their payout yields.
+"""
+
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from riskprice.aggregate.cells import Cells
+from riskprice.aggregate.cells import Cells, Means
 from riskprice.aggregate.series import member_rows
 from riskprice.clean import yields
 from riskprice.models.firm import Array
@@ -22,16 +27,22 @@ from riskprice.settings.specification import (
     Specification,
 )
 from riskprice.solve import assumptions
-from riskprice.solve.firm_years import assumed, firm_year_inputs, payout_at
+from riskprice.solve.firm_years import assumed_columns, firm_year_inputs, payout_at
 
-SERIES = {"year": int, "firms": int, "mbar": float, "cv": float, "sd": float}
+SERIES_TYPES = {"year": int, "firms": int, "mbar": float, "cv": float, "sd": float}
 CELL_COLUMNS = ("firm", "year", "as_of", "market_cap")
 # Growth only shifts m̄, so the payout yield does not depend on it.
 PAYOUT_SETTINGS = tuple(name for name in SOLVER_SETTINGS if name != "growth")
-REMEMBERED_PAYOUTS = 10_000_000  # firm-years, which bounds memory
-Series = dict[str, np.ndarray]
+CACHED_PAYOUTS = 10_000_000  # firm-years, which bounds memory
+CACHED_ESTIMATES = 6  # tables of σ and μ: enough for every estimator under one set of filters
+
 Key = tuple[object, ...]
 Result = TypeVar("Result")
+
+
+class _Measured(NamedTuple):
+    panel: pd.DataFrame  # in real time, its vintages
+    statistics: pd.DataFrame  # a row for each history
 
 
 class _Solved(NamedTuple):
@@ -43,181 +54,174 @@ class _Solved(NamedTuple):
 
 
 class Variants:
-    """Holds one panel and its firms' statistics, which no specification changes.
+    """Computes one panel's market series under any specification, always with the fast engine.
 
-    Most steps remember only their last result, so specifications should come in order of
-    `work_order`. The fast engine is always used. `vintages` is called if a specification is in real
-    time.
+    The large caches hold only their last result, so ask for specifications in order of
+    `work_order`. `vintages` is called only if a specification is in real time.
     """
 
     def __init__(
         self, panel: pd.DataFrame, vintages: Callable[[], pd.DataFrame] | None = None
     ) -> None:
-        self._sources = {False: lambda: panel, True: vintages}
+        self._panel, self._load_vintages = panel, vintages
         self._years = set(panel["year"].unique().tolist())
-        self._memory: dict[str, dict[Key, Any]] = {}
-
-    def years_not_covered(self, spec: Specification) -> list[int]:
-        key = spec.rate, spec.rate_column, spec.rate_unit, spec.growth_file
-        return self._once("years", key, lambda: assumptions.years_not_covered(spec, self._years))
-
-    def has_finite_charges(self, spec: Specification) -> bool:
-        """Whether the rate exceeds the growth of charges in every year."""
-
-        def lowest_rate() -> float:
-            rates = yields(spec).filter(self._years) if isinstance(spec.rate, str) else [spec.rate]
-            return min(rates, default=1.0)
-
-        key = spec.rate, spec.rate_column, spec.rate_unit
-        return self._once("lowest rate", key, lowest_rate) > max(spec.charge_growth, 0)
-
-    def work_order(self, spec: Specification) -> tuple[str, ...]:
-        """Sorted by this, specifications that share most work follow one another."""
-        rows = _values(spec, ("real_time", "coupon", "tax"))
-        rest = _values(spec, (*Filters.model_fields, "volatility", *PAYOUT_SETTINGS, "growth"))
-        return (*rows, *map(str, self.years_not_covered(spec)), *rest)
+        self._caches: dict[str, dict[Key, Any]] = {}
 
     def market(self, spec: Specification) -> pd.DataFrame:
-        """`SERIES` by year; without rows if no firm, or no year with a yield, is left."""
+        """Tabulate the series by year. It is empty if no firm, or no year with a rate, is left."""
         return pd.DataFrame(self.series(spec))
 
-    def series(self, spec: Specification) -> Series:
-        key = (*_values(spec, (*SCREEN_SETTINGS, *PAYOUT_SETTINGS)), *self.years_not_covered(spec))
-        solved = self._once("solved", key, lambda: self._solve(spec), room=1)
+    def series(self, spec: Specification) -> dict[str, np.ndarray]:
+        """Compute the columns of `market` as arrays, which is quicker for a large grid."""
+        settings = _setting_values(spec, (*SCREEN_SETTINGS, *PAYOUT_SETTINGS))
+        key = (*settings, *self.years_not_covered(spec))
+        solved = self._cached("solved", key, lambda: self._solve(spec), size=1)
         if solved is None:
-            return {name: np.zeros(0, kind) for name, kind in SERIES.items()}
+            return {name: np.zeros(0, dtype) for name, dtype in SERIES_TYPES.items()}
         cells, rows, excess_yield = solved
 
-        def aggregate() -> tuple[list[Array], tuple[Array, Array]]:
+        def aggregate() -> tuple[Means, tuple[Array, Array]]:
             growth = np.asarray(assumptions.growth(spec, rows))
             mbar = (excess_yield + growth) / rows["sigma"].to_numpy()
             return cells.means(mbar), cells.moments(mbar)
 
-        means, (mean, deviation) = self._once("means", (*key, spec.growth), aggregate, room=1)
+        means, (mean, deviation) = self._cached("means", (*key, spec.growth), aggregate, size=1)
+        years, firm_counts = cells.keys.to_numpy().T
         with np.errstate(divide="ignore", invalid="ignore"):
-            found = cells.index_of_means(means, spec.index), deviation / mean, deviation
-        return dict(zip(SERIES, (*cells.keys.to_numpy().T, *found), strict=True))
+            index, cv = cells.index_of_means(means, spec.index), deviation / mean
+        return {"year": years, "firms": firm_counts, "mbar": index, "cv": cv, "sd": deviation}
 
-    def kept(self, spec: Specification) -> int:
-        firms = self._basis(spec)[1].assign(kept=self._verdicts(spec))
-        return int(firms.drop_duplicates("firm", keep="last")["kept"].sum())
+    def count_kept(self, spec: Specification) -> int:
+        """Count the kept firms. In real time, a firm's latest verdict counts."""
+        firms = self._measure(spec).statistics.assign(is_kept=self._is_kept(spec))
+        return int(firms.drop_duplicates("firm", keep="last")["is_kept"].sum())
 
-    def _once(self, step: str, key: Key, make: Callable[[], Result], room: int = 0) -> Result:
-        """The result of a step, made if it is not among the last `room` used, or by default all."""
-        results = self._memory.setdefault(step, {})
-        if room and key not in results and len(results) >= room:
-            del results[next(iter(results))]  # first, so that the two are not held together
-        results[key] = results.pop(key) if key in results else make()
-        return results[key]
+    def years_not_covered(self, spec: Specification) -> list[int]:
+        """List the panel's years for which the specification has no rate or no growth."""
+        key = spec.rate, spec.rate_column, spec.rate_unit, spec.growth_file
+        return self._cached("years", key, lambda: assumptions.years_not_covered(spec, self._years))
 
-    def _basis(self, spec: Specification) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The panel, or its vintages, and the statistics of its histories."""
+    def has_finite_charges(self, spec: Specification) -> bool:
+        """Check that the rate is positive, and above the growth of charges, in every year."""
 
-        def measure() -> tuple[pd.DataFrame, pd.DataFrame]:
-            source = self._sources[spec.real_time]
-            assert source, "a specification in real time needs the vintages"
-            return (panel := source()), measure_firms(panel)
+        def find_lowest_rate() -> float:
+            rates = yields(spec).filter(self._years) if isinstance(spec.rate, str) else [spec.rate]
+            return min(rates, default=1.0)
 
-        return self._once("basis", (spec.real_time,), measure)
+        key = spec.rate, spec.rate_column, spec.rate_unit
+        return self._cached("lowest rate", key, find_lowest_rate) > max(spec.charge_growth, 0)
 
-    def _verdicts(self, spec: Specification) -> np.ndarray:
-        key = _values(spec, SCREEN_SETTINGS)
-        return self._once(
-            "verdicts", key, lambda: find_verdicts(self._basis(spec)[1], spec) == KEPT
+    def work_order(self, spec: Specification) -> tuple[str, ...]:
+        """Give a sort key under which the specifications that share most work are neighbours."""
+        return (
+            *_setting_values(spec, ("real_time", "coupon", "tax")),
+            *map(str, self.years_not_covered(spec)),
+            *_setting_values(spec, (*Filters.model_fields, "volatility")),
+            *_setting_values(spec, (*PAYOUT_SETTINGS, "growth")),
         )
 
-    def _firms(self, spec: Specification) -> pd.DataFrame:
-        """Each history's σ and μ; NaN unless it is kept."""
+    def _cached(
+        self, step: str, key: Key, compute: Callable[[], Result], size: int | None = None
+    ) -> Result:
+        """Compute a step's result, unless it is among the last `size` used, or by default all.
 
-        def judge() -> pd.DataFrame:
-            panel, statistics = self._basis(spec)
+        `functools.lru_cache` would hold the oldest result while it computes a new one.
+        """
+        cache = self._caches.setdefault(step, {})
+        if key in cache:
+            cache[key] = cache.pop(key)  # now the most recently used
+            return cache[key]
+        if size is not None and len(cache) >= size:
+            least_recently_used = next(iter(cache))
+            del cache[least_recently_used]
+        cache[key] = compute()
+        return cache[key]
+
+    def _measure(self, spec: Specification) -> _Measured:
+        def measure() -> _Measured:
+            panel = self._panel
+            if spec.real_time:
+                assert self._load_vintages, "a specification in real time needs the vintages"
+                panel = self._load_vintages()
+            return _Measured(panel, measure_firms(panel))
+
+        return self._cached("statistics", (spec.real_time,), measure)
+
+    def _is_kept(self, spec: Specification) -> np.ndarray:
+        def judge() -> np.ndarray:
+            return find_verdicts(self._measure(spec).statistics, spec) == KEPT
+
+        return self._cached("verdicts", _setting_values(spec, SCREEN_SETTINGS), judge)
+
+    def _estimate_sigma_and_mu(self, spec: Specification) -> pd.DataFrame:
+        """Estimate each history's σ and μ; NaN unless it is kept."""
+
+        def estimate() -> pd.DataFrame:
+            panel, statistics = self._measure(spec)
             firms = judge_firms(statistics, spec, panel)
             return firms[["sigma", "mu"]].where(firms["verdict"] == KEPT, axis=0)
 
-        return self._once("firms", _values(spec, SCREEN_SETTINGS), judge, room=6)
+        key = _setting_values(spec, SCREEN_SETTINGS)
+        return self._cached("estimates", key, estimate, size=CACHED_ESTIMATES)
 
-    def _inputs(self, spec: Specification) -> tuple[Key, pd.DataFrame]:
-        """The firm-years that any σ and filters could keep, each with its `history`'s position."""
-        panel, statistics = self._basis(spec)
-        lacking = self.years_not_covered(spec)
-        # The first firm's coupons go by a row's place among the kept ones.
-        widest = UNFILTERED | {"volatility": "sample_std"} if spec.coupon == "own" else {}
-        wide = spec.model_copy(update=widest)
+    def _gather_inputs(self, spec: Specification) -> tuple[Key, pd.DataFrame]:
+        """Gather the firm-years that any σ and filters could keep, and the key of that table.
+
+        Its column `history` is the position of each row's history in the table of statistics.
+        """
+        panel, statistics = self._measure(spec)
+        missing_years = self.years_not_covered(spec)
+        # The first firm's coupons go by a row's place among the kept ones, so need the filters.
+        relaxed = UNFILTERED | {"volatility": "sample_std"} if spec.coupon == "own" else {}
+        widest = spec.model_copy(update=relaxed)
 
         def gather() -> pd.DataFrame:
-            firms = statistics.assign(verdict=find_verdicts(statistics, wide))
-            rows = member_rows(firm_year_inputs(panel[~panel["year"].isin(lacking)], firms, wide))
+            firms = statistics.assign(verdict=find_verdicts(statistics, widest))
+            covered = panel[~panel["year"].isin(missing_years)]
+            rows = member_rows(firm_year_inputs(covered, firms, widest))
             keys = history_keys(statistics)
             histories = pd.MultiIndex.from_frame(statistics[keys])
             return rows.drop(columns="sector").assign(
                 history=histories.get_indexer(pd.MultiIndex.from_frame(rows[keys])),
-                firm=pd.factorize(rows["firm"])[0],
+                firm=pd.factorize(rows["firm"])[0],  # numbers are quicker to group than ids
             )
 
-        key = (*_values(wide, (*SCREEN_SETTINGS, "coupon", "tax")), *lacking)
-        return key, self._once("inputs", key, gather, room=1)
+        key = (*_setting_values(widest, (*SCREEN_SETTINGS, "coupon", "tax")), *missing_years)
+        return key, self._cached("inputs", key, gather, size=1)
 
     def _solve(self, spec: Specification) -> _Solved | None:
-        if not (kept := self._verdicts(spec)).any():
+        """Solve the kept firm-years for their payout yields; None if none can be solved."""
+        is_kept = self._is_kept(spec)
+        if not is_kept.any():
             return None
-        inputs_key, rows = self._inputs(spec)
+        inputs_key, rows = self._gather_inputs(spec)
         history = rows["history"].to_numpy()
+
         # A σ from a firm's own history is the same under any filters, so one solve serves them all.
-        pooled = spec.volatility in POOLED_VOLATILITIES
-        wide = spec.model_copy(update={} if pooled else UNFILTERED)
-        firms = {name: each.to_numpy()[history] for name, each in self._firms(wide).items()}
-        rows = rows.assign(**firms, **assumed(spec, rows["year"]))
-
-        excess_yield = self._once(
-            "pooled payouts" if pooled else "payouts",
-            (*inputs_key, *_values(wide, (*SCREEN_SETTINGS, *PAYOUT_SETTINGS))),
-            lambda: payout_at(rows, firms["sigma"]) - rows["rate"].to_numpy(),
-            room=1 if pooled else REMEMBERED_PAYOUTS // (len(rows) + 1) + 1,
+        is_pooled = spec.volatility in POOLED_VOLATILITIES
+        widest = spec.model_copy(update={} if is_pooled else UNFILTERED)
+        estimates = self._estimate_sigma_and_mu(widest)
+        sigma, mu = estimates["sigma"].to_numpy()[history], estimates["mu"].to_numpy()[history]
+        rows = rows.assign(sigma=sigma, mu=mu, **assumed_columns(spec, rows["year"]))
+        excess_yield = self._cached(
+            "pooled payouts" if is_pooled else "payouts",
+            (*inputs_key, *_setting_values(widest, (*SCREEN_SETTINGS, *PAYOUT_SETTINGS))),
+            lambda: payout_at(rows, sigma) - rows["rate"].to_numpy(),
+            size=1 if is_pooled else CACHED_PAYOUTS // (len(rows) + 1) + 1,
         )
-        if not (chosen := kept[history] & ~np.isnan(excess_yield)).any():
+
+        is_counted = is_kept[history] & ~np.isnan(excess_yield)
+        if not is_counted.any():
             return None
-        cells = self._once(
+        cells = self._cached(
             "cells",
-            (inputs_key, chosen.tobytes()),
-            lambda: Cells(rows.filter(CELL_COLUMNS)[chosen]),
-            room=1,
+            (inputs_key, is_counted.tobytes()),
+            lambda: Cells(rows.filter(CELL_COLUMNS)[is_counted]),
+            size=1,
         )
-        return _Solved(
-            cells, rows.loc[chosen, ["year", "rate", "sigma", "mu"]], excess_yield[chosen]
-        )
+        counted = rows.loc[is_counted, ["year", "rate", "sigma", "mu"]]
+        return _Solved(cells, counted, excess_yield[is_counted])
 
 
-def _values(spec: Specification, names: Iterable[str]) -> tuple[str, ...]:
+def _setting_values(spec: Specification, names: Iterable[str]) -> tuple[str, ...]:
     return tuple(str(getattr(spec, name)) for name in names)
-
-
-def run_scenarios(
-    variants: Variants, spec: Specification, scenarios: Mapping[str, Mapping[str, Any]]
-) -> pd.DataFrame:
-    """The market series of each scenario, with a `note` on years or samples that it lacks."""
-    frames = []
-    for name, changes in {"base": {}, **scenarios}.items():
-        scenario = spec.changed(changes, f"scenarios.{name}")
-        if not variants.has_finite_charges(scenario):
-            market = pd.DataFrame(columns=list(SERIES)).astype(SERIES)
-            note = f"Scenario {name} is left out: at its rate, charges have no finite value."
-        else:
-            market, note = variants.market(scenario), ""
-            if missing := variants.years_not_covered(scenario):
-                years, series = ", ".join(map(str, missing)), " or ".join(scenario.series())
-                note = f"Scenario {name} leaves out {years}: {series} has no value then."
-            elif market.empty:
-                note = f"Scenario {name} leaves no firm."
-        if market.empty:  # one blank row, to carry the note
-            market = market.astype({"year": "Int64", "firms": "Int64"}).reindex([0])
-        frames.append(
-            market.drop(columns="sd").assign(
-                scenario=name,
-                changes=" ".join(changes),
-                growth=str(scenario.growth),
-                rate=str(scenario.rate),
-                note=note,
-            )
-        )
-    table = pd.concat(frames, ignore_index=True)
-    return table[["scenario", *table.columns.drop("scenario")]]
