@@ -22,3 +22,23 @@ def all_years(years: Iterable[int]) -> str:
     lasts = sorted(year for year in held if year + 1 not in held)
     runs = zip(firsts, lasts, strict=True)
     return ", ".join(f"{first}–{last}" if last > first else str(first) for first, last in runs)
+
+
+def join_with_and(items: Iterable[str]) -> str:
+    """Join one item or more as in "a, b and c"."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def format_number(value: float, form: str, *, keep_sign: bool = False) -> str:
+    """Format a number as `format` does, but with a true minus sign.
+
+    A small negative number that rounds to zero loses its minus, unless `keep_sign` is true.
+
+    >>> format_number(-0.25, ".1%"), format_number(-0.0001, ".1%")
+    ('−25.0%', '0.0%')
+    """
+    if not keep_sign:
+        sign = form[0] if form.startswith(("+", " ")) else ""
+        form = f"{sign}z{form.removeprefix(sign)}"
+    return format(value + 0.0, form).replace("-", "−")  # the sum turns an exact −0 into 0

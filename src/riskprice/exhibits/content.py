@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -11,6 +10,7 @@ import pandas as pd
 
 from riskprice.exhibits.results import Results
 from riskprice.settings.specification import DEBIASED, Specification
+from riskprice.wording import format_number, join_with_and
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,8 +62,7 @@ def number(value: Any, form: str) -> str:
         return "–" if form else ""
     if not form:
         return str(value)
-    without_negative_zero = re.sub(r"^[+ ]?", r"\g<0>z", form)
-    return format(value + 0.0, without_negative_zero).replace("-", "−")
+    return format_number(value, form)
 
 
 def percent(value: float) -> str:
@@ -96,8 +95,7 @@ def choices_label(choices: Mapping[str, Any]) -> str:
         "event_hazard": lambda hazard: f"an event at the rate of {percent(hazard)} a year",
         "event_loss": lambda loss: f"a loss of {percent(loss)} in it",
     }
-    *others, last = (labels[k](v) if k in labels else f"{k} = {v}" for k, v in choices.items())
-    return f"{', '.join(others)} and {last}" if others else last
+    return join_with_and(labels[k](v) if k in labels else f"{k} = {v}" for k, v in choices.items())
 
 
 def assumptions(spec: Specification) -> str:

@@ -7,7 +7,7 @@ from riskprice.checks.validation.credit_summaries import calibration_by_year, fu
 from riskprice.checks.validation.portfolios import BASELINE, PLACEBO
 from riskprice.checks.validation.stock_returns import DESIGN, FEW_FIRMS, FEW_YEARS, LEVEL
 from riskprice.credit.spreads import USUAL_RECOVERY
-from riskprice.wording import count
+from riskprice.wording import count, format_number, join_with_and
 
 FEW_FORECAST_YEARS = 30
 SORTS = {"quantiles": "across firms", "within_sectors": "within sectors"}
@@ -36,19 +36,21 @@ def describe_portfolios(portfolios: pd.DataFrame) -> list[str]:
     finding = "more" if first["mean"] > 0 else "less"
     if first["mean_p"] >= LEVEL:
         finding = "neither significantly more nor less"
-    low, high = (_signed(first["mean"] + side * first["mean_margin"], ".1%") for side in (-1, 1))
+    low, high = (
+        format_number(first["mean"] + side * first["mean_margin"], ".1%") for side in (-1, 1)
+    )
     members = " and members only" if first["sample"] == "members" else ""
     said = [
         f"Firms with a high m̄ earned {finding} than those with a low one.",
         f"Over {round(first['years'], 1):g} years, with equal weights"
         f"{members}, the gap {SORTS[first['sort']]} "
-        f"was {_signed(first['mean'], '.1%')} a year (95% interval {low} to {high}).",
+        f"was {format_number(first['mean'], '.1%')} a year (95% interval {low} to {high}).",
     ]
     rivals = table[(table[DESIGN] == first[DESIGN]).all(axis=1) & (table["signal"] != "mbar")]
     if others := [f"{_earned(row)} for {RIVALS[row['signal']]}" for _, row in rivals.iterrows()]:
-        said.append(f"It was {_listed(others)}.")
+        said.append(f"It was {join_with_and(others)}.")
     if found := [text for caution, text in CAUTIONS.items() if caution in first["caution"]]:
-        said.append(f"This test is uninformative: {_listed(found)}.")
+        said.append(f"This test is uninformative: {join_with_and(found)}.")
     if len(trades) > 1:
         said.append(f"The thesis’s trade within sectors earned {_earned(trades.iloc[1])}.")
     return said
@@ -89,16 +91,19 @@ def describe_forecasts(forecasts: pd.DataFrame) -> list[str]:
     said = [
         f"An index one standard deviation higher was followed by a market return "
         f"{abs(index['slope']):.1%} {'higher' if index['slope'] > 0 else 'lower'} "
-        f"(t = {_signed(index['slope_t'], '.1f')})."
+        f"(t = {format_number(index['slope_t'], '.1f')})."
     ]
     if pd.notna(r2 := index["out_of_sample_r2"]):
         baseline = table["out_of_sample_r2"].get(BASELINE)
         beside = (
-            f", against {_signed(baseline, '.2f')} for δ ÷ market cap" if pd.notna(baseline) else ""
+            f", against {format_number(baseline, '.2f')} for δ ÷ market cap"
+            if pd.notna(baseline)
+            else ""
         )
         said.append(
             f"Out of sample it forecast {'better' if r2 > 0 else 'worse'} than the historical "
-            f"mean: R² is {_signed(r2, '.2f')} over {count(index['forecasts'], 'year')}{beside}."
+            f"mean: R² is {format_number(r2, '.2f')} over "
+            f"{count(index['forecasts'], 'year')}{beside}."
         )
     if index["years"] < FEW_FORECAST_YEARS:
         said.append(f"With only {index['years']} years, this is uninformative either way.")
@@ -113,7 +118,7 @@ def describe_ranks(ranks: pd.DataFrame, target: str) -> list[str]:
     }[target]
     if "spread" not in table.index:
         return [f"Too few firms have {name} in any year to compare ranks."]
-    model, shown = table.loc["spread"], table["correlation"].map(lambda r: _signed(r, ".2f"))
+    model, shown = table.loc["spread"], table["correlation"].map(lambda r: format_number(r, ".2f"))
     agreement = _side(model, "correlation", "rise with", "fall with", "are not clearly related to")
     labels = {"spread_debiased": "with the debiased σ"}
     labels |= {key: f"for {text}" for key, text in CREDIT_RIVALS.items()}
@@ -122,7 +127,7 @@ def describe_ranks(ranks: pd.DataFrame, target: str) -> list[str]:
         f"correlation within years is {shown['spread']}."
     ]
     if others := [f"{shown[key]} {text}" for key, text in labels.items() if key in shown]:
-        said.append(f"It is {_listed(others)}.")
+        said.append(f"It is {join_with_and(others)}.")
     if model["best_rival"]:
         lead = _side(model, "lead", "better than", "worse than", "not clearly better or worse than")
         said.append(f"The model is {lead} its best rival, {CREDIT_RIVALS[model['best_rival']]}.")
@@ -147,7 +152,9 @@ def describe_calibration(calibration: pd.DataFrame) -> list[str]:
     ]
     sources = ["mbar_calibrated", "mbar", "mbar_debiased"]
     if len(rows := matched.dropna(subset=sources)):
-        quotes, headline, debiased = (_signed(rows[column].median(), ".2f") for column in sources)
+        quotes, headline, debiased = (
+            format_number(rows[column].median(), ".2f") for column in sources
+        )
         said.append(f"The median m̄ that follows, which uses no history, is {quotes}.")
         said += _on_recovery(rows)
         said.append(
@@ -170,7 +177,8 @@ def _on_recovery(rows: pd.DataFrame) -> list[str]:
         return []
     return [
         f"That is with the model’s own recovery at default, a median {recovery:.0%} with the "
-        f"headline σ. At the usual {USUAL_RECOVERY:.0%}, the median m̄ is {_signed(usual, '.2f')}."
+        f"headline σ. At the usual {USUAL_RECOVERY:.0%}, "
+        f"the median m̄ is {format_number(usual, '.2f')}."
     ]
 
 
@@ -191,13 +199,4 @@ def _side(row: pd.Series, name: str, above: str, below: str, neither: str) -> st
 
 
 def _earned(row: pd.Series) -> str:
-    return f"{_signed(row['mean'], '.1%')} (t = {_signed(row['mean_t'], '.1f')})"
-
-
-def _signed(value: float, form: str) -> str:
-    return format(value, f"z{form}").replace("-", "−")
-
-
-def _listed(items: list[str]) -> str:
-    *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{format_number(row['mean'], '.1%')} (t = {format_number(row['mean_t'], '.1f')})"

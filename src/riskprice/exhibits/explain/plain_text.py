@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
+from riskprice.wording import format_number
+
 WIDTH = 96
 INDENT = "    "  # of a table or an equation, which is never wrapped
 
@@ -51,4 +53,5 @@ def amount(value: float) -> str:
 
 
 def number(value: float, form: str) -> str:
-    return format(value + 0.0, form).replace("-", "−")  # the sum turns −0 into 0
+    """Write a number so that a slight fall still shows as one: −0.0%."""
+    return format_number(value, form, keep_sign=True)
