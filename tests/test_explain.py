@@ -15,6 +15,11 @@ def flat(text):
     return " ".join(text.split())
 
 
+def opening(text):
+    """The outcome, without the sections that repeat its figures."""
+    return flat(text).partition("Source rows")[0]
+
+
 def figure(text, before):
     """The number that follows `before`."""
     found = re.search(re.escape(before) + r"([−+]?[\d,]*\.?\d+(?:e-?\d+)?)", flat(text))
@@ -86,7 +91,8 @@ def test_every_firms_first_failed_test_is_its_verdict(panel):
 def test_a_negative_cash_flow_is_named_with_its_year_and_parts(statements):
     statements.loc[11, ["cfo", "sga", "interest"]] = -5000, 1200, 100
     text = flat(riskprice.estimate(statements, normality="none").explain("BBB"))
-    assert "δ is −3,700 in 2013 (cfo −5,000 + sga 1,200 + interest 100.0)" in text
+    outcome = opening(text)
+    assert re.search(r"−3,700 .*2013 .*cfo −5,000 .*sga 1,200 .*interest 100\.0", outcome)
 
 
 def test_a_jump_is_named_even_if_no_firm_is_left(command, panel, tmp_path):
@@ -95,8 +101,8 @@ def test_a_jump_is_named_even_if_no_firm_is_left(command, panel, tmp_path):
     own.to_csv(tmp_path / "one.csv", index=False)
     done = command("explain", tmp_path / "one.csv", "sim02", check=True)
     flow = own.set_index("year")["state_variable"]
-    assert "The test normality drops it" in done.stdout
-    assert "farthest out is 2009" in flat(done.stdout)
+    outcome = opening(done.stdout)
+    assert re.search(r"normality .*\b2009\b.* normality=none", outcome)
     assert figure(done.stdout, "δ went from ") == pytest.approx(flow[2008], rel=1e-3)
     p = stats.shapiro(np.log(flow).diff().dropna()).pvalue
     assert figure(done.stdout, "on growth, p = ") == pytest.approx(p, rel=0.01)
@@ -107,14 +113,15 @@ def test_short_and_unusable_histories_say_why(statements):
     statements.loc[statements["firm"] == "CCC", "market_cap"] = np.nan
     found = riskprice.estimate(statements, mean_reversion="none", normality="none")
     short = found.explain("BBB")
-    assert "2 years, where passing needs at least 5" in flat(short)
+    assert re.search(r"too_few_years.* 2 years.* 5\b", opening(short))
     assert re.search(r"2012 .* missing .* dropped: missing liabilities", short)
-    assert "drops all its rows: missing market_cap (2010 to 2017)" in flat(found.explain("CCC"))
+    outcome = opening(found.explain("CCC"))
+    assert re.search(r"market_cap .*2010 to 2017", outcome)
 
 
 def test_a_firm_is_found_by_ticker_or_name_and_a_slip_gets_advice(statements, kept):
     assert kept.explain("BBB.N") == kept.explain("société bbb") == kept.explain("BBB")
-    with pytest.raises(InputError, match=r"no firm with the id 'BBX'. Did you mean BBB"):
+    with pytest.raises(InputError, match=r"'BBX'.* BBB"):
         kept.explain("BBX")
 
 
@@ -122,5 +129,5 @@ def test_a_source_that_has_changed_is_refused(statements, tmp_path):
     statements.to_csv(path := tmp_path / "s.csv", index=False)
     found = riskprice.estimate(path, normality="none")
     statements.assign(cash=1.0).to_csv(path, index=False)
-    with pytest.raises(InputError, match="has changed since"):
+    with pytest.raises(InputError, match=r"source.* changed"):
         found.explain("BBB")

@@ -12,6 +12,7 @@ import riskprice
 from riskprice.exhibits.drawing.decimals import THIN_SPACE, DecimalComma
 from riskprice.exhibits.drawing.labels import Labels
 from riskprice.exhibits.private_paths import PrivatePaths
+from riskprice.wording import format_number
 
 
 def texts(figure):
@@ -30,7 +31,7 @@ def test_labels_and_commas_reach_axes_legends_and_ticks(panel, caplog):
     assert ticks
     assert {tick.replace(".", ",") for tick in ticks} <= after
     assert not ticks & after
-    assert "'Yaer' (did you mean 'Year'?)" in caplog.text
+    assert re.search(r"figures\.labels.*'Yaer'.*'Year'", caplog.text)
 
 
 def test_a_label_replaces_whole_words_once():
@@ -54,9 +55,16 @@ def test_what_is_no_number_keeps_its_point(text):
     assert DecimalComma([pd.DataFrame({"sector": ["Sector 10.1"]})])(text) == text
 
 
+@given(st.floats(-1e9, 1e9), st.sampled_from(["", "+"]), st.integers(0, 4))
+def test_a_formatted_number_keeps_its_value_and_zero_has_no_minus(value, sign, places):
+    printed = format_number(value, f"{sign},.{places}f")
+    assert float(printed.replace("−", "-").replace(",", "")) == round(value, places)
+    assert printed.startswith("−") == (round(value, places) < 0)
+
+
 def test_only_folders_of_the_machine_are_removed():
     paths = PrivatePaths({"path": ["/home/ana/my data/a.csv", r"C:\Users\ana\b.csv", "data/c.csv"]})
     said = r"/home/ana/my data/a.csv, C:\Users\ana\b.csv, data/c.csv and ACME CORP /DE/"
-    assert paths.removed_from({"notes": [said]}) == {
+    assert paths.remove_from({"notes": [said]}) == {
         "notes": ["a.csv, b.csv, data/c.csv and ACME CORP /DE/"]
     }

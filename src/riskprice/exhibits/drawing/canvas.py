@@ -1,4 +1,4 @@
-"""The one style of all figures: panels, year axes, lines, legends and shading."""
+"""The canvas that every figure is drawn on: one style of panels, lines, legends and year axes."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -29,17 +29,35 @@ PANEL_SHARE = 0.9  # of the figure's width
 CHARACTER_WIDTH = 0.44  # on average, as a share of the font's size
 HANDLE_WIDTH = 9  # in characters: an entry's line, and the space around it
 
-LONGEST_NAME = 45  # characters
+LONGEST_NAME = 45  # characters; a longer name would push its legend out of the figure
+
+YEAR_MARGIN = 0.4  # years before the first and after the last, so that their markers show whole
+# As shares of a panel: a crisis nearer to an end than this has no room for its name, and the names
+# take a strip this high.
+CRISIS_NAME_MARGIN = 0.06
+CRISIS_NAME_STRIP = 0.1
 
 PRICE_OF_RISK = "Price of risk, m̄"
 DISPERSION = "Coefficient of variation"
 
 
 class Canvas:
+    """Draws in the style of the setting `figures`.
+
+    A figure asks for `panels`, draws with `line` and `band`, and ends with `over_years`::
+
+        figure, (axes,) = canvas.panels()
+        canvas.line(axes, market.set_index("year")["mbar"], "Index")
+        canvas.over_years([axes], market["year"], PRICE_OF_RISK)
+
+    Where a method takes `series`, that is the line's number from 0, which picks its colour, dashes
+    and marker.
+    """
+
     def __init__(self, style: Style) -> None:
         self.style = style
-        self.small = 0.85 * style.font_size
-        self._keys: dict[Axes, list[tuple[Artist, str]]] = {}
+        self.small = 0.85 * style.font_size  # for ticks, legends and annotations
+        self._legend_entries: dict[Axes, list[tuple[Artist, str]]] = {}
 
     @contextmanager
     def applied(self) -> Iterator[None]:
@@ -88,7 +106,7 @@ class Canvas:
     def panels(
         self, rows: int = 1, columns: int = 1, height: float | None = None, **options: Any
     ) -> tuple[Figure, list[Axes]]:
-        """A figure and its axes. `height` is in units of a one-panel figure's."""
+        """Make a figure and its axes, row by row. A `height` of 1 is a one-panel figure's."""
         height = height or (1.0 if rows == 1 else 0.1 + 0.6 * rows)
         figure = Figure((self.style.width, height * self.style.height), layout="constrained")
         return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
@@ -100,44 +118,49 @@ class Canvas:
         self, axes: Axes, values: pd.Series, label: str = "", series: int = 0, **look: Any
     ) -> None:
         """Draw values against their index. A year that is absent breaks the line."""
-        look = {"linestyle": DASHES[series % 4], "marker": MARKERS[series % 5], **look}
+        dashes, marker = DASHES[series % len(DASHES)], MARKERS[series % len(MARKERS)]
+        look = {"linestyle": dashes, "marker": marker, **look}
         values = _with_gaps(values)
         (line,) = axes.plot(values.index, values.to_numpy(float), color=self.colour(series), **look)
         self.key(axes, line, label)
 
     def band(self, axes: Axes, low: pd.Series, high: pd.Series, label: str = "") -> None:
+        """Shade the area between two series."""
         low, high = _with_gaps(low), _with_gaps(high)
         area = axes.fill_between(low.index, low, high, color=self.colour(0), alpha=0.2, lw=0)
         self.key(axes, area, label)
 
     def key(self, axes: Axes, artist: Artist, label: str) -> None:
-        """Note an entry for the legend. Matplotlib's own would hide a label that starts with _."""
+        """Add an entry to the legend. Matplotlib's own way hides a label that starts with _."""
         if label:
-            self._keys.setdefault(axes, []).append((artist, fitted(label)))
+            self._legend_entries.setdefault(axes, []).append((artist, shorten_name(label)))
 
     def legend(self, axes: Axes) -> None:
         """Set the legend above the panel, where it hides no data."""
-        if not (keys := self._keys.pop(axes, [])):
+        entries = self._legend_entries.pop(axes, [])
+        if not entries:
             return
-        handles, labels = zip(*keys, strict=True)
+        handles, labels = zip(*entries, strict=True)
         axes.legend(
             handles,
             labels,
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=self._legend_columns(labels),
+            ncols=self._count_legend_columns(labels),
             borderaxespad=0.1,
             columnspacing=1.2,
             handlelength=2.4,
         )
 
-    def _legend_columns(self, labels: Sequence[str]) -> int:
-        """As many as fit above a panel, once the user's own labels have replaced these."""
-        own = Labels(self.style.labels)
-        widths = [len(own.replace(label)) + HANDLE_WIDTH for label in labels]
+    def _count_legend_columns(self, labels: Sequence[str]) -> int:
+        """Count the entries that fit in a row, once the user's labels have replaced these."""
+        users_labels = Labels(self.style.labels)
+        widths = [len(users_labels.replace(label)) + HANDLE_WIDTH for label in labels]
         points = PANEL_SHARE * self.style.width * POINTS_PER_INCH
-        room = points / (CHARACTER_WIDTH * self.small)
-        return len(labels) if sum(widths) <= room else max(int(room // max(widths)), 1)
+        characters_in_row = points / (CHARACTER_WIDTH * self.small)
+        if sum(widths) <= characters_in_row:
+            return len(labels)
+        return max(int(characters_in_row // max(widths)), 1)
 
     def over_years(self, panels: Sequence[Axes], years: pd.Index | pd.Series, label: str) -> None:
         """Finish panels that share a year axis: whole years, crises, legends and labels."""
@@ -148,7 +171,10 @@ class Canvas:
         panels[-1].set_xlabel("Year")
 
     def year_axis(self, axes: Axes, years: pd.Index | pd.Series, name_crises: bool) -> None:
-        first, last = (years.min() - 0.4, years.max() + 0.4) if len(years) else (0, 1)
+        """Span these years with ticks at whole ones, and shade the crises."""
+        first, last = (
+            (years.min() - YEAR_MARGIN, years.max() + YEAR_MARGIN) if len(years) else (0, 1)
+        )
         axes.set_xlim(first, last)
         axes.xaxis.set_major_locator(whole_numbers())
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
@@ -161,32 +187,35 @@ class Canvas:
             start, end = max(crisis.start, first), min(crisis.end, last)
             if start < end:
                 axes.axvspan(start, end, color="0.93", lw=0, zorder=0)
-                # A name is given only where there is room for it between the axes' ends.
                 middle = (start + end) / 2
-                if name_crises and 0.06 < (middle - first) / (last - first) < 0.94:
+                share_across = (middle - first) / (last - first)
+                if name_crises and CRISIS_NAME_MARGIN < share_across < 1 - CRISIS_NAME_MARGIN:
                     names[middle] = crisis.label
         if names:  # in a strip of their own, clear of the data and the grid
             low, high = axes.get_ylim()
             axes.set_yticks([tick for tick in axes.get_yticks() if low <= tick <= high])
-            axes.set_ylim(low, high + 0.1 * (high - low))
+            axes.set_ylim(low, high + CRISIS_NAME_STRIP * (high - low))
         for year, name in names.items():
             text = axes.text(year, 0.99, name, size=0.9 * self.small, color="0.35", ha="center")
             text.set(transform=axes.get_xaxis_transform(), va="top")
 
     def blank(self, axes: Axes, why: str) -> None:
+        """Print why a panel has no data, in its place."""
         axes.set_axis_off()
         axes.text(0.5, 0.5, why, ha="center", va="center", transform=axes.transAxes, wrap=True)
 
 
-def fitted(name: str) -> str:
+def shorten_name(name: str) -> str:
     return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
 
 
 def whole_numbers() -> MaxNLocator:
+    """Make a locator that puts ticks at whole numbers only."""
     return MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
 
 
 def _with_gaps(values: pd.Series) -> pd.Series:
+    """Fill the absent years of a yearly series with NaN, where Matplotlib breaks a line."""
     if values.index.name != "year" or values.empty:
         return values
     return values.reindex(range(int(values.index.min()), int(values.index.max()) + 1))

@@ -1,4 +1,4 @@
-"""Changing every text of a finished figure, so that no figure need provide for it."""
+"""Change every text of a finished figure, so that no figure's function has to provide for it."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,14 +8,14 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import Formatter
 
-from riskprice.exhibits.drawing.fonts import fonts_for, lacking
+from riskprice.exhibits.drawing.fonts import find_fonts_for, find_missing_characters
 from riskprice.messages import warn
 
 Rewrite = Callable[[str], str]
 
 
 class _Rewriting(Formatter):
-    """Ticks get their text anew whenever they are drawn, so it is changed where it is made."""
+    """A formatter that rewrites another's ticks, whose text is made anew at each drawing."""
 
     def __init__(self, formatter: Formatter, rewrite: Rewrite) -> None:
         self._formatter, self._rewrite = formatter, rewrite
@@ -45,12 +45,14 @@ def supply_fonts(figure: Figure) -> None:
     """Give each text in another script an installed font that has its characters."""
     texts: Sequence[Any] = figure.findobj(Text)
     for text in texts:
-        own = text.get_fontfamily()
-        if characters := lacking(text.get_text(), own):
-            text.set_fontfamily([*own, *fonts_for(characters)])
-            if lacking(text.get_text(), text.get_fontfamily()):
-                warn(
-                    f"No installed font has all the characters of '{text.get_text()}', so figures "
-                    "show boxes. Install one and name it in figures.font, or give another name in "
-                    "figures.labels."
-                )
+        families = text.get_fontfamily()
+        missing = find_missing_characters(text.get_text(), families)
+        if not missing:
+            continue
+        text.set_fontfamily([*families, *find_fonts_for(missing)])
+        if find_missing_characters(text.get_text(), text.get_fontfamily()):
+            warn(
+                f"No installed font has all the characters of '{text.get_text()}', so figures "
+                "show boxes. Install one and name it in figures.font, or give another name in "
+                "figures.labels."
+            )

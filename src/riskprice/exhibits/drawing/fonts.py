@@ -1,4 +1,4 @@
-"""Finding an installed font for names in scripts that the figures' own font lacks."""
+"""Find installed fonts for names in scripts that the figures' font lacks, such as Chinese."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -11,8 +11,8 @@ NOT_FOR_TEXT = ("Last Resort", "cm", "STIXNonUnicode", "STIXSize")
 REGULAR = (400, "normal")  # Matplotlib warns of a family that lacks this weight
 
 
-def lacking(text: str, families: Iterable[str]) -> set[str]:
-    """The characters of `text` that none of these fonts has."""
+def find_missing_characters(text: str, families: Iterable[str]) -> set[str]:
+    """Find the characters of `text` that none of these fonts has."""
     characters = {char for char in text if not char.isascii() and char.isprintable()}
     for family in families:
         if characters:
@@ -20,13 +20,16 @@ def lacking(text: str, families: Iterable[str]) -> set[str]:
     return characters
 
 
-def fonts_for(characters: set[str]) -> list[str]:
-    """Installed fonts that have these characters between them, as far as any has."""
+def find_fonts_for(characters: set[str]) -> list[str]:
+    """Choose installed fonts that between them have these characters, as far as any has."""
+    if not characters:  # listing the installed fonts is slow
+        return []
     chosen = []
-    for family in _installed() if characters else ():
-        if found := characters & _characters_of(family):
+    for family in _list_installed_fonts():
+        covered = characters & _characters_of(family)
+        if covered:
             chosen.append(family)
-            characters = characters - found
+            characters = characters - covered
         if not characters:
             break
     return chosen
@@ -39,8 +42,8 @@ def _characters_of(family: str) -> frozenset[str]:
 
 
 @cache
-def _installed() -> list[str]:
-    """Their names, those with serifs first, as a thesis has them."""
+def _list_installed_fonts() -> list[str]:
+    """List the installed fonts' names. Those with serifs come first, as they suit a thesis."""
     # Matplotlib lists the fonts once, and so misses any that were installed since.
     known = {font.fname for font in fontManager.ttflist}
     for file in sorted(set(findSystemFonts()) - known):

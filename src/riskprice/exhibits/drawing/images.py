@@ -1,4 +1,4 @@
-"""Saving a figure in several formats, quickly and with the same bytes in every run."""
+"""Save a figure as PNG, PDF and SVG, quickly and with the same bytes in every run."""
 
 from collections.abc import Iterable
 from io import BytesIO
@@ -13,9 +13,9 @@ COMPRESSION = 3  # of PNG: a third quicker than the usual 6, for files a tenth l
 
 
 def save_images(figure: Figure, title: str, forms: Iterable[str], dpi: int) -> dict[str, bytes]:
-    """The figure's files by format. There is always a PNG, for the report and the Word file."""
+    """Return the bytes of each format's file. PNG is always made, for the report and Word."""
     # The layout is worked out once, while the PNG is drawn, so that the formats also agree.
-    images = {"png": _png(figure, title, dpi)}
+    images = {"png": _draw_png(figure, title, dpi)}
     figure.set_layout_engine(None)
     for form in UNDATED.keys() & forms:
         file = BytesIO()
@@ -24,14 +24,14 @@ def save_images(figure: Figure, title: str, forms: Iterable[str], dpi: int) -> d
     return images
 
 
-def _png(figure: Figure, title: str, dpi: int) -> bytes:
-    """`savefig` would draw twice, and compress a channel for transparency that no figure uses."""
+def _draw_png(figure: Figure, title: str, dpi: int) -> bytes:
+    """Draw a PNG. `savefig` would draw twice, and compress an unused channel for transparency."""
     figure.set_dpi(dpi)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()  # type: ignore[no-untyped-call]
     pixels = canvas.buffer_rgba()  # type: ignore[no-untyped-call]
     image = Image.frombytes("RGB", canvas.get_width_height(), pixels, "raw", "RGBX")
-    about, file = PngInfo(), BytesIO()
-    about.add_text("Title", title)
-    image.save(file, "png", dpi=(dpi, dpi), pnginfo=about, compress_level=COMPRESSION)
+    metadata, file = PngInfo(), BytesIO()
+    metadata.add_text("Title", title)
+    image.save(file, "png", dpi=(dpi, dpi), pnginfo=metadata, compress_level=COMPRESSION)
     return file.getvalue()

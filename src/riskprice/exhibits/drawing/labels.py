@@ -1,4 +1,4 @@
-"""The setting `figures.labels`: a user's own words in place of a figure's."""
+"""Apply the setting `figures.labels`, which puts the user's words in place of a figure's."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -25,13 +25,13 @@ class Labels:
         return self._pattern.sub(self._replacement, text)
 
     def _replacement(self, match: re.Match[str]) -> str:
-        assert match.lastindex
+        assert match.lastindex  # each phrase has one group in the pattern, and they count from 1
         phrase = self._phrases[match.lastindex - 1]
         self.found.add(phrase)
         return self._replacements[phrase]
 
 
-def unused_note(phrases: Collection[str], texts: Collection[str], where: str) -> str:
+def describe_unused_labels(phrases: Collection[str], texts: Collection[str], where: str) -> str:
     """Name the phrases that replaced nothing, each with the nearest of the figures' `texts`."""
     named = []
     for phrase in phrases:
@@ -41,7 +41,10 @@ def unused_note(phrases: Collection[str], texts: Collection[str], where: str) ->
 
 
 def _pattern(phrase: str) -> str:
-    """A line break counts as a space, and a phrase may not start or end inside a word or number."""
+    """Write the regular expression that finds a phrase.
+
+    A line break counts as a space, and the phrase may not start or end inside a word or a number.
+    """
     pattern = r"\s+".join(map(re.escape, phrase.split()))
     if re.match(r"\w", phrase.strip()):
         pattern = rf"(?<!\w)(?<!\d[.,]){pattern}"

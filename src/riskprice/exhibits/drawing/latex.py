@@ -1,4 +1,4 @@
-"""Text and tables as LaTeX that needs only the booktabs package.
+"""Typeset text and tables as LaTeX that needs only the booktabs package.
 
 pandas' Styler can write booktabs too, but it neither fits a wide table to the page nor escapes
 Greek letters.
@@ -15,8 +15,8 @@ from riskprice.exhibits.drawing.printed import (
     LINE_LENGTHS,
     Column,
     PrintedTable,
-    column_blocks,
     line_length,
+    split_into_blocks,
 )
 
 SYMBOLS = {
@@ -54,6 +54,8 @@ SYMBOL = "|".join(map(re.escape, SYMBOLS))
 # Greek word may begin with letters that are symbols when they stand alone.
 FOREIGN_WORD = rf"[α-ωΓ]*(?!{SYMBOL})[^{SAFE}]+"
 SPECIAL = re.compile(rf"(?P<foreign>{FOREIGN_WORD}(?: {FOREIGN_WORD})*)|{SYMBOL}")
+# Where a long name may break: within camelCase, or after an underscore. The first alternative
+# matches a LaTeX command's name, so that it is passed over.
 BREAKS = re.compile(r"\\csname \w+|(?<=[a-z])(?=[A-Z])|(?<=\\_)")
 BLANKS = re.compile(rf"(?:(?!{THIN_SPACE})[\s\x00-\x1f\x7f])+")
 
@@ -62,17 +64,17 @@ LINES_PER_PAGE = 48  # in the largest of those sizes
 
 
 def escape(text: str) -> str:
-    """Text that stays text. Other scripts show under XeLaTeX or LuaLaTeX, else as code points."""
-    return SPECIAL.sub(_escaped, BLANKS.sub(" ", text))
+    """Escape a text for LaTeX. Other scripts show under XeLaTeX or LuaLaTeX, else as codes."""
+    return SPECIAL.sub(_escape_match, BLANKS.sub(" ", text))
 
 
-def foreign_words(text: str) -> list[str]:
-    """The parts of a text that pdfLaTeX cannot set."""
+def find_foreign_words(text: str) -> list[str]:
+    """Find the parts of a text that pdfLaTeX cannot set."""
     matches = SPECIAL.finditer(BLANKS.sub(" ", text))
     return [match[0] for match in matches if match["foreign"]]
 
 
-def _escaped(match: re.Match[str]) -> str:
+def _escape_match(match: re.Match[str]) -> str:
     if not match["foreign"]:
         return SYMBOLS[match[0]]
     # macros.tex defines these two, which find a font. Without that file \csname does nothing.
@@ -84,29 +86,29 @@ def _escaped(match: re.Match[str]) -> str:
     )
 
 
-def label(*parts: str | None) -> str:
-    """A cross-reference label such as ``fig:corrected:firm-count``."""
+def make_label(*parts: str | None) -> str:
+    """Make a label for cross-references, such as ``fig:corrected:firm-count``."""
     return ":".join(re.sub(r"[^A-Za-z0-9]+", "-", part) for part in parts if part)
 
 
-def table(printed: PrintedTable, label: str) -> str:
-    """One float, or several if the table is too wide or too long for a page."""
+def typeset_table(printed: PrintedTable, label: str) -> str:
+    """Typeset a table as one float, or as several if it is too wide or too long for a page."""
     floats: list[str] = []
-    for columns in column_blocks(printed):
-        for rows in _pages(printed.rows, columns):
+    for columns in split_into_blocks(printed):
+        for rows in _split_into_pages(printed.rows, columns):
             if floats:
                 title = rf"{{\small Table~\ref{{{label}}}, continued.\par}}"
             else:
                 title = rf"\caption{{{escape(printed.caption)}}}\label{{{label}}}"
-            floats.append(_float(title, columns, rows))
+            floats.append(_typeset_float(title, columns, rows))
     return "\n".join(floats)
 
 
-def _float(title: str, columns: list[Column], rows: list[list[str]]) -> str:
+def _typeset_float(title: str, columns: list[Column], rows: list[list[str]]) -> str:
     length = line_length(columns)
     padding = 6 if length == LINE_LENGTHS[0] else 3
-    head = " & ".join(map(_heading, columns))
-    body = [" & ".join(_cell(row, column, length) for column in columns) for row in rows]
+    head = " & ".join(map(_typeset_heading, columns))
+    body = [" & ".join(_typeset_cell(row, column, length) for column in columns) for row in rows]
     lines = [
         r"\begin{table}[htbp]",
         r"\centering",
@@ -124,12 +126,13 @@ def _float(title: str, columns: list[Column], rows: list[list[str]]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _pages(rows: list[list[str]], columns: list[Column]) -> Iterator[list[list[str]]]:
+def _split_into_pages(rows: list[list[str]], columns: list[Column]) -> Iterator[list[list[str]]]:
+    """Split rows into pages. Smaller type fits more lines, and a wrapped cell takes several."""
     room = LINES_PER_PAGE * line_length(columns) // LINE_LENGTHS[0]
     page: list[list[str]] = []
     used = 0
     for row in rows:
-        height = max(_lines(row[column.position], column) for column in columns)
+        height = max(_count_lines(row[column.position], column) for column in columns)
         if page and used + height > room:
             yield page
             page, used = [], 0
@@ -138,7 +141,7 @@ def _pages(rows: list[list[str]], columns: list[Column]) -> Iterator[list[list[s
     yield page
 
 
-def _lines(text: str, column: Column) -> int:
+def _count_lines(text: str, column: Column) -> int:
     return math.ceil(len(text) / max(column.width - GAP, 1))
 
 
@@ -146,19 +149,20 @@ def _alignment(column: Column) -> str:
     return "r" if column.is_numeric else "l"
 
 
-def _heading(column: Column) -> str:
+def _typeset_heading(column: Column) -> str:
+    """Typeset a column's heading, with its lines stacked if it has several."""
     if len(column.heading) <= 1:
         return escape("".join(column.heading))
     stacked = r"\\".join(map(escape, column.heading))
     return rf"\begin{{tabular}}[b]{{@{{}}{_alignment(column)}@{{}}}}{stacked}\end{{tabular}}"
 
 
-def _cell(row: list[str], column: Column, line_length: int) -> str:
+def _typeset_cell(row: list[str], column: Column, line_length: int) -> str:
+    """Typeset a row's cell in this column. Wrapped text goes in a box of the column's width."""
     text = escape(row[column.position])
     if not column.is_wrapped:
         return text
-    # A vendor's column name can be wider than the box, with no space to break at. The first choice
-    # passes over a command's own name.
+    # A vendor's column name can be wider than the box, with no space to break at.
     breakable = BREAKS.sub(lambda match: match[0] or r"\allowbreak{}", text)
     share = (column.width - GAP) / line_length
     return rf"\parbox[t]{{{share:.2f}\linewidth}}{{\raggedright {breakable}\strut}}"

@@ -1,4 +1,4 @@
-"""Figures that show one market series."""
+"""Plot one series of the whole market by year, with or without its band."""
 
 import pandas as pd
 
@@ -6,10 +6,13 @@ from riskprice.exhibits.content import FigureExhibit
 from riskprice.exhibits.drawing.canvas import Canvas
 
 
-def market_plot(
+def plot_market(
     canvas: Canvas, market: pd.DataFrame, column: str, label: str, caption: str, band: str = ""
 ) -> FigureExhibit:
-    """Plot `column` by year; if `band` names one, between `column_low` and `column_high`."""
+    """Plot `column` of `market` by year, with `label` on the vertical axis.
+
+    If `band` gives a legend's entry, also shade from ``{column}_low`` to ``{column}_high``.
+    """
     market = market.set_index("year")
     figure, (axes,) = canvas.panels()
     if market[column].isna().all():

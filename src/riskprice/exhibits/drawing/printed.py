@@ -1,4 +1,8 @@
-"""A table as it is printed, and how it is fitted to a page. LaTeX and Word share this."""
+"""Fit a table's printed cells to the width of a page. LaTeX and Word both use this.
+
+Widths are counted in characters. A table that is too wide first gets smaller type and wrapped
+text, and is then split into blocks of columns that stand one below the other.
+"""
 
 import textwrap
 from collections.abc import Iterator
@@ -15,7 +19,7 @@ GAP = 2  # characters between columns
 
 @dataclass(frozen=True)
 class PrintedTable:
-    """Its cells are rounded and written out. `numeric` says which columns hold numbers."""
+    """A table whose cells are rounded and written out. `numeric` marks columns of numbers."""
 
     caption: str
     headings: list[str]
@@ -25,6 +29,8 @@ class PrintedTable:
 
 @dataclass(frozen=True)
 class Column:
+    """How one column of a `PrintedTable` is set."""
+
     position: int
     heading: list[str]  # its lines
     is_numeric: bool
@@ -32,9 +38,9 @@ class Column:
     width: int  # in characters, with the gap
 
 
-def column_blocks(table: PrintedTable) -> Iterator[list[Column]]:
-    """Columns that fit the page together; the first is repeated in each block."""
-    first, *others = _columns(table)
+def split_into_blocks(table: PrintedTable) -> Iterator[list[Column]]:
+    """Split the columns into blocks that each fit the page. Each repeats the first column."""
+    first, *others = _measure_columns(table)
     block = [first]
     for column in others:
         if len(block) > 1 and width_of(block) + column.width > LINE_LENGTHS[-1] + OVERHANG:
@@ -49,19 +55,22 @@ def width_of(columns: list[Column]) -> int:
 
 
 def line_length(columns: list[Column]) -> int:
-    """That of the largest type in which these columns fit."""
+    """Return the length of a line in the largest type in which these columns fit."""
     return next((each for each in LINE_LENGTHS if width_of(columns) <= each), LINE_LENGTHS[-1])
 
 
-def _columns(table: PrintedTable) -> list[Column]:
+def _measure_columns(table: PrintedTable) -> list[Column]:
+    """Measure every column, wrapping more of them if the table would be too wide."""
     for limit in LONGEST_CELLS:
-        columns = [_column(table, position, limit) for position in range(len(table.headings))]
+        columns = [
+            _measure_column(table, position, limit) for position in range(len(table.headings))
+        ]
         if width_of(columns) <= LINE_LENGTHS[-1]:
             break
     return columns
 
 
-def _column(table: PrintedTable, position: int, longest_cell: int) -> Column:
+def _measure_column(table: PrintedTable, position: int, longest_cell: int) -> Column:
     heading = textwrap.wrap(table.headings[position], HEADING_LENGTH, break_long_words=False)
     length = max((len(row[position]) for row in table.rows), default=0)
     is_numeric = table.numeric[position]

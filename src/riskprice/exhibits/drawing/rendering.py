@@ -1,4 +1,7 @@
-"""Making a topic's figures and tables, as objects or as files."""
+"""Call a topic's functions, and turn the exhibits that they return into files.
+
+The workflow calls `render` for a whole topic. Python calls `draw` or `tabulate` for one exhibit.
+"""
 
 import json
 import re
@@ -17,120 +20,133 @@ from riskprice.exhibits.drawing import latex
 from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.exhibits.drawing.finishing import TextFinisher
 from riskprice.exhibits.drawing.images import save_images
-from riskprice.exhibits.drawing.labels import unused_note
+from riskprice.exhibits.drawing.labels import describe_unused_labels
 from riskprice.exhibits.results import Results
 from riskprice.messages import warn
 from riskprice.settings.style import Style
 from riskprice.storage import csv_text
 
+PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")  # all of ASCII's, any of which can be markup
+
 
 def draw(topic: Topic, name: str, results: Results, canvas: Canvas) -> FigureExhibit:
-    """One figure, with the data's caveats on it. The canvas's style must be in force."""
-    plot, wording = _draw(topic, name, results, canvas)
-    warn(unused_note(wording.unused_labels(), wording.texts, f"the figure {name}"))
-    return plot
+    """Draw one figure, with the data's caveats on it. Call this within `canvas.applied()`."""
+    exhibit, finisher = _draw(topic, name, results, canvas)
+    warn(describe_unused_labels(finisher.unused_labels(), finisher.texts, f"the figure {name}"))
+    return exhibit
 
 
 def tabulate(topic: Topic, name: str, results: Results) -> TableExhibit:
-    sheet: TableExhibit = topic.function(name)(results.read_by(topic))
-    caption = " ".join([sheet.caption, *results.caveats.sentences()])
-    return replace(sheet, data=results.caveats.stamp(sheet.data), caption=caption)
+    """Make one table, with the data's caveats in its caption and its rows."""
+    table: TableExhibit = topic.function(name)(results.read_by(topic))
+    caption = " ".join([table.caption, *results.caveats.sentences()])
+    return replace(table, data=results.caveats.stamp(table.data), caption=caption)
 
 
 def render(topic_name: str, spec_name: str, **given: Any) -> dict[str, Any]:
-    """The outputs of a topic's rule, from its tables and settings.
+    """Make the outputs of a topic's rule from the tables and settings that it is `given`.
 
-    They are each exhibit in each form, the figures' `captions` for Snakemake's report, and in
-    `shown` what riskprice's own documents need. `spec_name` is empty for a topic of the dataset.
+    `spec_name` is empty for a topic that is made once for the dataset. The outputs are:
+
+    - each exhibit in each format, such as ``firm_count_pdf`` and ``sample_funnel_csv``;
+    - ``captions``, the figures' captions for Snakemake's own report;
+    - ``shown``, a table with a row for each exhibit, from which riskprice's report is written.
     """
     topic, results = TOPICS[topic_name], Results.of(**given)
     style = Style.parse(results.settings["figures"])
-    made: dict[str, Any] = {}
+    outputs: dict[str, Any] = {"captions": ""}
     shown: dict[str, dict[str, Any]] = {}
     for name in topic.figures:
         images, shown[name] = _render_figure(topic, name, results, style)
-        made |= {f"{name}_{form}": image for form, image in images.items()}
-    made["captions"] = "".join(_restructured(name, shown[name]["caption"]) for name in shown)
+        outputs |= {f"{name}_{form}": image for form, image in images.items()}
+        outputs["captions"] += _mark_up_caption(name, shown[name]["caption"])
     for name in topic.tables:
-        watched, read = _watched(results)
-        sheet = tabulate(topic, name, watched)
-        printed = TextFinisher(style, results.settings, read).of_table(sheet)
-        made[f"{name}_csv"] = csv_text(sheet.data)
-        label = latex.label("tab", style.latex_prefix, spec_name, name)
-        made[f"{name}_tex"] = latex.table(printed, label)
+        watched, tables_read = _watch_reading(results)
+        table = tabulate(topic, name, watched)
+        printed = TextFinisher(style, results.settings, tables_read).finish_table(table)
+        label = latex.make_label("tab", style.latex_prefix, spec_name, name)
+        outputs[f"{name}_csv"] = csv_text(table.data)
+        outputs[f"{name}_tex"] = latex.typeset_table(printed, label)
         shown[name] = asdict(printed)
     contents = [json.dumps(each) for each in shown.values()]
-    made["shown"] = pd.DataFrame(
+    outputs["shown"] = pd.DataFrame(
         {"topic": topic.name, "spec": spec_name, "name": list(shown), "content": contents}
     )
-    return made
+    return outputs
 
 
 def _render_figure(
     topic: Topic, name: str, results: Results, style: Style
 ) -> tuple[dict[str, bytes], dict[str, Any]]:
-    """Its files by format, and what the documents need to know of it."""
+    """Draw a figure. Return its files by format, and what the report needs to know of it."""
     canvas = Canvas(style)
     with canvas.applied():
-        plot, wording = _draw(topic, name, results, canvas)
-        images = save_images(plot.figure, plot.caption, style.files(name), style.dpi)
+        exhibit, finisher = _draw(topic, name, results, canvas)
+        images = save_images(exhibit.figure, exhibit.caption, style.files(name), style.dpi)
     return images, {
-        "caption": plot.caption,
+        "caption": exhibit.caption,
         "image": b64encode(images["png"]).decode(),
-        "why_blank": _why_blank(plot.figure),
-        "texts": sorted(wording.texts),
-        "unused_labels": wording.unused_labels(),
+        "why_blank": _why_blank(exhibit.figure),
+        "texts": sorted(finisher.texts),
+        "unused_labels": finisher.unused_labels(),
     }
 
 
 def _draw(
     topic: Topic, name: str, results: Results, canvas: Canvas
 ) -> tuple[FigureExhibit, TextFinisher]:
+    """Call a figure's function, add the caveats, and finish its text."""
     results = results.read_by(topic)
-    thin_years = set() if topic.thin_years else _thin_years(results["market"])
-    watched, read = _watched(results, without_years=thin_years)
-    plot: FigureExhibit = topic.function(name)(watched, canvas)
-    caption = [plot.caption]
+    thin_years = set() if topic.thin_years else _find_thin_years(results["market"])
+    watched, tables_read = _watch_reading(results, without_years=thin_years)
+    exhibit: FigureExhibit = topic.function(name)(watched, canvas)
+    caption = [exhibit.caption]
     if thin_years:
         caption.append("Years with few firms are left out.")
-    if caveats := " ".join(results.caveats.sentences()):
-        plot.figure.suptitle(caveats, x=0.99, ha="right", size=canvas.small, weight="bold")
+    caveats = " ".join(results.caveats.sentences())
+    if caveats:
+        exhibit.figure.suptitle(caveats, x=0.99, ha="right", size=canvas.small, weight="bold")
         caption.append(caveats)
-    for axes in plot.figure.axes:
+    for axes in exhibit.figure.axes:
         if results.caveats.is_mid_year and axes.get_xlabel() == "Year":
             axes.set_xlabel("Year (market caps of mid-year)")
-    wording = TextFinisher(canvas.style, results.settings, read)
-    wording.apply_to(plot.figure)
-    return FigureExhibit(plot.figure, wording.of_text(" ".join(caption))), wording
+    finisher = TextFinisher(canvas.style, results.settings, tables_read)
+    finisher.apply_to(exhibit.figure)
+    return FigureExhibit(exhibit.figure, finisher.finish_text(" ".join(caption))), finisher
 
 
-def _thin_years(market: pd.DataFrame) -> set[int]:
+def _find_thin_years(market: pd.DataFrame) -> set[int]:
+    """Find the years that have some firms, but too few to count as well covered."""
     return set(market["year"][market["firms"] > 0]) - set(well_covered(market).index)
 
 
-def _watched(
+def _watch_reading(
     results: Results, without_years: Collection[int] = ()
 ) -> tuple[Results, list[pd.DataFrame]]:
-    """The results less some years, and a list that gathers the tables that are read from them."""
-    read: list[pd.DataFrame] = []
+    """Wrap the results, to learn which tables an exhibit reads and to hide some years from it.
+
+    Return the wrapped results, and a list to which each table is added when it is read.
+    """
+    tables_read: list[pd.DataFrame] = []
 
     def load(table: str) -> pd.DataFrame:
         rows = results[table]
-        read.append(rows)
-        is_series = "year" in rows and "name" not in rows  # a named contract stays, in any year
+        tables_read.append(rows)
+        # A table with names lists events or guarantees, which are shown whatever their year.
+        is_series = "year" in rows and "name" not in rows
         return rows[~rows["year"].isin(without_years)] if without_years and is_series else rows
 
-    return replace(results, load=load), read
+    return replace(results, load=load), tables_read
 
 
 def _why_blank(figure: Figure) -> str:
-    """What a figure says in place of data, if none of its panels has any."""
+    """Return the text that stands in place of a figure's data, or nothing if it has data."""
     if any(axes.axison for axes in figure.axes):
         return ""
     return " ".join(text.get_text() for axes in figure.axes for text in axes.texts).strip()
 
 
-def _restructured(name: str, caption: str) -> str:
-    """A caption as reStructuredText, between the marks that `pipeline.exhibit_files` looks for."""
-    escaped = re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(caption.split()))
+def _mark_up_caption(name: str, caption: str) -> str:
+    """Write a caption as reStructuredText, between the marks that `exhibit_files` looks for."""
+    escaped = PUNCTUATION.sub(r"\\\g<0>", " ".join(caption.split()))
     return f".. start of {name}.\n\n{escaped}\n\n.. end of {name}.\n\n"

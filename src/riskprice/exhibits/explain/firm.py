@@ -1,4 +1,4 @@
-"""One firm's way through the study, in words and figures."""
+"""Put together the explanation of one firm: its outcome, then a section for each step."""
 
 from difflib import get_close_matches
 
@@ -12,9 +12,15 @@ from riskprice.screen.statistics import measure_firms
 from riskprice.screen.verdicts import KEPT, find_verdicts
 from riskprice.stages.memory import Memory
 
+MOST_SUGGESTIONS = 5  # of firms that the user may have meant, to keep the message short
+
 
 def explain_firm(memory: Memory, firm: object, log: pd.DataFrame | None = None) -> Explanation:
-    """`log` is the cleaning log of an earlier reading, which this one must repeat."""
+    """Explain one firm, given its id, its ticker or its name.
+
+    The source is read again, since an estimate does not keep the amounts of dropped rows. If `log`
+    gives the cleaning log of the earlier reading, a source that has changed since is refused.
+    """
     cleaned = clean_source(memory.source.origin, memory.source.settings)
     if log is not None and not _is_unchanged(cleaned, memory, log):
         raise InputError("the source has changed since this estimate was made. Estimate it again.")
@@ -22,12 +28,14 @@ def explain_firm(memory: Memory, firm: object, log: pd.DataFrame | None = None) 
     log_rows = cleaned.log.join(cleaned.amounts())[cleaned.log["firm"] == firm]
     history = cleaned.panel[cleaned.panel["firm"] == firm]
 
-    sections = [section("Source rows", source_rows.source_rows(log_rows))]
+    sections = [section("Source rows", source_rows.list_rows(log_rows))]
     if history.empty:
-        outcome = source_rows.why_dropped(log_rows)
+        outcome = source_rows.explain_drop(log_rows)
     else:
-        outcome, later = _study_of(firm, log_rows, history, cleaned.panel, memory)
-        sections += later
+        outcome, later_sections = _explain_later_steps(
+            firm, log_rows, history, cleaned.panel, memory
+        )
+        sections += later_sections
 
     name = history["name"].iloc[-1] if len(history) else firm
     title = firm if name == firm else f"{firm} ({name})"
@@ -36,29 +44,40 @@ def explain_firm(memory: Memory, firm: object, log: pd.DataFrame | None = None) 
     return Explanation("\n\n".join([opening, *sections]))
 
 
-def _study_of(
+def _explain_later_steps(
     firm: str, log_rows: pd.DataFrame, history: pd.DataFrame, panel: pd.DataFrame, memory: Memory
 ) -> tuple[str, list[str]]:
-    """The outcome in a sentence, and the sections that follow cleaning."""
-    spec, tested = memory.setup.spec(), _tested(firm, panel, memory)
+    """Follow a cleaned firm through the filters and the model.
+
+    Return its outcome in a sentence, and the sections for the steps that it reaches.
+    """
+    spec, tested = memory.setup.spec(), _test_firm(firm, panel, memory)
     sections = [
-        section("Cash flow and fixed charges", source_rows.flows(log_rows, history, memory.source)),
-        section("Volatility", screening.volatility(tested, history, spec)),
-        section("Tests", screening.tests(tested, spec)),
+        section(
+            "Cash flow and fixed charges",
+            source_rows.derive_flows(log_rows, history, memory.source),
+        ),
+        section("Volatility", screening.explain_volatility(tested, history, spec)),
+        section("Tests", screening.list_tests(tested, spec)),
     ]
     if tested["verdict"] != KEPT:
-        return screening.why_dropped(tested, history, spec), sections
+        return screening.explain_drop(tested, history, spec), sections
 
-    firm_years = memory.table("firm_years")
-    own = firm_years[firm_years["firm"] == firm]
-    if own.empty:  # in real time, where it passed only after its last year
+    all_firm_years = memory.table("firm_years")
+    firm_years = all_firm_years[all_firm_years["firm"] == firm]
+    if firm_years.empty:  # in real time, where it passed only after its last year
         return "It passes the tests, but had not yet done so in any of its own years.", sections
-    sections.append(section("The price of risk", valuation.equation(own, history, spec)))
-    return valuation.outcome(own), sections
+    sections.append(
+        section("The price of risk", valuation.work_through_equation(firm_years, history, spec))
+    )
+    return valuation.state_outcome(firm_years), sections
 
 
-def _tested(firm: str, panel: pd.DataFrame, memory: Memory) -> pd.Series:
-    """The firm's row of the table `firms`, which does not exist if the filters leave no firm."""
+def _test_firm(firm: str, panel: pd.DataFrame, memory: Memory) -> pd.Series:
+    """Return the firm's statistics and verdict, as in its row of the table `firms`.
+
+    That table cannot be made if the filters keep no firm, so the tests are first run here.
+    """
     spec = memory.setup.spec()
     firms = measure_firms(panel, spec.engine)
     firms["verdict"] = find_verdicts(firms, spec)
@@ -72,20 +91,27 @@ def _is_unchanged(cleaned: CleanPanel, memory: Memory, log: pd.DataFrame) -> boo
 
 
 def _find_firm(given: str, cleaned: CleanPanel) -> str:
-    """By its id, by its ticker in any spelling, or by its whole name."""
+    """Find a firm by its id, else by its ticker in any spelling, else by its whole name."""
     ids = [firm for firm in cleaned.log["firm"].unique() if firm]
     if given in ids:
         return given
     tickers = cleaned.dates.drop_duplicates("firm").set_index("firm")["ticker"]
-    aliases = {f"{firm}|{tickers.get(firm, firm)}": firm for firm in ids}
-    matching = [aliases[alias] for alias in match_ids(aliases, [given])]
     names = cleaned.panel.drop_duplicates("firm", keep="last").set_index("firm")["name"]
-    matching = matching or list(names.index[names.str.casefold() == given.casefold()])
-    if len(matching) == 1:
-        return matching[0]
+    aliases = {f"{firm}|{tickers.get(firm, firm)}": firm for firm in ids}
+    matches = [aliases[alias] for alias in match_ids(aliases, [given])]
+    if not matches:
+        matches = list(names.index[names.str.casefold() == given.casefold()])
+    if len(matches) == 1:
+        return matches[0]
 
-    matching = matching or list(names.index[names.str.contains(given, case=False, regex=False)])
-    matching = matching or get_close_matches(given.upper(), ids, n=3)
-    shown = [f"{firm} ({names[firm]})" if firm in names else firm for firm in matching[:5]]
+    suggestions = (
+        matches
+        or list(names.index[names.str.contains(given, case=False, regex=False)])
+        or get_close_matches(given.upper(), ids, n=3)
+    )
+    shown = [
+        f"{firm} ({names[firm]})" if firm in names else firm
+        for firm in suggestions[:MOST_SUGGESTIONS]
+    ]
     advice = f"Did you mean {' or '.join(shown)}?" if shown else f"Its first is '{ids[0]}'."
     raise InputError(f"the source has no firm with the id '{given}'. {advice}")

@@ -1,4 +1,4 @@
-"""Laying out an explanation for a terminal or a notebook."""
+"""Set sections, tables and numbers as plain text, for a terminal or a notebook."""
 
 import textwrap
 from collections.abc import Iterable, Mapping
@@ -8,6 +8,7 @@ import pandas as pd
 
 from riskprice.wording import format_number
 
+FEWEST_DIGITS = 4  # of an amount, so that a reader can redo the sums
 WIDTH = 96
 INDENT = "    "  # of a table or an equation, which is never wrapped
 
@@ -20,6 +21,7 @@ class Explanation(str):
 
 
 def section(title: str, paragraphs: Iterable[str]) -> str:
+    """Underline the title and wrap the paragraphs, but not those that are indented."""
     blocks = [
         each if each.startswith(INDENT) else textwrap.fill(each, WIDTH)
         for each in paragraphs
@@ -28,28 +30,31 @@ def section(title: str, paragraphs: Iterable[str]) -> str:
     return f"{title}\n{'-' * len(title)}\n" + "\n\n".join(blocks)
 
 
-def table(columns: Mapping[str, Iterable[object]], left: Iterable[str] = ()) -> str:
-    """Columns under their headings: figures to the right, and those named in `left` to the left."""
+def table(columns: Mapping[str, Iterable[object]], align_left: Iterable[str] = ()) -> str:
+    """Set columns under their headings, aligned right unless `align_left` names them."""
     padded = []
     for heading, cells in columns.items():
         texts = [heading, *map(str, cells)]
         width = max(map(len, texts))
         padded.append(
-            [text.ljust(width) if heading in left else text.rjust(width) for text in texts]
+            [text.ljust(width) if heading in align_left else text.rjust(width) for text in texts]
         )
-    return display("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+    return indent_lines("  ".join(row).rstrip() for row in zip(*padded, strict=True))
 
 
-def display(lines: Iterable[str]) -> str:
+def indent_lines(lines: Iterable[str]) -> str:
     return "\n".join(INDENT + line for line in lines)
 
 
 def amount(value: float) -> str:
-    """In the source's own unit, to at least four digits."""
+    """Write an amount in the source's unit, to four digits or more: 12,345 or 1.235."""
     if pd.isna(value):
         return "missing"
-    digits = int(np.log10(abs(value))) + 1 if value and np.isfinite(value) else 4
-    return number(value, f",.{max(4 - digits, 0)}f")
+    if value == 0 or np.isinf(value):
+        return number(value, ",.0f")
+    whole_digits = int(np.log10(abs(value))) + 1
+    decimals = max(FEWEST_DIGITS - whole_digits, 0)
+    return number(value, f",.{decimals}f")
 
 
 def number(value: float, form: str) -> str:

@@ -1,4 +1,7 @@
-"""A firm's σ, and each test with its figure and its threshold. `firm` is its row of `firms`."""
+"""Explain a firm's σ, and each filter's test with its figure and its threshold.
+
+Throughout, `firm` is the firm's row of the table `firms`, and `history` its rows of the panel.
+"""
 
 import numpy as np
 import pandas as pd
@@ -17,43 +20,45 @@ ESTIMATORS = {
 }
 
 
-def volatility(firm: pd.Series, history: pd.DataFrame, spec: Specification) -> list[str]:
+def explain_volatility(firm: pd.Series, history: pd.DataFrame, spec: Specification) -> list[str]:
     if len(history) < FEWEST_YEARS:
         return [f"σ, the volatility of growth, cannot be measured on {len(history)} year(s)."]
     growth = _growth(history)
-    said = (
+    text = (
         f"σ is the volatility of growth. The {len(growth)} growth rates have a mean of "
         f"{number(growth.mean(), '.1%')} and a sample standard deviation of {growth.std():.4f}."
     )
     if pd.notna(firm.get("sigma")):
-        said += (
+        text += (
             f" With volatility={spec.volatility}, σ is {ESTIMATORS[spec.volatility]}: "
             f"σ = {firm['sigma']:.4f}."
         )
     if spec.real_time:
-        said += " In real time each year has its own σ and tests; these are the last."
-    return [said]
+        text += " In real time each year has its own σ and tests; these are the last."
+    return [text]
 
 
-def tests(firm: pd.Series, spec: Specification) -> list[str]:
-    rows = [(each.verdict, *_test(each, firm, spec)) for each in FILTERS]
+def list_tests(firm: pd.Series, spec: Specification) -> list[str]:
+    """Write a table of every filter's test and its result, with a paragraph on either side."""
+    rows = [(each.verdict, *_describe_test(each, firm, spec)) for each in FILTERS]
     names, figures, thresholds, results = zip(*rows, strict=True)
     columns = {"test": names, "figure": figures, "to pass": thresholds, "result": results}
     return [
         "A firm is kept if it passes every test. The first that it fails is its verdict.",
-        table(columns, left=columns),
+        table(columns, align_left=columns),
         "β₀ is the constant in the regression Δδ/δ = β₀ + β₁/δ. If it is clearly negative, δ keeps "
         "returning to one level, which the model rules out. The Shapiro–Wilk test asks whether "
         "figures could come from a normal distribution.",
     ]
 
 
-def _test(test: Filter, firm: pd.Series, spec: Specification) -> tuple[str, str, str]:
+def _describe_test(test: Filter, firm: pd.Series, spec: Specification) -> tuple[str, str, str]:
+    """Return a test's figure, what passing needs, and the result."""
     if not test.applies(spec):
         return "", "", f"not used ({test.setting}={test.off})"
     needs_statistics = test.verdict not in ("duplicate", "too_few_years")
-    lacks_own = bool(test.columns) and firm[list(test.columns)].isna().all()
-    if needs_statistics and (firm["years"] < FEWEST_YEARS or lacks_own):
+    lacks_statistics = bool(test.columns) and firm[list(test.columns)].isna().all()
+    if needs_statistics and (firm["years"] < FEWEST_YEARS or lacks_statistics):
         return "", "", "cannot be computed"
     fails = test.fails(firm.to_frame().T.infer_objects(), spec).iloc[0]
     return *_figure_and_threshold(test, firm, spec), "fails" if fails else "passes"
@@ -81,17 +86,19 @@ def _figure_and_threshold(test: Filter, firm: pd.Series, spec: Specification) ->
     return test.evidence(firm, spec), f"not: {test.meaning}"
 
 
-def why_dropped(firm: pd.Series, history: pd.DataFrame, spec: Specification) -> str:
+def explain_drop(firm: pd.Series, history: pd.DataFrame, spec: Specification) -> str:
+    """Say which test dropped the firm, which year weighed most, and how to switch it off."""
     assert firm["verdict"] != KEPT
     test = BY_VERDICT[firm["verdict"]]
     figure, threshold = _figure_and_threshold(test, firm, spec)
-    said = f"The test {test.verdict} drops it: {figure}, where passing needs {threshold}."
+    text = f"The test {test.verdict} drops it: {figure}, where passing needs {threshold}."
     remedy = f" {test.setting}={test.off} switches this test off." if test.setting else ""
-    return f"{said} {_telling_year(test.verdict, history, spec)}".strip() + remedy
+    year = _describe_worst_year(test.verdict, history, spec)
+    return f"{text} {year}".strip() + remedy
 
 
-def _telling_year(verdict: str, history: pd.DataFrame, spec: Specification) -> str:
-    """A test looks at all years together. This names the one that weighs most."""
+def _describe_worst_year(verdict: str, history: pd.DataFrame, spec: Specification) -> str:
+    """Name the year that weighs most in a failed test, which looks at all years together."""
     by_year = history.set_index("year")
     flow, cap = by_year["state_variable"], by_year["market_cap"]
     if verdict == "too_few_years":
@@ -121,4 +128,5 @@ def _telling_year(verdict: str, history: pd.DataFrame, spec: Specification) -> s
 
 
 def _growth(history: pd.DataFrame) -> pd.Series:
+    """Compute the yearly change in ln δ."""
     return np.log(history.set_index("year")["state_variable"]).diff().dropna()

@@ -1,4 +1,8 @@
-"""A firm's source rows, and δ and the fixed charges that come of them."""
+"""Explain what cleaning did to a firm's rows, and how they give δ and the fixed charges.
+
+Throughout, `rows` are the firm's rows of the cleaning log with their amounts, and `history` its
+rows of the panel.
+"""
 
 import numpy as np
 import pandas as pd
@@ -7,29 +11,30 @@ from riskprice.clean import NON_POSITIVE, STATEMENT_FIELDS
 from riskprice.exhibits.explain.plain_text import amount, number, table
 from riskprice.settings.setup import NamedSource
 
-PANEL = ("state_variable", "fixed_costs", "coupon_rate", "liabilities", "cash", "market_cap")
+# The amounts of a source that gives δ itself. One that gives statements has `cfo` and the like.
+PANEL_FIELDS = ("state_variable", "fixed_costs", "coupon_rate", "liabilities", "cash", "market_cap")
 
 
-def source_rows(rows: pd.DataFrame) -> list[str]:
-    """`rows` are the firm's in the cleaning log, with their amounts."""
+def list_rows(rows: pd.DataFrame) -> list[str]:
+    """Tabulate the rows, each with its place in the source and whether it was kept."""
     rows = rows.sort_values("year", kind="stable")
-    fields = STATEMENT_FIELDS if "cfo" in rows else PANEL
-    fates = rows["action"].where(rows["reason"] == "", rows["action"] + ": " + rows["reason"])
+    fields = STATEMENT_FIELDS if "cfo" in rows else PANEL_FIELDS
+    outcomes = rows["action"].where(rows["reason"] == "", rows["action"] + ": " + rows["reason"])
     columns = {
         "place": rows["place"],
         "year": rows["year"].astype("string").fillna("missing"),
         **{field: rows[field].map(amount) for field in fields},
-        "fate": fates,
+        "fate": outcomes,
     }
     return [
         "These are the amounts as cleaning took them, after any scaling, sums of quarters and "
         "joins of side files.",
-        table(columns, left=("place", "fate")),
+        table(columns, align_left=("place", "fate")),
     ]
 
 
-def why_dropped(rows: pd.DataFrame) -> str:
-    """For a firm of which cleaning left no row."""
+def explain_drop(rows: pd.DataFrame) -> str:
+    """Say why cleaning left none of the firm's rows."""
     non_positive = rows[(rows["reason"] == NON_POSITIVE) & (rows["state_variable"] <= 0)]
     if len(non_positive):
         first = non_positive.sort_values("year").iloc[0]
@@ -43,14 +48,14 @@ def why_dropped(rows: pd.DataFrame) -> str:
             "year, so all its rows go."
         )
     reasons = [
-        f"{reason} ({_years(group['year'])})"
+        f"{reason} ({_describe_years(group['year'])})"
         for reason, group in rows.groupby("reason", sort=False)
     ]
     return f"Cleaning drops all its rows: {'; '.join(reasons)}. The table below has their values."
 
 
-def flows(rows: pd.DataFrame, history: pd.DataFrame, source: NamedSource) -> list[str]:
-    """`history` is the firm's part of the canonical panel."""
+def derive_flows(rows: pd.DataFrame, history: pd.DataFrame, source: NamedSource) -> list[str]:
+    """Tabulate δ, its growth and the parts of the fixed charges F, year by year."""
     flow, costs = history["state_variable"], history["fixed_costs"]
     interest = history["coupon_rate"] * history["liabilities"]
     growth = np.log(flow).diff()
@@ -78,7 +83,8 @@ def flows(rows: pd.DataFrame, history: pd.DataFrame, source: NamedSource) -> lis
     return [f"{meaning} Growth is the change in ln δ.", table(columns)]
 
 
-def _years(years: pd.Series) -> str:
+def _describe_years(years: pd.Series) -> str:
+    """Write "2010 to 2017" for three or more years in a row, and otherwise list them."""
     known = sorted(set(years.dropna()))
     if len(known) > 2 and known[-1] - known[0] == len(known) - 1:
         return f"{known[0]} to {known[-1]}"

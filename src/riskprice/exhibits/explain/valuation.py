@@ -1,15 +1,19 @@
-"""The equation that gave a firm's last m̄. `firm_years` are that firm's rows of the table."""
+"""Explain a kept firm's m̄, by working through the equation of its last solved year.
+
+Throughout, `firm_years` are the firm's rows of that table, and `history` its rows of the panel.
+"""
 
 import pandas as pd
 
-from riskprice.exhibits.explain.plain_text import amount, display, number, table
+from riskprice.exhibits.explain.plain_text import amount, indent_lines, number, table
 from riskprice.models import event_firm
 from riskprice.models.firm import default_exponent
 from riskprice.settings.specification import Specification
 from riskprice.solve.firm_years import SOLVED, STATUSES
 
 
-def outcome(firm_years: pd.DataFrame) -> str:
+def state_outcome(firm_years: pd.DataFrame) -> str:
+    """Give the firm's last m̄ in a sentence, or say why it has none."""
     solved = firm_years[firm_years["status"] == SOLVED]
     if solved.empty:
         last = firm_years.iloc[-1]
@@ -21,10 +25,13 @@ def outcome(firm_years: pd.DataFrame) -> str:
     )
 
 
-def equation(firm_years: pd.DataFrame, history: pd.DataFrame, spec: Specification) -> list[str]:
+def work_through_equation(
+    firm_years: pd.DataFrame, history: pd.DataFrame, spec: Specification
+) -> list[str]:
+    """Write the paragraphs: m̄ in each year, the last year's inputs, and the steps to equity."""
     paragraphs = [
         "In each year, m̄ is the number at which the model's value of equity E is the market cap.",
-        _each_year(firm_years),
+        _tabulate_years(firm_years),
     ]
     solved = firm_years[firm_years["status"] == SOLVED]
     if solved.empty:
@@ -44,28 +51,30 @@ def equation(firm_years: pd.DataFrame, history: pd.DataFrame, spec: Specificatio
     return [
         *paragraphs,
         f"{inputs} With m̄ = {number(row['mbar'], '.4f')}:",
-        *_steps(row, cash, spec),
+        *_write_steps(row, cash, spec),
     ]
 
 
-def _each_year(firm_years: pd.DataFrame) -> str:
+def _tabulate_years(firm_years: pd.DataFrame) -> str:
     columns = {
         "year": firm_years["year"],
         "market_cap": firm_years["market_cap"].map(amount),
         "m̄": ["" if pd.isna(each) else number(each, ".4f") for each in firm_years["mbar"]],
         "": firm_years["status"].map(STATUSES).fillna(""),
     }
-    return table(columns, left=[""])
+    return table(columns, align_left=[""])
 
 
-def _steps(row: pd.Series, cash: float, spec: Specification) -> list[str]:
-    """E is worked out afresh from m̄, so that its match with the market cap is a check."""
+def _write_steps(row: pd.Series, cash: float, spec: Specification) -> list[str]:
+    """Work out the equity E afresh from m̄, so that its match with the market cap is a check."""
     flow, sigma = row["state_variable"], row["sigma"]
     payout = row["rate"] + row["mbar"] * sigma - row["growth"]
     rate = row["rate"] - spec.charge_growth
     charges = row["fixed_charges"] / rate
-    risk = sigma, rate, spec.event_hazard, spec.event_loss
-    equity = (1 - spec.tax) * (cash + float(event_firm.claim_value(flow, charges, payout, *risk)))
+    claim = event_firm.claim_value(
+        flow, charges, payout, sigma, rate, spec.event_hazard, spec.event_loss
+    )
+    equity = (1 - spec.tax) * (cash + float(claim))
 
     r = "(r − g)" if spec.charge_growth else "r"
     steps = [
@@ -74,7 +83,7 @@ def _steps(row: pd.Series, cash: float, spec: Specification) -> list[str]:
     ]
     if spec.event_hazard and spec.event_loss:
         steps.append(("equity", "E = (1 − tax)(cash + X)", amount(equity)))
-        remark = (
+        definition = (
             f"X is the shareholders' claim when an event, at a yearly rate of "
             f"{spec.event_hazard:g}, takes {spec.event_loss:.0%} of δ for good. The manual's page "
             "on credit and event risk gives its formula."
@@ -88,6 +97,9 @@ def _steps(row: pd.Series, cash: float, spec: Specification) -> list[str]:
             ("default barrier", "B = Kγ / (1 + γ)", amount(row["barrier"])),
             ("equity", "E = (1 − tax)(cash + A − K + (K − B)(B/A)^γ)", amount(equity)),
         ]
-        remark = ""
+        definition = ""
     lines = [f"{name:<24}{formula} = {value}" for name, formula, value in steps]
-    return [display(lines), f"The market cap is {amount(row['market_cap'])}. {remark}".strip()]
+    return [
+        indent_lines(lines),
+        f"The market cap is {amount(row['market_cap'])}. {definition}".strip(),
+    ]

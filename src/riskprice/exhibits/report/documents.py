@@ -1,4 +1,4 @@
-"""The files that close a run."""
+"""The function of the rule write_report, which writes every document that closes a run."""
 
 import json
 from typing import Any, NamedTuple
@@ -6,18 +6,20 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from riskprice.exhibits.report.finished_run import FinishedRun
-from riskprice.exhibits.report.headline import headline
-from riskprice.exhibits.report.key_numbers import key_numbers
-from riskprice.exhibits.report.latex_files import exhibits_document, macros
-from riskprice.exhibits.report.notes import all_notes, notes_on_exhibits
+from riskprice.exhibits.report.headline import write_headline
+from riskprice.exhibits.report.key_numbers import collect_key_numbers
+from riskprice.exhibits.report.latex_files import write_latex_document, write_macros
+from riskprice.exhibits.report.notes import list_all_notes, write_notes_on_exhibits
 from riskprice.exhibits.report.page import render_page
 from riskprice.exhibits.report.placement import Placement, find_exhibits_without_evidence
-from riskprice.exhibits.report.word import word_document
+from riskprice.exhibits.report.word import write_word_document
 from riskprice.exhibits.results import Results
 from riskprice.messages import warn
 
 
 class Documents(NamedTuple):
+    """The contents of that rule's outputs, under their names there."""
+
     page: str
     macros: str
     exhibits: str
@@ -33,30 +35,38 @@ def write_report(
     earlier_notes: list[tuple[str, str]],
     **tables: pd.DataFrame,
 ) -> Documents:
-    """The report, and the files for a thesis.
+    """Write the report, the LaTeX and Word files, the provenance and the headline.
 
-    `recorded` is every setting, and `all_files` the name and SHA-256 of every data file.
-    `earlier_notes` are those of the jobs before this one, each after its job's specification.
+    Parameters
+    ----------
+    exhibits
+        The tables `shown` of all topics, one below the other: a row for each exhibit.
+    recorded
+        Every setting.
+    all_files
+        The name and SHA-256 of every data file.
+    earlier_notes
+        The notes of the jobs before this one, as pairs of a specification and a note.
+    tables
+        The result tables that the prose and the firm explorer quote.
     """
     dataset = recorded["datasets"][recorded["dataset"]]
     headline_spec = recorded["specs"][dataset["specs"][-1]]
     specs = {"spec": headline_spec, "debiased": recorded["specs"]["debiased"]}
     results = Results(tables.__getitem__, tables, recorded | specs)
-    run, numbers = FinishedRun(results, recorded, exhibits, all_files), key_numbers(results)
+    run = FinishedRun(results, recorded, exhibits, all_files)
+    numbers = collect_key_numbers(results)
 
-    own_notes = notes_on_exhibits(run, numbers)
-    warn(*own_notes)
+    exhibit_notes = write_notes_on_exhibits(run, numbers)
+    warn(*exhibit_notes)
     left_out = find_exhibits_without_evidence(results)
     shown = [exhibit for exhibit in run.exhibits if exhibit.name not in left_out]
-    page = render_page(
-        run, numbers, all_notes(run, earlier_notes, own_notes), Placement(run, shown)
-    )
-
+    notes = list_all_notes(run, earlier_notes, exhibit_notes)
     return Documents(
-        page=page,
-        macros=macros(run, numbers),
-        exhibits=exhibits_document(run, shown),
-        word=word_document(run, shown),
+        page=render_page(run, numbers, notes, Placement(run, shown)),
+        macros=write_macros(run, numbers),
+        exhibits=write_latex_document(run, shown),
+        word=write_word_document(run, shown),
         provenance=json.dumps(run.provenance, ensure_ascii=False, indent=1) + "\n",
-        headline=headline(run, numbers),
+        headline=write_headline(run, numbers),
     )

@@ -1,4 +1,12 @@
-"""The data behind the report's firm explorer. explorer.js draws it."""
+"""Pack the data of the report's firm explorer as JSON, which explorer.js draws.
+
+The JSON has a list of firms, each sector's m̄ by year, and all firm-years by column::
+
+    {"listed": [["AAA", "Alder Inc", "Energy", true, "Kept, with …", [], [0, 2]]],
+     "sectors": {"Energy": {"2016": 0.31, "2017": 0.29}},
+     "posteriorBand": false,
+     "columns": {"year": [2016, 2017], "mbar": [0.35, 0.33], ...}}
+"""
 
 import json
 from collections.abc import Callable, Iterator
@@ -7,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from riskprice.exhibits.content import percent
+from riskprice.exhibits.captions import percent
 from riskprice.exhibits.results import Results
 from riskprice.screen.filters import BY_VERDICT
 from riskprice.screen.verdicts import KEPT
@@ -20,6 +28,7 @@ INPUTS = ["state_variable", "fixed_costs", "coupon_rate", "liabilities", "cash",
 # With its figures, the report then stays under 15 MB, which can be sent by e-mail.
 MOST_FIRM_YEARS = 35_000  # of about 100 bytes each
 MOST_LIST_BYTES = 4_000_000  # for the firms' names, verdicts and remarks
+SIGNIFICANT_DIGITS = 6  # more than the page shows
 
 
 class Explorer(NamedTuple):
@@ -27,7 +36,7 @@ class Explorer(NamedTuple):
     left_out: str  # what the page must say of firms for which there is no room
 
 
-class Entry(NamedTuple):
+class ListedFirm(NamedTuple):
     """A firm in the list. It is stored as an array, which explorer.js takes in this order."""
 
     id: str
@@ -39,50 +48,58 @@ class Entry(NamedTuple):
     rows: tuple[int, int] | None  # where its years start and end in the columns, if they are there
 
 
-def explorer(results: Results, without_paths: Callable[[str], str] = str) -> Explorer:
-    """If there is no room for all, kept firms come before dropped ones, and large before small."""
-    firms = _by_importance(results["firms"], results["panel"])
+def build_explorer(results: Results, without_paths: Callable[[str], str] = str) -> Explorer:
+    """Pack as many firms as there is room for: kept before dropped, and large before small."""
+    firms = _sort_by_importance(results["firms"], results["panel"])
     with_years = firms["firm"][firms["years"].cumsum() <= MOST_FIRM_YEARS]
-    rows = _years_of(with_years, results)
-    spans = {
-        firm: (int(at[0]), int(at[-1]) + 1) for firm, at in rows.groupby("firm").indices.items()
-    }
-    remarks = _remarks(results["cleaning_log"], without_paths)
+    rows = _join_firm_years(with_years, results)
+    positions = rows.groupby("firm").indices
+    spans = {firm: (int(each[0]), int(each[-1]) + 1) for firm, each in positions.items()}
+    remarks = _collect_remarks(results["cleaning_log"], without_paths)
     dropped_in_cleaning = sorted(remarks.keys() - set(firms["firm"]))
 
-    def entries() -> Iterator[Entry]:
+    def entries() -> Iterator[ListedFirm]:
         for firm in firms.itertuples():
-            verdict, kept = _verdict(firm, results.spec), firm.verdict == KEPT
-            said, span = remarks.get(firm.firm, []), spans.get(firm.firm)
-            yield Entry(firm.firm, firm.name, firm.sector, kept, verdict, said, span)
+            yield ListedFirm(
+                id=firm.firm,
+                name=firm.name,
+                sector=firm.sector,
+                kept=firm.verdict == KEPT,
+                verdict=_describe_verdict(firm, results.spec),
+                remarks=remarks.get(firm.firm, []),
+                rows=spans.get(firm.firm),
+            )
         for name in dropped_in_cleaning:
-            yield Entry(name, "", "", False, "Dropped in cleaning.", remarks[name], (0, 0))
+            yield ListedFirm(name, "", "", False, "Dropped in cleaning.", remarks[name], (0, 0))
 
-    listed = _as_many_as_fit(entries())
+    listed = _fill_list(entries())
     sectors = {
         name: dict(zip(part["year"], part["mbar"].round(4), strict=True))
         for name, part in results["sectors"].dropna(subset="mbar").groupby("sector")
     }
     # Years are stored by column, to keep them small.
-    columns = ",".join(f'"{name}":{_column(rows[name])}' for name in rows.columns.drop("firm"))
+    columns = ",".join(
+        f'"{name}":{_column_to_json(rows[name])}' for name in rows.columns.drop("firm")
+    )
     parts = {
         "listed": f"[{','.join(listed)}]",
-        "sectors": _json(sectors),
-        "posteriorBand": _json(results.spec.volatility == "posterior"),
+        "sectors": _to_json(sectors),
+        "posteriorBand": _to_json(results.spec.volatility == "posterior"),
         "columns": f"{{{columns}}}",
     }
     text = ",".join(f'"{name}":{part}' for name, part in parts.items())
     unlisted = len(firms) + len(dropped_in_cleaning) - len(listed)
-    return Explorer(f"{{{text}}}", _left_out(len(with_years), len(firms), unlisted))
+    return Explorer(f"{{{text}}}", _describe_left_out(len(with_years), len(firms), unlisted))
 
 
-def _by_importance(firms: pd.DataFrame, panel: pd.DataFrame) -> pd.DataFrame:
+def _sort_by_importance(firms: pd.DataFrame, panel: pd.DataFrame) -> pd.DataFrame:
     size = firms["firm"].map(panel.groupby("firm")["market_cap"].max())
     ranked = firms.assign(is_kept=firms["verdict"] == KEPT, largest_cap=size)
     return ranked.sort_values(["is_kept", "largest_cap", "firm"], ascending=[False, False, True])
 
 
-def _years_of(firms: pd.Series, results: Results) -> pd.DataFrame:
+def _join_firm_years(firms: pd.Series, results: Results) -> pd.DataFrame:
+    """Join these firms' inputs, m̄, status and band into one row for each firm-year."""
     panel = results["panel"]
     rows = panel[panel["firm"].isin(firms)].filter(["firm", "year", *INPUTS, "member"])
     tables = [
@@ -97,24 +114,28 @@ def _years_of(firms: pd.Series, results: Results) -> pd.DataFrame:
     return rows.sort_values(["firm", "year"], ignore_index=True)
 
 
-def _remarks(log: pd.DataFrame, without_paths: Callable[[str], str]) -> dict[str, list[str]]:
-    """What cleaning did to each firm's rows, and why."""
+def _collect_remarks(
+    log: pd.DataFrame, without_paths: Callable[[str], str]
+) -> dict[str, list[str]]:
+    """List what cleaning did to each firm's rows, as in "Dropped 2012, 2015: missing cash."."""
     rows = log.query("firm != '' and reason != ''").sort_values("year")
-    years: dict[tuple[str, str, str], dict[str, None]] = {}
+    years_by_remark: dict[tuple[str, str, str], list[str]] = {}
     for firm, action, reason, year in rows[["firm", "action", "reason", "year"]].to_numpy(object):
-        found = years.setdefault((firm, action, reason), {})
+        years = years_by_remark.setdefault((firm, action, reason), [])
         if pd.notna(year):
-            found[str(year)] = None
+            years.append(str(year))
     remarks: dict[str, list[str]] = {}
-    for (firm, action, reason), found in sorted(years.items()):
-        remark = f"{action.capitalize()} {', '.join(found) or 'a row'}: {without_paths(reason)}."
+    for (firm, action, reason), years in sorted(years_by_remark.items()):
+        which = ", ".join(dict.fromkeys(years)) or "a row"
+        remark = f"{action.capitalize()} {which}: {without_paths(reason)}."
         remarks.setdefault(firm, []).append(remark)
     return remarks
 
 
-def _as_many_as_fit(entries: Iterator[Entry]) -> list[str]:
+def _fill_list(entries: Iterator[ListedFirm]) -> list[str]:
+    """Write entries as JSON until the list is full."""
     listed, room = [], MOST_LIST_BYTES
-    for text in map(_json, entries):
+    for text in map(_to_json, entries):
         room -= len(text.encode())
         if room < 0:
             break
@@ -122,30 +143,35 @@ def _as_many_as_fit(entries: Iterator[Entry]) -> list[str]:
     return listed
 
 
-def _left_out(with_years: int, firms: int, unlisted: int) -> str:
+def _describe_left_out(with_years: int, firms: int, unlisted: int) -> str:
     if with_years == firms and not unlisted:
         return ""
-    said = ["To keep this file small, the explorer takes kept firms first, and the largest first."]
+    sentences = [
+        "To keep this file small, the explorer takes kept firms first, and the largest first."
+    ]
     if with_years < firms:
-        said.append(f"It shows the years of {with_years:,} of the {firms:,} firms.")
+        sentences.append(f"It shows the years of {with_years:,} of the {firms:,} firms.")
     if unlisted:
-        said.append(f"It leaves out {count(unlisted, 'firm')} altogether.")
-    said.append("All are in firms.csv, firm_years.csv, panel.csv and cleaning_log.csv.")
-    return " ".join(said)
+        sentences.append(f"It leaves out {count(unlisted, 'firm')} altogether.")
+    sentences.append("All are in firms.csv, firm_years.csv, panel.csv and cleaning_log.csv.")
+    return " ".join(sentences)
 
 
-def _json(content: Any) -> str:
+def _to_json(content: Any) -> str:
+    """Write compact JSON without a "<", which could close the script element around it."""
     return json.dumps(content, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def _column(values: pd.Series) -> str:
-    if values.dtype == float:  # six significant digits are more than the page shows
-        scale = 10.0 ** (5 - np.floor(np.log10(values.abs().where(values != 0, 1))))
+def _column_to_json(values: pd.Series) -> str:
+    """Write a column as a JSON array, with its numbers rounded to keep it small."""
+    if values.dtype == float:
+        magnitude = np.floor(np.log10(values.abs().where(values != 0, 1)))
+        scale = 10.0 ** (SIGNIFICANT_DIGITS - 1 - magnitude)
         values = (values * scale).round() / scale
     return values.to_json(orient="values").replace("<", "\\u003c")
 
 
-def _verdict(firm: Any, spec: Specification) -> str:
+def _describe_verdict(firm: Any, spec: Specification) -> str:
     when = "With all years known: " if spec.real_time else ""
     if firm.verdict == KEPT:
         return f"{when}Kept, with σ = {percent(firm.sigma)} and estimated μ = {percent(firm.mu)}."

@@ -1,4 +1,4 @@
-"""A finished run, as the report sees it."""
+"""A finished run as its documents see it: its exhibits, its settings and its provenance."""
 
 import json
 import platform
@@ -19,9 +19,15 @@ from riskprice.settings.style import Style
 
 @dataclass(frozen=True)
 class Exhibit:
+    """A figure or table that a topic's job has made.
+
+    A figure's `content` has its caption, its PNG in base64 as "image", and "why_blank". A table's
+    has the fields of a `PrintedTable`. `rendering.render` stores both.
+    """
+
     name: str
     topic: Topic
-    spec: str  # empty for one that belongs to the dataset
+    spec: str  # empty if it is made once for the dataset
     content: dict[str, Any]
 
     @property
@@ -29,13 +35,13 @@ class Exhibit:
         return "Figure" if self.name in self.topic.figures else "Table"
 
     @property
-    def home(self) -> str:
+    def folder(self) -> str:
         return f"{self.spec}/" if self.spec else ""
 
     @property
     def path(self) -> str:
-        """From the dataset's folder, without a suffix."""
-        return f"{self.home}{self.kind.lower()}s/{self.name}"
+        """Give its path from the dataset's folder, such as ``corrected/figures/firm_count``."""
+        return f"{self.folder}{self.kind.lower()}s/{self.name}"
 
     @property
     def table(self) -> PrintedTable:
@@ -49,12 +55,22 @@ class Exhibit:
 
     @property
     def in_thesis(self) -> str:
-        """Its counterpart in Nobel (2018), such as "Figure 4.1", if it has one."""
+        """Name its counterpart in Nobel (2018), such as "Figure 4.1", if it has one."""
         return f"{self.kind} {THESIS_NUMBERS[self.name]}" if self.name in THESIS_NUMBERS else ""
 
 
 class FinishedRun:
-    """Its settings and its exhibits hold no folder of this machine."""
+    """What all documents draw on. Its settings and exhibits name no private folder.
+
+    Attributes
+    ----------
+    specs
+        The names of the dataset's specifications: `other_specs`, and last the `headline_spec`.
+    all_exhibits
+        Every exhibit that was made.
+    exhibits
+        The same, less blank figures and tables without rows.
+    """
 
     def __init__(
         self,
@@ -64,19 +80,19 @@ class FinishedRun:
         files: list[dict[str, str]],
     ) -> None:
         self.results, self.caveats, self._files = results, results.caveats, files
-        self.without_paths = PrivatePaths(settings).removed_from
+        self.without_paths = PrivatePaths(settings).remove_from
         self.settings: dict[str, Any] = self.without_paths(settings)
         self.style = Style.parse(settings["figures"])
         self.dataset: str = settings["dataset"]
         self.specs = list(settings["datasets"][self.dataset]["specs"])
         *self.other_specs, self.headline_spec = self.specs
         self.all_exhibits = [
-            Exhibit(row.name, TOPICS[row.topic], row.spec, self._content(row.content))
+            Exhibit(row.name, TOPICS[row.topic], row.spec, self._parse_content(row.content))
             for row in exhibits.itertuples()
         ]
         self.exhibits = [exhibit for exhibit in self.all_exhibits if not exhibit.is_empty]
 
-    def _content(self, stored: str) -> dict[str, Any]:
+    def _parse_content(self, stored: str) -> dict[str, Any]:
         content = json.loads(stored)
         return {
             key: value if key == "image" else self.without_paths(value)
@@ -85,19 +101,20 @@ class FinishedRun:
 
     @property
     def counterparts(self) -> list[Exhibit]:
-        """The headline specification's exhibits that answer to Nobel's, in the thesis's order."""
-        own = [each for each in self.exhibits if each.in_thesis and each.spec == self.specs[-1]]
-        return sorted(own, key=lambda exhibit: exhibit.in_thesis)
+        """List the headline exhibits that have a counterpart in Nobel (2018), in its order."""
+        headline = [each for each in self.exhibits if each.spec == self.headline_spec]
+        numbered = [each for each in headline if each.in_thesis]
+        return sorted(numbered, key=lambda exhibit: exhibit.in_thesis)
 
     def file_of(self, exhibit: Exhibit) -> str:
-        """The one that LaTeX reads, from the dataset's folder."""
+        """Name the exhibit's file that LaTeX reads, from the dataset's folder."""
         if exhibit.kind == "Table":
             return f"{exhibit.path}.tex"
         first, *_ = self.style.files(exhibit.name).values()
-        return exhibit.home + first
+        return exhibit.folder + first
 
     def sections(self, exhibits: list[Exhibit]) -> dict[str, list[Exhibit]]:
-        """Exhibits under their headings: those of each specification, then the dataset's."""
+        """Group exhibits under headings: each specification's, then the dataset's."""
         headings = {spec: f"specification {spec}" for spec in self.specs}
         headings[""] = "across specifications"
         sections = {
@@ -108,12 +125,12 @@ class FinishedRun:
 
     @cached_property
     def provenance(self) -> dict[str, Any]:
-        """Enough to repeat the run. It holds no time, so that two runs give the same file."""
+        """Record enough to repeat the run, but no time, so that two runs give one file."""
         results = self.results
         downloads = results["downloads"].to_dict("records") if "downloads" in results else []
-        seeds = (
-            {"bootstrap": self.settings["bootstrap"]["seed"]} if self.settings["robustness"] else {}
-        )
+        seeds = {}
+        if self.settings["robustness"]:
+            seeds["bootstrap"] = self.settings["bootstrap"]["seed"]
         if self.dataset == "simulated":
             seeds["simulation"] = self.settings["datasets"]["simulated"]["seed"]
         versions = {name: version(name) for name in ("riskprice", *LIBRARIES)}

@@ -1,47 +1,59 @@
-"""The sentences that open the report and close the run."""
+"""Write the headline: the sentences that open the report, and that a run prints at its end.
+
+Throughout, `numbers` are those of `key_numbers`. A sentence whose numbers this run lacks is empty.
+"""
 
 from riskprice.aggregate.influence import influence_note
 from riskprice.aggregate.series import well_covered
-from riskprice.exhibits.content import band_kind, band_meaning
+from riskprice.exhibits.captions import explain_band, qualify_band
 from riskprice.exhibits.report.finished_run import FinishedRun
 from riskprice.exhibits.report.key_numbers import Numbers
 from riskprice.screen.verdicts import describe_dropped_firms
 from riskprice.wording import count
 
 
-def headline(run: FinishedRun, n: Numbers) -> str:
+def write_headline(run: FinishedRun, numbers: Numbers) -> str:
+    """Write the headline as the terminal shows it, with a line to each statement."""
     market = run.results["market"]
-    firms = "1 firm" if n["firms_counted"] == "1" else f"{n['firms_counted']} firms"
-    few = int(market["mbar"].count()) - len(well_covered(market))
-    thin = f", without {count(few, 'year')} of few firms" if few else ""
+    firms = "1 firm" if numbers["firms_counted"] == "1" else f"{numbers['firms_counted']} firms"
+    thin_years = int(market["mbar"].count()) - len(well_covered(market))
+    without = f", without {count(thin_years, 'year')} of few firms" if thin_years else ""
     lines = [
         *run.caveats.sentences(),
-        f"Dataset {run.dataset}, specification {run.specs[-1]}: "
-        f"{firms}, {n['first_year']} to {n['last_year']}{thin}.",
+        f"Dataset {run.dataset}, specification {run.headline_spec}: "
+        f"{firms}, {numbers['first_year']} to {numbers['last_year']}{without}.",
         describe_dropped_firms(run.results["firms"]),
-        f"The market price of risk averages {n['mean_index']} and peaks at {_at(n, 'peak')}.",
+        f"The market price of risk averages {numbers['mean_index']} and peaks at "
+        f"{_describe_point(numbers, 'peak')}.",
     ]
-    if n["peak_year"] != n["last_year"]:
-        lines.append(f"It ends at {_at(n, 'last')}.")
-    if "band_level" in n:
-        lines[-1] += f" The band shows the error in σ. {band_meaning(run.results.spec)}"
-    assumed = run.results["assumed"]["note"]
-    others = second_level(run, n), which_to_use(run, n), overturning(run, n), growth_evidence(n)
-    notes = influence_note(run.results["influence"]), doubtful_costs(n)
-    return "\n".join(filter(None, [*lines, *assumed, *others, *notes]))
+    if numbers["peak_year"] != numbers["last_year"]:
+        lines.append(f"It ends at {_describe_point(numbers, 'last')}.")
+    if "band_level" in numbers:
+        lines[-1] += f" The band shows the error in σ. {explain_band(run.results.spec)}"
+    lines += [
+        *run.results["assumed"]["note"],
+        describe_debiased_index(run, numbers),
+        advise_which_index(run, numbers),
+        describe_overturning_choice(run, numbers),
+        describe_growth_evidence(numbers),
+        influence_note(run.results["influence"]),
+        describe_doubtful_costs(numbers),
+    ]
+    return "\n".join(filter(None, lines))
 
 
-def second_level(run: FinishedRun, n: Numbers) -> str:
-    if "debiased_mean_index" not in n:
+def describe_debiased_index(run: FinishedRun, numbers: Numbers) -> str:
+    if "debiased_mean_index" not in numbers:
         return ""
-    peak = _at(n, "debiased_peak", f", {band_kind(run.results.debiased)}:")
-    return f"The debiased index averages {n['debiased_mean_index']} and peaks at {peak}."
+    peak = _describe_point(numbers, "debiased_peak", f", {qualify_band(run.results.debiased)}:")
+    return f"The debiased index averages {numbers['debiased_mean_index']} and peaks at {peak}."
 
 
-def which_to_use(run: FinishedRun, n: Numbers) -> str:
-    if "debiased_mean_index" not in n:
+def advise_which_index(run: FinishedRun, numbers: Numbers) -> str:
+    """Say when to use the headline index, and when the debiased one."""
+    if "debiased_mean_index" not in numbers:
         return ""
-    name = f"‘{run.specs[-1]}’"
+    name = f"‘{run.headline_spec}’"
     if run.results.spec.volatility != "huber_weighted":
         return (
             f"Use ‘debiased’ for the level and to compare datasets, and {name} for its own choices."
@@ -52,63 +64,74 @@ def which_to_use(run: FinishedRun, n: Numbers) -> str:
     )
 
 
-def overturning(run: FinishedRun, n: Numbers) -> str:
-    if "other_choice" in n:
-        choice, year = n["other_choice"], n["other_peak"]
-        if is_doubted(n):
+def describe_overturning_choice(run: FinishedRun, numbers: Numbers) -> str:
+    """Say which choice of method moves the peak to another year, or that none does."""
+    if "other_choice" in numbers:
+        choice, year = numbers["other_choice"], numbers["other_peak"]
+        if is_doubted(numbers):
             return (
                 f"Tying expected growth μ to the rate r moves the peak: with {choice}, it is in "
                 f"{year}. Forecasts speak against that choice."
             )
         return f"The peak rests on a choice: with {choice}, it is in {year}."
-    if "specifications" in n and len(run.results["specification_curve"]) > 1:
+    if "specifications" in numbers and len(run.results["specification_curve"]) > 1:
         return "No other choice in the grid moves the peak in most of its specifications."
     return ""
 
 
-def is_doubted(n: Numbers) -> bool:
-    """Whether forecasters speak against the choice that moves the peak, and restore the peak."""
-    return n.get("survey_verdict") == "against" and n["survey_peak_year"] == n["peak_year"]
-
-
-def growth_evidence(n: Numbers) -> str:
-    if "survey_peak_year" not in n:
-        return ""
-    again = " again" if n["survey_peak_year"] == n["peak_year"] else ""
-    within = f" within {n['survey_years']}" if "survey_years" in n else ""
-    said = (
-        f"In {n['peak_year']} that yield changed by {n['yield_change']} points, and the growth "
-        f"that forecasters expected by {n['survey_change']}. With their growth and that yield, the "
-        f"peak{within} is in {n['survey_peak_year']}{again}."
+def is_doubted(numbers: Numbers) -> bool:
+    """Tell if forecasts speak against the choice that moves the peak, and restore the peak."""
+    return (
+        numbers.get("survey_verdict") == "against"
+        and numbers["survey_peak_year"] == numbers["peak_year"]
     )
-    if "outside_series" in n:
-        said += (
-            f" Over {n['outside_years']} years, that index’s correlation with "
-            f"{n['outside_series']} is {n['survey_correlation']}, against "
-            f"{n['other_correlation']} with μ = r."
+
+
+def describe_growth_evidence(numbers: Numbers) -> str:
+    """Say what forecasters expected in the peak's year, and where that puts the peak."""
+    if "survey_peak_year" not in numbers:
+        return ""
+    again = " again" if numbers["survey_peak_year"] == numbers["peak_year"] else ""
+    within = f" within {numbers['survey_years']}" if "survey_years" in numbers else ""
+    text = (
+        f"In {numbers['peak_year']} that yield changed by {numbers['yield_change']} points, "
+        f"and the growth that forecasters expected by {numbers['survey_change']}. With their "
+        f"growth and that yield, the peak{within} is in {numbers['survey_peak_year']}{again}."
+    )
+    if "outside_series" in numbers:
+        text += (
+            f" Over {numbers['outside_years']} years, that index’s correlation with "
+            f"{numbers['outside_series']} is {numbers['survey_correlation']}, against "
+            f"{numbers['other_correlation']} with μ = r."
         )
-    return said
+    return text
 
 
-def doubtful_costs(n: Numbers) -> str:
-    if "doubtful_year" not in n:
+def describe_doubtful_costs(numbers: Numbers) -> str:
+    """Say how much weight the firms with doubtful costs carry, and what they change."""
+    if "doubtful_year" not in numbers:
         return ""
-    said = (
+    text = (
         f"Firms with doubtful costs, whose fixed charges are over twice their cash flow, carry "
-        f"{n['doubtful_weight']} of the weight in {n['doubtful_year']}; the largest is "
-        f"{n['doubtful_firm']}."
+        f"{numbers['doubtful_weight']} of the weight in {numbers['doubtful_year']}; the largest is "
+        f"{numbers['doubtful_firm']}."
     )
-    if "doubtful_index" in n:
-        without, whole = n["doubtful_index_without"], n["doubtful_index"]
-        said += f" Without them that year’s index is {without}, against {whole}"
-        if n["doubtful_trough_year"] != n["trough_year"]:
-            said += f", and the low is in {n['doubtful_trough_year']}, not {n['trough_year']}"
-        said += "."
-    return said
+    if "doubtful_index" in numbers:
+        without, whole = numbers["doubtful_index_without"], numbers["doubtful_index"]
+        text += f" Without them that year’s index is {without}, against {whole}"
+        if numbers["doubtful_trough_year"] != numbers["trough_year"]:
+            text += (
+                f", and the low is in {numbers['doubtful_trough_year']}, "
+                f"not {numbers['trough_year']}"
+            )
+        text += "."
+    return text
 
 
-def _at(n: Numbers, name: str, kind: str = "") -> str:
-    value = f"{n[f'{name}_index']} in {n[f'{name}_year']}"
-    if "band_level" not in n:
+def _describe_point(numbers: Numbers, point: str, band_remark: str = "") -> str:
+    """Describe a point such as the "peak": "0.412 in 2008 (90% band 0.39 to 0.44)"."""
+    value = f"{numbers[f'{point}_index']} in {numbers[f'{point}_year']}"
+    if "band_level" not in numbers:
         return value
-    return f"{value} ({n['band_level']} band{kind} {n[f'{name}_low']} to {n[f'{name}_high']})"
+    low, high = numbers[f"{point}_low"], numbers[f"{point}_high"]
+    return f"{value} ({numbers['band_level']} band{band_remark} {low} to {high})"

@@ -1,11 +1,11 @@
-"""macros.tex and exhibits.tex."""
+"""Write macros.tex, with a command for each key number, and exhibits.tex, with each exhibit."""
 
 import re
 from collections.abc import Mapping
 
 from riskprice.exhibits.drawing.finishing import TextFinisher
-from riskprice.exhibits.drawing.fonts import fonts_for
-from riskprice.exhibits.drawing.latex import escape, foreign_words, label
+from riskprice.exhibits.drawing.fonts import find_fonts_for
+from riskprice.exhibits.drawing.latex import escape, find_foreign_words, make_label
 from riskprice.exhibits.report.finished_run import Exhibit, FinishedRun
 from riskprice.settings.style import Style
 
@@ -49,66 +49,71 @@ OTHER_SCRIPTS = r"""
 """
 
 
-def macros(run: FinishedRun, numbers: Mapping[str, str]) -> str:
-    r"""``\rpPeakIndex`` and so on: a LaTeX command for each headline number."""
+def write_macros(run: FinishedRun, numbers: Mapping[str, str]) -> str:
+    r"""Define a command for each key number: ``\rpPeakIndex`` for "peak_index", and so on."""
     prefix = run.style.latex_prefix or "rp"
     lines = []
     for name, value in _macro_values(run, numbers).items():
         text = escape(value)
         if run.style.decimal == "comma":  # in a formula, a bare comma is followed by a space
             text = re.sub(r"(?<=\d),(?=\d)", "{,}", text)
-        lines.append(rf"\newcommand{{\{prefix}{name.title().replace('_', '')}}}{{{text}}}" + "\n")
-    if words := words_in_other_scripts(run, numbers):
-        lines.append(OTHER_SCRIPTS.replace("FONTS", ",".join(_fonts(words, run.style))))
+        command = prefix + name.title().replace("_", "")
+        lines.append(rf"\newcommand{{\{command}}}{{{text}}}" + "\n")
+    words = find_words_in_other_scripts(run, numbers)
+    if words:
+        lines.append(OTHER_SCRIPTS.replace("FONTS", ",".join(_list_fonts(words, run.style))))
     return "".join(lines)
 
 
-def exhibits_document(run: FinishedRun, exhibits: list[Exhibit]) -> str:
-    """A document with these figures and tables, after a list of those that answer to Nobel's."""
-    parts = [PREAMBLE, _counterparts(run)]
+def write_latex_document(run: FinishedRun, exhibits: list[Exhibit]) -> str:
+    """Write a document of these exhibits, after a list of those that Nobel (2018) has."""
+    parts = [PREAMBLE, _tabulate_counterparts(run)]
     for heading, within in run.sections(exhibits).items():
         parts.append(rf"\clearpage\section*{{{escape(heading)}}}")
         for count, exhibit in enumerate(within):
             if count and count % FLOATS_AT_ONCE == 0:
                 parts.append(r"\clearpage")
-            parts.append(_float(run, exhibit))
+            parts.append(_include_exhibit(run, exhibit))
     return "\n\n".join([*parts, "\\end{document}\n"])
 
 
-def words_in_other_scripts(run: FinishedRun, numbers: Mapping[str, str]) -> list[str]:
-    """What the LaTeX files hold that pdfLaTeX cannot set."""
+def find_words_in_other_scripts(run: FinishedRun, numbers: Mapping[str, str]) -> list[str]:
+    """Find the words in the LaTeX files that pdfLaTeX cannot set."""
     texts = [*run.specs, *_macro_values(run, numbers).values()]
     for exhibit in run.exhibits:
         texts.append(exhibit.content["caption"])
         if exhibit.kind == "Table":
             texts += exhibit.table.headings
             texts += [cell for row in exhibit.table.rows for cell in row]
-    return sorted({word for text in texts if not text.isascii() for word in foreign_words(text)})
+    return sorted(
+        {word for text in texts if not text.isascii() for word in find_foreign_words(text)}
+    )
 
 
 def _macro_values(run: FinishedRun, numbers: Mapping[str, str]) -> dict[str, str]:
-    wording = TextFinisher(run.style, run.results.settings, [run.results["firms"]])
+    finisher = TextFinisher(run.style, run.results.settings, [run.results["firms"]])
     return {
         "dataset": run.dataset,
-        "spec": run.specs[-1],
+        "spec": run.headline_spec,
         "caveats": " ".join(run.caveats.sentences()),
-        **{name: wording.of_text(value) for name, value in numbers.items()},
+        **{name: finisher.finish_text(value) for name, value in numbers.items()},
     }
 
 
-def _fonts(words: list[str], style: Style) -> list[str]:
+def _list_fonts(words: list[str], style: Style) -> list[str]:
+    """List fonts to try for these words: the user's, those found here, then common ones."""
     chosen = [style.font] if style.font != Style().font else []
-    found = [font for word in words for font in fonts_for(set(word) - {" "})]
+    found = [font for word in words for font in find_fonts_for(set(word) - {" "})]
     names = dict.fromkeys([*chosen, *found, *COMMON_FONTS])
     return [name for name in names if re.fullmatch(r"[A-Za-z0-9 .-]+", name)]
 
 
 def _label(run: FinishedRun, exhibit: Exhibit) -> str:
     kind = "fig" if exhibit.kind == "Figure" else "tab"
-    return label(kind, run.style.latex_prefix, exhibit.spec, exhibit.name)
+    return make_label(kind, run.style.latex_prefix, exhibit.spec, exhibit.name)
 
 
-def _counterparts(run: FinishedRun) -> str:
+def _tabulate_counterparts(run: FinishedRun) -> str:
     rows = [
         rf"{exhibit.in_thesis} & {exhibit.kind}~\ref{{{_label(run, exhibit)}}} & "
         rf"\texttt{{{escape(run.file_of(exhibit))}}} \\"
@@ -127,7 +132,8 @@ def _counterparts(run: FinishedRun) -> str:
     return "\n".join(lines)
 
 
-def _float(run: FinishedRun, exhibit: Exhibit) -> str:
+def _include_exhibit(run: FinishedRun, exhibit: Exhibit) -> str:
+    """Write the lines that include an exhibit's file."""
     lines = [f"% Counterpart of {exhibit.in_thesis} in Nobel (2018)."] if exhibit.in_thesis else []
     if exhibit.kind == "Table":
         lines.append(rf"\input{{{run.file_of(exhibit)}}}")

@@ -1,38 +1,38 @@
-"""report.html: one file that needs no network. The prose is in page.html."""
+"""Fill in page.html, which has the prose, to make report.html: one file that needs no network."""
 
 from collections import Counter
 from pathlib import Path
 
+import pandas as pd
 import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from riskprice.aggregate.influence import influence_note
 from riskprice.aggregate.series import index_notes
-from riskprice.exhibits.content import MODEL_SPREADS, assumptions, band_kind
-from riskprice.exhibits.report.explorer import explorer
+from riskprice.exhibits.captions import MODEL_SPREADS, describe_assumptions, qualify_band
+from riskprice.exhibits.report.explorer import build_explorer
 from riskprice.exhibits.report.finished_run import FinishedRun
 from riskprice.exhibits.report.headline import (
-    doubtful_costs,
-    growth_evidence,
+    advise_which_index,
+    describe_debiased_index,
+    describe_doubtful_costs,
+    describe_growth_evidence,
+    describe_overturning_choice,
     is_doubted,
-    overturning,
-    second_level,
-    which_to_use,
 )
 from riskprice.exhibits.report.placement import Placement
-from riskprice.exhibits.topics.checks import suspect_effect
+from riskprice.exhibits.topics.checks import describe_suspect_effect
 
 
 def render_page(
     run: FinishedRun, numbers: dict[str, str], notes: list[str], placement: Placement
 ) -> str:
-    results, robust = run.results, run.settings["robustness"]
-    log = results["cleaning_log"]
-    cleaning = log.assign(firm=log["firm"].replace("", None)).groupby(["action", "reason"])["firm"]
+    """Write the report. `numbers` are those of `key_numbers`, which the page calls `n`."""
+    results = run.results
 
     def without_paths(value: object) -> object:
-        """For all that the page prints. Markup is a finished part of it, or an image."""
+        """Clear a value that the page prints. Markup is cleared already, or is an image."""
         return value if isinstance(value, Markup) else run.without_paths(value)
 
     environment = Environment(
@@ -46,38 +46,45 @@ def render_page(
         environment.get_template("page.html")
         .render(
             run=run,
-            spec=run.specs[-1],
+            spec=run.headline_spec,
             n=numbers,
-            robust=robust,
-            assumptions=assumptions(results.spec),
+            robust=run.settings["robustness"],
+            assumptions=describe_assumptions(results.spec),
             placement=placement,
-            cleaning=cleaning.agg(rows="size", firms="nunique").reset_index().itertuples(),
+            cleaning=_count_cleaning_actions(results["cleaning_log"]).itertuples(),
             notes=notes,
             assumed=list(results["assumed"]["note"]),
             index_notes=[
                 *index_notes(results["market"], results.spec.index),
                 influence_note(results["influence"]),
-                doubtful_costs(numbers),
+                describe_doubtful_costs(numbers),
             ],
-            second_level=second_level(run, numbers),
-            which_to_use=which_to_use(run, numbers),
-            overturning=overturning(run, numbers),
+            second_level=describe_debiased_index(run, numbers),
+            which_to_use=advise_which_index(run, numbers),
+            overturning=describe_overturning_choice(run, numbers),
             is_doubted=is_doubted(numbers),
-            growth_evidence=growth_evidence(numbers),
-            band_kind=band_kind(results.debiased),
-            suspect_effect=suspect_effect(results["suspect_effect"]),
-            scorecard=_grades(run),
+            growth_evidence=describe_growth_evidence(numbers),
+            band_kind=qualify_band(results.debiased),
+            suspect_effect=describe_suspect_effect(results["suspect_effect"]),
+            scorecard=_count_grades(run),
             model_spreads=MODEL_SPREADS,
             provenance=run.provenance,
             settings_text=yaml.safe_dump(run.settings, sort_keys=False, allow_unicode=True),
-            explorer=explorer(results, run.without_paths),
+            explorer=build_explorer(results, run.without_paths),
         )
         .lstrip()
     )
 
 
-def _grades(run: FinishedRun) -> dict[str, int]:
-    """How many of the thesis's claims have each grade, if they were graded."""
+def _count_cleaning_actions(log: pd.DataFrame) -> pd.DataFrame:
+    """Count the rows and the firms of the cleaning log for each action and reason."""
+    firms = log["firm"].replace("", None)  # a row without an id is of no firm
+    by_action = firms.groupby([log["action"], log["reason"]])
+    return by_action.agg(rows="size", firms="nunique").reset_index()
+
+
+def _count_grades(run: FinishedRun) -> dict[str, int]:
+    """Count the thesis's claims by their grade on the scorecard, if the run has one."""
     for exhibit in run.exhibits:
         if exhibit.name == "replication_scorecard":
             column = exhibit.table.headings.index("Grade")

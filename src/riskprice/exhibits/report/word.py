@@ -1,4 +1,4 @@
-"""exhibits.docx: every figure and table with its caption, for a thesis in Word."""
+"""Write exhibits.docx: every figure and table with its caption, for a thesis in Word."""
 
 import zipfile
 from base64 import b64decode
@@ -12,7 +12,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.shared import Cm, Emu, Pt, RGBColor
 
-from riskprice.exhibits.drawing.printed import PrintedTable, column_blocks
+from riskprice.exhibits.drawing.printed import PrintedTable, split_into_blocks
 from riskprice.exhibits.report.finished_run import Exhibit, FinishedRun
 from riskprice.exhibits.report.word_tables import add_table_styles, table_xml, writable
 
@@ -22,13 +22,15 @@ TEXT_WIDTH = Emu(A4[0] - 2 * MARGIN)
 TALLEST_FIGURE = Cm(21)  # which leaves room for a caption
 FONT = "Times New Roman"
 POINTS = {"Normal": 11, "Caption": 10, "Heading 1": 14}  # the size of type in each style
+# These stay too, since a document or its headings rest on them.
 OTHER_STYLES = ("Default Paragraph Font", "Normal Table", "No List", "Heading 1 Char")
 
 
-def word_document(run: FinishedRun, exhibits: list[Exhibit]) -> bytes:
-    document = _empty_document(f"The market price of risk: {run.dataset}")
+def write_word_document(run: FinishedRun, exhibits: list[Exhibit]) -> bytes:
+    """Write a document of these exhibits, after a list of those that Nobel (2018) has."""
+    document = _start_document(f"The market price of risk: {run.dataset}")
     sections = run.sections(exhibits)
-    numbers = _numbers([exhibit for within in sections.values() for exhibit in within])
+    numbers = _number_exhibits([exhibit for within in sections.values() for exhibit in within])
 
     document.add_heading("Counterparts of the exhibits in Nobel (2018)")
     rows = [
@@ -45,11 +47,11 @@ def word_document(run: FinishedRun, exhibits: list[Exhibit]) -> bytes:
             else:
                 _add_caption(document, exhibit, numbers[exhibit.path])
                 _add_table(document, exhibit.table, f"Table {numbers[exhibit.path]}, continued.")
-    return _undated(document)
+    return _save_undated(document)
 
 
-def _numbers(exhibits: list[Exhibit]) -> dict[str, int]:
-    """Figures and tables are counted apart. The keys are their paths."""
+def _number_exhibits(exhibits: list[Exhibit]) -> dict[str, int]:
+    """Number the figures and the tables apart, and return each number by the exhibit's path."""
     counts: Counter[str] = Counter()
     numbers = {}
     for exhibit in exhibits:
@@ -58,10 +60,10 @@ def _numbers(exhibits: list[Exhibit]) -> dict[str, int]:
     return numbers
 
 
-def _empty_document(title: str) -> Document:
+def _start_document(title: str) -> Document:
     document = docx.Document()
-    about = document.core_properties
-    about.title, about.author, about.comments = writable(title)[:255], "", ""
+    properties = document.core_properties
+    properties.title, properties.author, properties.comments = writable(title)[:255], "", ""
     page = document.sections[0]
     page.page_width, page.page_height = A4
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = MARGIN
@@ -90,7 +92,7 @@ def _add_figure(document: Document, exhibit: Exhibit) -> None:
 
 
 def _add_caption(document: Document, exhibit: Exhibit, number: int) -> None:
-    """The number is a field, so Word counts anew once the exhibit is pasted into a thesis."""
+    """Add a caption whose number is a Word field, so that it counts anew in a thesis."""
     caption = document.add_paragraph(style="Caption")
     caption.paragraph_format.keep_together = True
     caption.paragraph_format.keep_with_next = exhibit.kind == "Table"
@@ -105,8 +107,8 @@ def _add_caption(document: Document, exhibit: Exhibit, number: int) -> None:
 
 
 def _add_table(document: Document, table: PrintedTable, continued: str = "") -> None:
-    """As in LaTeX, a table that is too wide for the page goes on below, after `continued`."""
-    for count, columns in enumerate(column_blocks(table)):
+    """Add a table. As in LaTeX, one that is too wide goes on below, after `continued`."""
+    for count, columns in enumerate(split_into_blocks(table)):
         if count:
             document.add_paragraph(continued, "Caption").paragraph_format.keep_with_next = True
         space_below = document.add_paragraph().paragraph_format
@@ -114,8 +116,8 @@ def _add_table(document: Document, table: PrintedTable, continued: str = "") -> 
         space_below.element.addprevious(parse_xml(table_xml(table, columns, TEXT_WIDTH)))
 
 
-def _undated(document: Document) -> bytes:
-    """A Word file is a zip archive, whose entries python-docx stamps with the time."""
+def _save_undated(document: Document) -> bytes:
+    """Save a document without the times that python-docx stamps on its zip archive's entries."""
     dated, undated = BytesIO(), BytesIO()
     document.save(dated)
     with zipfile.ZipFile(dated) as source, zipfile.ZipFile(undated, "w") as target:

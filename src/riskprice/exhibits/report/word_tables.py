@@ -1,6 +1,6 @@
-"""A printed table in Word's XML, ruled as LaTeX's booktabs rules it.
+"""Write a printed table as Word's XML, with the rules that LaTeX's booktabs draws.
 
-python-docx can fill a table cell by cell, but takes seconds over the ten thousand of a run.
+python-docx can fill a table cell by cell, but takes seconds over the ten thousand cells of a run.
 """
 
 import re
@@ -28,6 +28,7 @@ NOT_IN_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def writable(text: str) -> str:
+    """Replace the characters that XML does not allow with spaces."""
     return NOT_IN_XML.sub(" ", text)
 
 
@@ -41,17 +42,17 @@ def add_table_styles(document: Document) -> None:
 
 
 def table_xml(table: PrintedTable, columns: list[Column], page_width: Length) -> str:
-    """These columns of the table. Word measures in twips, which are twentieths of a point."""
+    """Write these columns of the table. Word measures in twips, or twentieths of a point."""
     points = POINTS[line_length(columns)]
-    widths = _widths(columns, points, page_width.twips)
+    widths = _share_out_width(columns, points, page_width.twips)
 
     def row(texts: list[str], is_heading: bool, keep_with_next: bool) -> str:
         cells = []
         for column, width in zip(columns, widths, strict=True):
-            paragraph = _paragraph(texts[column.position], column, points, keep_with_next)
-            ruled = _ruled("tcBorders", LIGHT_RULE, "bottom") + '<w:vAlign w:val="bottom"/>'
-            look = f'<w:tcW w:w="{width}" w:type="dxa"/>{ruled if is_heading else ""}'
-            cells.append(f"<w:tc><w:tcPr>{look}</w:tcPr>{paragraph}</w:tc>")
+            paragraph = _paragraph_xml(texts[column.position], column, points, keep_with_next)
+            ruled = _border_xml("tcBorders", LIGHT_RULE, "bottom") + '<w:vAlign w:val="bottom"/>'
+            properties = f'<w:tcW w:w="{width}" w:type="dxa"/>{ruled if is_heading else ""}'
+            cells.append(f"<w:tc><w:tcPr>{properties}</w:tcPr>{paragraph}</w:tc>")
         repeated = "<w:tblHeader/>" if is_heading else ""
         return f"<w:tr><w:trPr><w:cantSplit/>{repeated}</w:trPr>{''.join(cells)}</w:tr>"
 
@@ -64,14 +65,14 @@ def table_xml(table: PrintedTable, columns: list[Column], page_width: Length) ->
     return (
         f"<w:tbl {nsdecls('w')}><w:tblPr>"
         f'<w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:jc w:val="center"/>'
-        f"{_ruled('tblBorders', HEAVY_RULE, 'top', 'bottom')}"
+        f"{_border_xml('tblBorders', HEAVY_RULE, 'top', 'bottom')}"
         f"<w:tblCellMar><w:left {margin}/><w:right {margin}/></w:tblCellMar>"
         f"</w:tblPr><w:tblGrid>{grid}</w:tblGrid>{''.join(rows)}</w:tbl>"
     )
 
 
-def _widths(columns: list[Column], points: int, page_width: int) -> list[int]:
-    """Wrapped text takes what room the other columns leave."""
+def _share_out_width(columns: list[Column], points: int, page_width: int) -> list[int]:
+    """Give each column's width in twips. Wrapped columns share the room that is left over."""
     per_character = min(Pt(CHARACTER_WIDTH * points).twips, page_width // width_of(columns))
     spare = page_width - per_character * width_of(columns)
     wrapped = sum(column.is_wrapped for column in columns)
@@ -81,19 +82,20 @@ def _widths(columns: list[Column], points: int, page_width: int) -> list[int]:
     ]
 
 
-def _paragraph(text: str, column: Column, points: int, keep_with_next: bool) -> str:
-    look = f'<w:pStyle w:val="TableText{points}"/>'
+def _paragraph_xml(text: str, column: Column, points: int, keep_with_next: bool) -> str:
+    properties = f'<w:pStyle w:val="TableText{points}"/>'
     if keep_with_next:
-        look += "<w:keepNext/>"
+        properties += "<w:keepNext/>"
     if column.is_numeric:
-        look += '<w:jc w:val="right"/>'
+        properties += '<w:jc w:val="right"/>'
     elif column.position:  # clear of any numbers to its left
-        look += f'<w:ind w:left="{2 * CELL_MARGIN.twips}"/>'
+        properties += f'<w:ind w:left="{2 * CELL_MARGIN.twips}"/>'
     words = f'<w:t xml:space="preserve">{escape(writable(text))}</w:t>'
-    return f"<w:p><w:pPr>{look}</w:pPr><w:r>{words}</w:r></w:p>"
+    return f"<w:p><w:pPr>{properties}</w:pPr><w:r>{words}</w:r></w:p>"
 
 
-def _ruled(element: str, weight: int, *sides: str) -> str:
+def _border_xml(element: str, weight: int, *sides: str) -> str:
+    """Write a border element with a rule on each of these sides."""
     rules = "".join(
         f'<w:{side} w:val="single" w:sz="{weight}" w:color="000000"/>' for side in sides
     )

@@ -1,35 +1,36 @@
-"""The series with their bands, and m̄ beside the premiums."""
+"""Exhibits of the index and of dispersion with their error bands, and of m̄ beside premiums."""
 
 from riskprice.aggregate.series import counted_rows
 from riskprice.checks.robustness import baselines
-from riskprice.exhibits.content import (
-    YEAR,
-    FigureExhibit,
-    TableExhibit,
-    assumptions,
-    band_kind,
-    band_meaning,
-    band_name,
+from riskprice.exhibits.captions import (
+    describe_assumptions,
+    explain_band,
+    name_band,
     percent,
+    qualify_band,
 )
+from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import DISPERSION, PRICE_OF_RISK, Canvas
-from riskprice.exhibits.drawing.market_panel import market_plot
-from riskprice.exhibits.drawing.sector_panels import banded_sector_plot
+from riskprice.exhibits.drawing.market_panel import plot_market
+from riskprice.exhibits.drawing.sector_panels import plot_sectors_with_bands
 from riskprice.exhibits.results import Results
 
 YEAR_AND_FIRMS = YEAR | {"firms": ("Firms", ",.0f")}
-PROJECT = "Project’s premium, m̄σ"
+PROJECT_PREMIUM = "Project’s premium, m̄σ"
 
 
 def market_band(results: Results, canvas: Canvas) -> FigureExhibit:
-    caption = f"The market price of risk, with {assumptions(results.spec)}. {_band(results)}"
+    caption = (
+        f"The market price of risk, with {describe_assumptions(results.spec)}. "
+        f"{_write_band_sentences(results)}"
+    )
     bands = results["market_bands"]
-    return market_plot(canvas, bands, "mbar", PRICE_OF_RISK, caption, _key(results))
+    return plot_market(canvas, bands, "mbar", PRICE_OF_RISK, caption, _label_band(results))
 
 
 def sector_bands(results: Results, canvas: Canvas) -> FigureExhibit:
-    caption = f"Market-cap weighted m̄ by sector. {_band(results)}"
-    return banded_sector_plot(canvas, results["sector_bands"], "mbar", PRICE_OF_RISK, caption)
+    caption = f"Market-cap weighted m̄ by sector. {_write_band_sentences(results)}"
+    return plot_sectors_with_bands(canvas, results["sector_bands"], "mbar", PRICE_OF_RISK, caption)
 
 
 def dispersion_band(results: Results, canvas: Canvas) -> FigureExhibit:
@@ -40,7 +41,7 @@ def dispersion_band(results: Results, canvas: Canvas) -> FigureExhibit:
         canvas.blank(ratio, "No year has more than one firm.")
     else:
         canvas.line(ratio, bands["cv"], "Estimate")
-        canvas.band(ratio, bands["cv_low"], bands["cv_high"], _key(results))
+        canvas.band(ratio, bands["cv_low"], bands["cv_high"], _label_band(results))
     canvas.line(parts, moments["std"], "Standard deviation", 1)
     canvas.line(parts, moments["mean"], "Unweighted mean", 2)
     canvas.over_years([ratio, parts], bands.index, DISPERSION)
@@ -48,8 +49,8 @@ def dispersion_band(results: Results, canvas: Canvas) -> FigureExhibit:
     return FigureExhibit(
         figure,
         "Dispersion of m̄ across firms (top), and the two series of which it is the ratio (bottom). "
-        f"It falls when the mean rises, even if firms are no closer together. {_band(results)}"
-        f"{_dispersion_caution(results)}",
+        "It falls when the mean rises, even if firms are no closer together. "
+        f"{_write_band_sentences(results)}{_caution_on_dispersion(results)}",
     )
 
 
@@ -59,9 +60,9 @@ def price_and_premium(results: Results, canvas: Canvas) -> FigureExhibit:
     largest = rows.loc[rows["premium"].idxmax()]
     figure, (levels, spread) = canvas.panels(2, sharex=True)
     canvas.line(levels, 100 * table["equity_premium"], "Shareholders’ premium", 2)
-    canvas.line(levels, 100 * table["premium"], PROJECT, 1)
+    canvas.line(levels, 100 * table["premium"], PROJECT_PREMIUM, 1)
     canvas.line(spread, table["cv_mbar"], PRICE_OF_RISK)
-    canvas.line(spread, table["cv_premium"], PROJECT, 1)
+    canvas.line(spread, table["cv_premium"], PROJECT_PREMIUM, 1)
     canvas.over_years([levels, spread], table.index, DISPERSION)
     levels.set_ylabel("Weighted mean, % a year")
     return FigureExhibit(
@@ -86,9 +87,9 @@ def index_with_band(results: Results) -> TableExhibit:
     }
     return TableExhibit(
         results["market_bands"],
-        f"The index and the coefficient of variation (CV). {_band(results)} The band for firms "
-        "shows apart how far the index moves when they are drawn again, with replacement."
-        f"{_dispersion_caution(results)}",
+        f"The index and the coefficient of variation (CV). {_write_band_sentences(results)} The "
+        "band for firms shows apart how far the index moves when they are drawn again, with "
+        f"replacement.{_caution_on_dispersion(results)}",
         YEAR_AND_FIRMS | {name: (heading, ".3f") for name, heading in headings.items()},
     )
 
@@ -110,15 +111,16 @@ def dispersion_and_sigma(results: Results) -> TableExhibit:
     )
 
 
-def _key(results: Results) -> str:
-    return f"{band_name(results)}, {band_kind(results.spec)}"
+def _label_band(results: Results) -> str:
+    return f"{name_band(results)}, {qualify_band(results.spec)}"
 
 
-def _band(results: Results) -> str:
-    return f"The {band_name(results)} shows the error in σ. {band_meaning(results.spec)}"
+def _write_band_sentences(results: Results) -> str:
+    return f"The {name_band(results)} shows the error in σ. {explain_band(results.spec)}"
 
 
-def _dispersion_caution(results: Results) -> str:
+def _caution_on_dispersion(results: Results) -> str:
+    """Warn that the posterior's CV is not that of the firms' estimates."""
     if results.spec.volatility != "posterior":
         return ""
     return (

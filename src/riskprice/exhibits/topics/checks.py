@@ -1,11 +1,13 @@
-"""What was read, the values that look like slips, and the firms that the index leans on."""
+"""Tables for checking the data: the columns read, suspect values, and influential firms."""
 
 import pandas as pd
 
 from riskprice.exhibits.content import YEAR, TableExhibit
 from riskprice.exhibits.results import Results
 
-MOST_SUSPECTS, MOST_FIRMS = 150, 5  # printed; the CSV files have all
+# To keep the tables short. suspect_values.csv and influence.csv have every row.
+MOST_SUSPECTS = 150
+MOST_FIRMS = 5
 
 
 def columns_read(results: Results) -> TableExhibit:
@@ -27,7 +29,7 @@ def suspect_values(results: Results) -> TableExhibit:
         caption += f" These are the first {MOST_SUSPECTS} of {len(shown):,}."
     return TableExhibit(
         suspects,
-        f"{caption} {suspect_effect(results['suspect_effect'])}".strip(),
+        f"{caption} {describe_suspect_effect(results['suspect_effect'])}".strip(),
         {"firm": ("Firm", ""), **YEAR, "factor": ("Factor", ",.3g"), "reason": ("Reason", "")},
         shown=shown.head(MOST_SUSPECTS),
     )
@@ -47,8 +49,8 @@ def influential_firms(results: Results) -> TableExhibit:
     )
 
 
-def suspect_effect(paths: pd.DataFrame) -> str:
-    """A sentence on how far the suspect values move the index, if they are in it."""
+def describe_suspect_effect(paths: pd.DataFrame) -> str:
+    """Say how far leaving out the suspect values moves the index, if any are in it."""
     if paths.empty:
         return ""
     gap = (paths["mbar_without"] - paths["mbar"]).abs()

@@ -1,4 +1,4 @@
-"""What the choices of method do to the sample, the index and the conclusions."""
+"""Exhibits of what the choices of method do to the sample, the index and the conclusions."""
 
 from math import prod
 from pathlib import Path
@@ -17,7 +17,8 @@ from riskprice.checks.robustness.corrections import (
     largest_rise,
     summarise_corrections,
 )
-from riskprice.exhibits.content import FigureExhibit, TableExhibit, percent
+from riskprice.exhibits.captions import percent
+from riskprice.exhibits.content import FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
 from riskprice.settings.robustness import Conclusion
@@ -49,6 +50,7 @@ def published_to_corrected(results: Results, canvas: Canvas) -> FigureExhibit:
 
 
 def specification_curve(results: Results, canvas: Canvas) -> FigureExhibit:
+    """Draw three panels: every specification's index, their means, and their choices."""
     grid, paths = results.settings["grid"], results["curve_paths"]
     curve = (
         results["specification_curve"]
@@ -57,7 +59,7 @@ def specification_curve(results: Results, canvas: Canvas) -> FigureExhibit:
     )
     choices = [(key, value) for key, values in grid.items() for value in values]
     left_out = prod(map(len, grid.values())) - len(results["specification_curve"])
-    senseless = (
+    why_left_out = (
         f" Another {left_out:,} are left out, since their charges would have no finite value or "
         "their μ would follow a rate that is constant."
     )
@@ -66,11 +68,7 @@ def specification_curve(results: Results, canvas: Canvas) -> FigureExhibit:
         3, height=0.2 + 0.75 * sum(ratios), height_ratios=ratios
     )
 
-    index = paths.pivot(index="number", columns="year", values="mbar")
-    lines = [np.column_stack([index.columns, path]) for path in index.to_numpy(float)]
-    faint = float(np.clip(3 / np.sqrt(max(len(lines), 1)), 0.05, 0.6))
-    fan.add_collection(LineCollection(lines, colors="0.35", linewidths=0.4, alpha=faint))
-    canvas.key(fan, fan.plot([], [], color="0.6", lw=0.6)[0], "Each specification")
+    _draw_fan(canvas, fan, paths)
     canvas.line(fan, results["market"].set_index("year")["mbar"], "Headline specification")
     canvas.over_years([fan], results["market"]["year"], PRICE_OF_RISK)
 
@@ -84,13 +82,14 @@ def specification_curve(results: Results, canvas: Canvas) -> FigureExhibit:
         figure,
         f"The index under {len(curve):,} combinations of choices (top), and their means over the "
         "years in rising order (middle). The marks below each mean show the choices behind it."
-        + (senseless if left_out else ""),
+        + (why_left_out if left_out else ""),
     )
 
 
 def effect_of_corrections(results: Results) -> TableExhibit:
     index, paths = well_covered(results["market"])["mbar"], results["corrections"]
-    year, paths = largest_rise(index), paths[paths["year"].isin(index.index)]
+    paths = paths[paths["year"].isin(index.index)]
+    year = largest_rise(index)
     columns = {
         "corrected": ("Corrected", ""),
         "firms": ("Firms kept", ",.0f"),
@@ -157,13 +156,26 @@ def volatility_bias(results: Results) -> TableExhibit:
     )
 
 
+def _draw_fan(canvas: Canvas, axes: Axes, paths: pd.DataFrame) -> None:
+    """Draw every specification's index. The more there are, the fainter, so that density shows."""
+    indices = paths.pivot(index="number", columns="year", values="mbar")
+    lines = [np.column_stack([indices.columns, index]) for index in indices.to_numpy(float)]
+    opacity = float(np.clip(3 / np.sqrt(max(len(lines), 1)), 0.05, 0.6))
+    axes.add_collection(LineCollection(lines, colors="0.35", linewidths=0.4, alpha=opacity))
+    (line_for_legend,) = axes.plot([], [], color="0.6", lw=0.6)
+    canvas.key(axes, line_for_legend, "Each specification")
+
+
 def _mark_choices(
     canvas: Canvas, axes: Axes, curve: pd.DataFrame, choices: list[tuple[str, str]]
 ) -> None:
+    """Draw a row for each choice, with a bar under the specifications that make it."""
     keys = list(dict.fromkeys(key for key, _ in choices))
     for row, (key, value) in enumerate(choices):
         # One outline for each row, since thousands of separate marks are slow to draw.
-        edges = np.flatnonzero(np.diff(curve[key] == value, prepend=False, append=False)) + 0.5
+        # Its edges lie where a run of specifications with this choice starts or ends.
+        has_choice = curve[key] == value
+        edges = np.flatnonzero(np.diff(has_choice, prepend=False, append=False)) + 0.5
         heights = np.tile([0.35, -0.35, -0.35, 0.35], len(edges) // 2) + row
         outline = np.column_stack([np.repeat(edges, 2), heights])
         colour = canvas.colour(keys.index(key) % 2)

@@ -1,10 +1,11 @@
-"""Model CDS spreads, and the events and guarantees."""
+"""Exhibits of the model's CDS spreads, and of the events and guarantees that the settings list."""
 
 from riskprice.aggregate.series import member_rows
 from riskprice.credit.spreads import DOUBTFUL_COSTS, PRICED, TENORS
-from riskprice.exhibits.content import MODEL_SPREADS, FigureExhibit, TableExhibit
+from riskprice.exhibits.captions import MODEL_SPREADS
+from riskprice.exhibits.content import FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import Canvas
-from riskprice.exhibits.drawing.sector_panels import sector_plot
+from riskprice.exhibits.drawing.sector_panels import plot_sectors
 from riskprice.exhibits.results import Results
 
 BASIS_POINTS = 1e4
@@ -27,15 +28,17 @@ def spread_through_time(results: Results, canvas: Canvas) -> FigureExhibit:
     else:
         canvas.blank(axes, NONE_PRICED)
     canvas.over_years([axes], credit["year"], "10-year model spread, bp")
-    return FigureExhibit(figure, f"The 10-year CDS spread across firms. {_terms(results)}")
+    return FigureExhibit(
+        figure, f"The 10-year CDS spread across firms. {_describe_pricing(results)}"
+    )
 
 
 def sector_spreads(results: Results, canvas: Canvas) -> FigureExhibit:
     credit = member_rows(results["credit"])
     spreads = (BASIS_POINTS * credit["spread_10y"]).groupby([credit["sector"], credit["year"]])
     sectors = spreads.agg(firms="count", spread="median").reset_index()
-    caption = f"The median 10-year CDS spread by sector. {_terms(results)}"
-    return sector_plot(canvas, sectors, "spread", "Model spread, bp", caption)
+    caption = f"The median 10-year CDS spread by sector. {_describe_pricing(results)}"
+    return plot_sectors(canvas, sectors, "spread", "Model spread, bp", caption)
 
 
 def spread_term_structure(results: Results, canvas: Canvas) -> FigureExhibit:
@@ -46,9 +49,9 @@ def spread_term_structure(results: Results, canvas: Canvas) -> FigureExhibit:
     if curves.empty:
         canvas.blank(axes, NONE_PRICED)
     else:
-        ten = curves.loc[10]
-        chosen = {ten.idxmin(): "lowest", ten.idxmax(): "highest"}
-        chosen.setdefault(ten.index.max(), "latest")
+        ten_year = curves.loc[10]
+        chosen = {ten_year.idxmin(): "lowest", ten_year.idxmax(): "highest"}
+        chosen.setdefault(ten_year.index.max(), "latest")
         for series, (year, why) in enumerate(sorted(chosen.items())):
             canvas.line(axes, curves[year], f"{year} ({why})", series)
         axes.set(xlabel="Tenor, years", ylabel="Median model spread, bp", ylim=(0, None))
@@ -56,7 +59,7 @@ def spread_term_structure(results: Results, canvas: Canvas) -> FigureExhibit:
     return FigureExhibit(
         figure,
         "The median CDS spread by tenor, in the years with the lowest and highest 10-year spread "
-        f"and in the latest. {_terms(results)}",
+        f"and in the latest. {_describe_pricing(results)}",
     )
 
 
@@ -112,7 +115,7 @@ def credit_by_year(results: Results) -> TableExhibit:
 
 
 def event_values(results: Results) -> TableExhibit:
-    return _contracts(
+    return _tabulate_contracts(
         results,
         "event_values",
         "Value lost to each event, after Schurman (2017). The discount rate is for the event’s "
@@ -129,7 +132,7 @@ def event_values(results: Results) -> TableExhibit:
 
 
 def guarantee_values(results: Results) -> TableExhibit:
-    return _contracts(
+    return _tabulate_contracts(
         results,
         "guarantee_values",
         "Each loan guarantee, calibrated after Schurman (2017). The value is the Black–Scholes–"
@@ -158,22 +161,23 @@ def guarantee_iterations(results: Results) -> TableExhibit:
     )
 
 
-def _terms(results: Results) -> str:
+def _describe_pricing(results: Results) -> str:
+    """Name the credit event, and count the firm-years that are unpriced or have doubtful costs."""
     credit = member_rows(results["credit"])
-    unpriced = (credit["status"] != PRICED).sum()
-    left_out = (
-        f"; {unpriced:,} of {len(credit):,} firm-years cannot be priced, and are left out"
-        if unpriced
-        else ""
-    )
-    marked = (credit["costs_doubtful"] & (credit["status"] == PRICED)).sum()
-    doubt = f"Costs are doubtful in {marked:,} priced firm-year(s): {DOUBTFUL}. " if marked else ""
-    return f"The credit event is {credit['credit_event'].iloc[0]}{left_out}. {doubt}{MODEL_SPREADS}"
+    is_priced = credit["status"] == PRICED
+    unpriced, doubtful = (~is_priced).sum(), (is_priced & credit["costs_doubtful"]).sum()
+    text = f"The credit event is {credit['credit_event'].iloc[0]}"
+    if unpriced:
+        text += f"; {unpriced:,} of {len(credit):,} firm-years cannot be priced, and are left out"
+    if doubtful:
+        text += f". Costs are doubtful in {doubtful:,} priced firm-year(s): {DOUBTFUL}"
+    return f"{text}. {MODEL_SPREADS}"
 
 
-def _contracts(
+def _tabulate_contracts(
     results: Results, table: str, caption: str, columns: dict[str, tuple[str, str]]
 ) -> TableExhibit:
+    """Tabulate named events or guarantees, with each one's note added to the caption."""
     rows = results[table]
     notes = [f"{row.name}: {row.note}" for row in rows.itertuples() if row.note]
     return TableExhibit(rows, " ".join([caption, *notes]), {"name": ("Name", ""), **columns})

@@ -1,10 +1,11 @@
-"""An event inside the firm: what it does to m̄, and to the short end of CDS curves."""
+"""Exhibits of a rare, lasting loss of cash flow: its effect on m̄, and on short CDS tenors."""
 
 import pandas as pd
 
 from riskprice.checks.validation.short_end import MODELS, summarise_by_tenor
 from riskprice.credit.rare_losses import EXAMPLE, SEARCHED
-from riskprice.exhibits.content import FigureExhibit, TableExhibit, percent
+from riskprice.exhibits.captions import percent
+from riskprice.exhibits.content import FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.exhibits.results import Results
 from riskprice.exhibits.topics.credit import BASIS_POINTS
@@ -33,7 +34,7 @@ def fear_of_rare_losses(results: Results, canvas: Canvas) -> FigureExhibit:
     return FigureExhibit(
         figure,
         "The index if investors fear one lasting loss of cash flow, with market caps and σ "
-        f"unchanged. {_on_level(events)} {_on_rise(rise)}",
+        f"unchanged. {_describe_level(events)} {_describe_rise(rise)}",
     )
 
 
@@ -70,12 +71,13 @@ def quoted_term_structure(results: Results, canvas: Canvas) -> FigureExhibit:
     axes.set(xlabel="Tenor, years", ylabel="Median spread, bp", xlim=(0, None), ylim=(0, None))
     canvas.legend(axes)
     tenor = 1.0 if 1.0 in medians.index else medians.index[0]
-    short, bp = medians.loc[tenor], BASIS_POINTS * medians.loc[tenor]
+    short = medians.loc[tenor]
+    bp = BASIS_POINTS * short
     return FigureExhibit(
         figure,
-        f"{_on_curves(curves)} The median {tenor:g}-year quote is {bp['quote']:,.0f} bp, against "
-        f"{bp['without_event']:,.0f} bp without the event and {bp['with_event']:,.0f} bp with it. "
-        f"There the event brings the model closer in {short['event_closer']:,.0f} of "
+        f"{_describe_curves(curves)} The median {tenor:g}-year quote is {bp['quote']:,.0f} bp, "
+        f"against {bp['without_event']:,.0f} bp without the event and {bp['with_event']:,.0f} bp "
+        f"with it. There the event brings the model closer in {short['event_closer']:,.0f} of "
         f"{short['curves']:,.0f} curves.",
     )
 
@@ -94,7 +96,7 @@ def short_end_errors(results: Results) -> TableExhibit:
     caption = "Medians of spreads and of their absolute errors, in basis points."
     return TableExhibit(
         medians[["curves"]].join([in_bp, medians["event_closer"]]).reset_index(),
-        NO_CURVES if medians.empty else f"{caption} {_on_curves(curves)}",
+        NO_CURVES if medians.empty else f"{caption} {_describe_curves(curves)}",
         {
             "tenor": ("Tenor, years", "g"),
             "curves": ("Curves", ",.0f"),
@@ -104,29 +106,43 @@ def short_end_errors(results: Results) -> TableExhibit:
     )
 
 
-def _on_level(events: pd.DataFrame) -> str:
+def _describe_level(events: pd.DataFrame) -> str:
+    """Say what the example's loss and hazard do to the mean of the index."""
     hazard, loss = EXAMPLE
     means = events[events["loss"] == loss].set_index("hazard")["mean_mbar"]
-    return f"{_event(hazard, loss, 'A')} takes the mean from {means[0]:.3f} to {means[hazard]:.3f}."
+    return (
+        f"{_describe_event(hazard, loss, 'A')} takes the mean from {means[0]:.3f} to "
+        f"{means[hazard]:.3f}."
+    )
 
 
-def _on_rise(rise: pd.DataFrame) -> str:
+def _describe_rise(rise: pd.DataFrame) -> str:
+    """Say what hazard of the example's loss would explain the index's largest rise."""
     if rise.empty:
         return "The index never rises from one well-covered year to the next."
-    row = rise[rise["loss"] == EXAMPLE[1]].iloc[0]
+    _, loss = EXAMPLE
+    row = rise[rise["loss"] == loss].iloc[0]
     what = f"The largest rise, from {row['before']:.3f} to {row['after']:.3f} in {row['year']:.0f},"
     if pd.isna(row["hazard"]):
         return f"{what} is more than a fear of that loss explains at any hazard."
     return f"{what} would vanish if that loss were feared then at a hazard of {row['hazard']:.1%}."
 
 
-def _on_curves(curves: pd.DataFrame) -> str:
-    both = curves.dropna(subset=list(MODELS))
-    firms, first, last = both["firm"].unique(), both["year"].min(), both["year"].max()
-    matched, quoted = (len(each[["firm", "year"]].drop_duplicates()) for each in (both, curves))
+def _describe_curves(curves: pd.DataFrame) -> str:
+    """Say which quoted curves the model matches, both with the event and without it."""
+    matched_rows = curves.dropna(subset=list(MODELS))
+    firms, first, last = (
+        matched_rows["firm"].unique(),
+        matched_rows["year"].min(),
+        matched_rows["year"].max(),
+    )
+    matched = len(matched_rows.drop_duplicates(["firm", "year"]))
+    quoted = len(curves.drop_duplicates(["firm", "year"]))
     whose = firms[0] if len(firms) == 1 else f"{len(firms):,} firms"
     when = f"{first}–{last}" if last > first else f"{first}"
-    event = _event(both["event_hazard"].iloc[0], both["event_loss"].iloc[0], "a")
+    event = _describe_event(
+        matched_rows["event_hazard"].iloc[0], matched_rows["event_loss"].iloc[0], "a"
+    )
     left_out = f" {quoted - matched:,} more cannot be matched by both." if quoted > matched else ""
     return (
         f"{count(matched, 'quoted CDS curve')} of {whose}, {when}, beside the model’s "
@@ -135,5 +151,5 @@ def _on_curves(curves: pd.DataFrame) -> str:
     )
 
 
-def _event(hazard: float, loss: float, article: str) -> str:
+def _describe_event(hazard: float, loss: float, article: str) -> str:
     return f"{article} loss of {percent(loss)} at a hazard of {percent(hazard)} a year"

@@ -1,44 +1,51 @@
-"""The finding at its two levels, and the choice that overturns it."""
+"""The report's opening exhibits: the headline index beside the debiased one.
+
+The figure also shows the choice of method that moves the peak to another year, if there is one.
+"""
 
 from riskprice.aggregate.series import well_covered
 from riskprice.checks.robustness.conclusions import Overturning, find_overturning
 from riskprice.checks.robustness.growth_evidence import GrowthEvidence, find_growth_evidence
-from riskprice.exhibits.content import (
-    YEAR,
-    FigureExhibit,
-    TableExhibit,
-    assumptions,
-    band_kind,
-    band_meaning,
-    band_name,
-    choices_label,
-    growth_label,
+from riskprice.exhibits.captions import (
+    describe_assumptions,
+    describe_choices,
+    describe_growth,
+    explain_band,
     is_debiased,
+    name_band,
+    qualify_band,
 )
+from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
 from riskprice.settings.specification import BUNDLED_GROWTH
 
 
 def two_levels(results: Results, canvas: Canvas) -> FigureExhibit:
+    """Plot the headline and debiased indices, and any that tests the year of the peak."""
     name, index = results.settings["names"]["spec"], results["market"].set_index("year")["mbar"]
-    alone = is_debiased(results)
+    is_alone = is_debiased(results)
     figure, (axes,) = canvas.panels(height=0.9)
-    canvas.line(axes, index, name, 0 if alone else 1, linestyle="-")
-    caption = f"The market price of risk, with {assumptions(results.spec)}."
-    if not alone:
+    canvas.line(axes, index, name, 0 if is_alone else 1, linestyle="-")
+    caption = f"The market price of risk, with {describe_assumptions(results.spec)}."
+    if not is_alone:
         canvas.line(axes, results["debiased_market"].set_index("year")["mbar"], "debiased")
     if "market_bands" in results:
-        band = results["market_bands" if alone else "debiased_market_bands"].set_index("year")
-        key = f"{band_name(results)}, {band_kind(results.debiased)}"
+        band = results["market_bands" if is_alone else "debiased_market_bands"].set_index("year")
+        key = f"{name_band(results)}, {qualify_band(results.debiased)}"
         canvas.band(axes, band["mbar_low"], band["mbar_high"], key)
-        caption += f" The band shows the error in σ. {band_meaning(results.debiased)}"
-    if turn := overturned(results):
-        path = results["curve_paths"].query(f"number == {turn.number}").set_index("year")["mbar"]
-        canvas.line(axes, path, choices_label(turn.changes), 2, marker="")
-        caption += f" The dotted line is ‘{name}’ again, but with {choices_label(turn.changes)}."
-        if evidence := forecasters(results, turn):
-            label = f"{growth_label(BUNDLED_GROWTH)}, with that r"
+        caption += f" The band shows the error in σ. {explain_band(results.debiased)}"
+    overturning = find_overturning_choice(results)
+    if overturning:
+        paths = results["curve_paths"]
+        path = paths[paths["number"] == overturning.number].set_index("year")["mbar"]
+        canvas.line(axes, path, describe_choices(overturning.changes), 2, marker="")
+        caption += (
+            f" The dotted line is ‘{name}’ again, but with {describe_choices(overturning.changes)}."
+        )
+        evidence = find_forecast_evidence(results, overturning)
+        if evidence:
+            label = f"{describe_growth(BUNDLED_GROWTH)}, with that r"
             canvas.line(axes, evidence.index, label, 3, marker="")
             caption += (
                 " The line of dots and dashes has that r too, but μ is the nominal growth that "
@@ -59,12 +66,13 @@ def index_levels(results: Results) -> TableExhibit:
         limits = {"mbar_low": "Low", "mbar_high": "High"}
         table = table.merge(results["debiased_market_bands"][["year", *limits]], "left", "year")
         columns |= {name: (heading, ".3f") for name, heading in limits.items()}
-        caption += f" Low and high give the latter’s {band_name(results)}."
-        caption += f" {band_meaning(results.debiased)}"
+        caption += f" Low and high give the latter’s {name_band(results)}."
+        caption += f" {explain_band(results.debiased)}"
     return TableExhibit(table, caption, columns)
 
 
-def overturned(results: Results) -> Overturning | None:
+def find_overturning_choice(results: Results) -> Overturning | None:
+    """Find the choice in the grid that moves the index's peak to another year, if any does."""
     if "specification_curve" not in results:
         return None
     peak, paths = _peak_year(results), results["curve_paths"]
@@ -74,11 +82,13 @@ def overturned(results: Results) -> Overturning | None:
     return find_overturning(curve, results.settings["grid"], results.spec, peak)
 
 
-def forecasters(results: Results, turn: Overturning) -> GrowthEvidence | None:
-    """What forecasters believed in the peak's year, if it is μ = r alone that moves the peak."""
-    if turn.changes.get("growth") != "rate" or not turn.changes.keys() <= {"growth", "rate"}:
+def find_forecast_evidence(results: Results, overturning: Overturning) -> GrowthEvidence | None:
+    """Find what forecasters expected in the peak's year, if μ = r is what moves the peak."""
+    ties_growth_to_rate = overturning.changes.get("growth") == "rate"
+    other_changes = overturning.changes.keys() - {"growth", "rate"}
+    if other_changes or not ties_growth_to_rate:
         return None
-    rate = turn.changes.get("rate", results.spec.rate)
+    rate = overturning.changes.get("rate", results.spec.rate)
     return find_growth_evidence(results["sensitivity"], rate, _peak_year(results))
 
 

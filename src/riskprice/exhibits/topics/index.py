@@ -1,20 +1,14 @@
-"""The index and dispersion (Nobel 2018, chapter 4)."""
+"""Exhibits of the index, its sensitivity and its dispersion (Nobel 2018, chapter 4)."""
 
 import pandas as pd
 from matplotlib.axes import Axes
 
 from riskprice.aggregate.series import sector_means
-from riskprice.exhibits.content import (
-    YEAR,
-    FigureExhibit,
-    TableExhibit,
-    assumptions,
-    growth_label,
-    rate_label,
-)
+from riskprice.exhibits.captions import describe_assumptions, describe_growth, describe_rate
+from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import DISPERSION, PRICE_OF_RISK, Canvas
-from riskprice.exhibits.drawing.market_panel import market_plot
-from riskprice.exhibits.drawing.sector_panels import sector_plot
+from riskprice.exhibits.drawing.market_panel import plot_market
+from riskprice.exhibits.drawing.sector_panels import plot_sectors
 from riskprice.exhibits.results import Results
 
 INDEX_METHODS = {
@@ -26,29 +20,29 @@ INDEX_METHODS = {
 
 
 def market_price_of_risk(results: Results, canvas: Canvas) -> FigureExhibit:
-    return market_plot(
+    return plot_market(
         canvas,
         results["market"],
         "mbar",
         PRICE_OF_RISK,
         f"The market price of risk: the market-cap weighted mean of firms’ m̄, "
-        f"{INDEX_METHODS[results.spec.index]}, with {assumptions(results.spec)}.",
+        f"{INDEX_METHODS[results.spec.index]}, with {describe_assumptions(results.spec)}.",
     )
 
 
 def sector_price_of_risk(results: Results, canvas: Canvas) -> FigureExhibit:
-    caption = f"Market-cap weighted m̄ by sector, with {assumptions(results.spec)}."
-    return sector_plot(canvas, results["sectors"], "mbar", PRICE_OF_RISK, caption)
+    caption = f"Market-cap weighted m̄ by sector, with {describe_assumptions(results.spec)}."
+    return plot_sectors(canvas, results["sectors"], "mbar", PRICE_OF_RISK, caption)
 
 
 def growth_sensitivity(results: Results, canvas: Canvas) -> FigureExhibit:
     rows = results["sensitivity"]
     rows = rows[rows["changes"].isin(["", "growth"])]
     figure, (axes,) = canvas.panels()
-    _scenario_lines(canvas, axes, rows, rows["growth"].map(growth_label))
+    _draw_scenarios(canvas, axes, rows, rows["growth"].map(describe_growth))
     canvas.over_years([axes], results["market"]["year"], PRICE_OF_RISK)
     return FigureExhibit(
-        figure, f"The index under different growth rates, with {rate_label(results.spec.rate)}."
+        figure, f"The index under different growth rates, with {describe_rate(results.spec.rate)}."
     )
 
 
@@ -56,42 +50,46 @@ def rate_sensitivity(results: Results, canvas: Canvas) -> FigureExhibit:
     rows = results["sensitivity"]
     changes_only_the_rate = rows["changes"].str.fullmatch(r"(rate\w* ?)*")
     rows = rows[changes_only_the_rate]
-    yearly = pd.to_numeric(rows["rate"], errors="coerce").isna()
-    parts = [part for part in (rows[~yearly], rows[yearly]) if part["year"].count()]
+    # A constant rate is a number, and a yearly one is the name of a series.
+    is_yearly = pd.to_numeric(rows["rate"], errors="coerce").isna()
+    parts = [part for part in (rows[~is_yearly], rows[is_yearly]) if part["year"].count()]
     figure, panels = canvas.panels(len(parts), sharex=True, sharey=True)
     for axes, part in zip(panels, parts, strict=True):
-        _scenario_lines(canvas, axes, part, part["rate"].map(rate_label))
+        _draw_scenarios(canvas, axes, part, part["rate"].map(describe_rate))
     canvas.over_years(panels, results["market"]["year"], PRICE_OF_RISK)
-    layout = ", constant (top) and yearly (bottom)" if len(parts) == 2 else ""
-    growth = growth_label(results.spec.growth)
-    caption = f"The index under different risk-free rates{layout}, with {growth}."
+    arrangement = ", constant (top) and yearly (bottom)" if len(parts) == 2 else ""
+    growth = describe_growth(results.spec.growth)
+    caption = f"The index under different risk-free rates{arrangement}, with {growth}."
     return FigureExhibit(figure, " ".join([caption, *filter(None, rows["note"].unique())]))
 
 
 def market_dispersion(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = "Dispersion of m̄ across all firms: the standard deviation over the mean, unweighted."
-    return market_plot(canvas, results["market"], "cv", DISPERSION, caption)
+    return plot_market(canvas, results["market"], "cv", DISPERSION, caption)
 
 
 def sector_dispersion(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = "Dispersion of m̄ across the firms of each sector."
-    return sector_plot(canvas, results["sectors"], "cv", DISPERSION, caption)
+    return plot_sectors(canvas, results["sectors"], "cv", DISPERSION, caption)
 
 
 def sector_firms(results: Results) -> TableExhibit:
     counts = results["sectors"].pivot(index="year", columns="sector", values="firms")
-    return _by_year(counts.fillna(0).astype(int), ",.0f", "Firms by sector and year.")
+    return _tabulate_by_year(counts.fillna(0).astype(int), ",.0f", "Firms by sector and year.")
 
 
 def sector_weights(results: Results) -> TableExhibit:
     weights = results["sectors"].pivot(index="year", columns="sector", values="weight")
-    return _by_year(weights.fillna(0), ".4f", "Each sector’s share of market cap, by year.")
+    return _tabulate_by_year(
+        weights.fillna(0), ".4f", "Each sector’s share of market cap, by year."
+    )
 
 
 def sector_growth(results: Results) -> TableExhibit:
     firms, firm_years = results["firms"], results["firm_years"]
     means = {
-        c: sector_means(firms, firm_years, c).groupby("sector").mean() for c in ("mu", "sigma")
+        column: sector_means(firms, firm_years, column).groupby("sector").mean()
+        for column in ("mu", "sigma")
     }
     table = pd.DataFrame({"firms": firm_years.groupby("sector")["firm"].nunique(), **means})
     return TableExhibit(
@@ -116,11 +114,12 @@ def scenario_indices(results: Results) -> TableExhibit:
     )
 
 
-def _scenario_lines(canvas: Canvas, axes: Axes, rows: pd.DataFrame, labels: pd.Series) -> None:
+def _draw_scenarios(canvas: Canvas, axes: Axes, rows: pd.DataFrame, labels: pd.Series) -> None:
     lines = rows.assign(label=labels).dropna(subset="year").groupby("scenario", sort=False)
     for series, (_, line) in enumerate(lines):
         canvas.line(axes, line.set_index("year")["mbar"], line["label"].iloc[0], series)
 
 
-def _by_year(wide: pd.DataFrame, form: str, caption: str) -> TableExhibit:
+def _tabulate_by_year(wide: pd.DataFrame, form: str, caption: str) -> TableExhibit:
+    """Tabulate a frame that has a row for each year and a column for each sector."""
     return TableExhibit(wide.reset_index(), caption, YEAR | {name: (name, form) for name in wide})

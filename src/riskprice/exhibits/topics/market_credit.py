@@ -1,4 +1,4 @@
-"""Model spreads beside CDS quotes and ratings, and the m̄ that quotes imply."""
+"""Exhibits of model spreads against CDS quotes and ratings, and of the m̄ that quotes imply."""
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -17,6 +17,7 @@ from riskprice.credit.spreads import USUAL_RECOVERY
 from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import MARKERS, PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
+from riskprice.exhibits.topics.credit import BASIS_POINTS
 from riskprice.wording import count
 
 MEASURES = {
@@ -27,34 +28,38 @@ MEASURES = {
     "naive_no_drift": "Naive distance, no drift",
     "size": "Firm size (market cap)",
 }
+# The two estimates of σ from a firm's history, by the suffix of their columns.
 HISTORIES = {"": "Headline σ", "_debiased": "Debiased σ"}
 FIRMS = {"firms": ("Firms", ",.0f")}
 UNFILTERED = "No firm is filtered out."
 USUAL = f"{USUAL_RECOVERY:.0%} recovery"
 OWN_RECOVERY = "Recovery at default is the model’s own, unless one is named."
 SMALLEST_SPREAD = 0.1  # bp, on a logarithmic axis
+MOST_VECTOR_POINTS = 2000  # more are drawn as an image, to keep the PDF small
+WIDE_SPAN = 300  # an axis whose ends differ by this factor has room only for powers of ten
 
 
 def spreads_against_quotes(results: Results, canvas: Canvas) -> FigureExhibit:
     rows = results["credit_comparison"].dropna(subset=["quote", "spread"])
     if rows.empty:
-        return _blank(canvas, "Model spreads against CDS quotes.")
+        return _draw_blank(canvas, "Model spreads against CDS quotes.")
     figure, (left, right) = canvas.panels(1, 2, 0.95)
     medians = levels_by_year(full_years(rows)).set_index("year")
     for series, suffix in enumerate(HISTORIES):
         canvas.line(left, medians[f"spread{suffix}_bp"], series=series)
-        model = (1e4 * rows[f"spread{suffix}"]).clip(SMALLEST_SPREAD)
-        _points(canvas, right, 1e4 * rows["quote"], model, series)
+        model = (BASIS_POINTS * rows[f"spread{suffix}"]).clip(SMALLEST_SPREAD)
+        _draw_points(canvas, right, BASIS_POINTS * rows["quote"], model, series)
     canvas.line(left, medians["quote_bp"], series=2)
     left.set_ylim(bottom=0)
-    _finish(canvas, figure, medians.index, "Quotes")
+    _finish_panels(canvas, figure, medians.index, "Quotes")
     left.set_ylabel("Median spread, bp")
     right.set(xlabel="Quote, bp", ylabel="Model spread, bp")
     caption = (
-        f"Model spreads and {_quotes(rows)}: medians by year{_thin(rows)}, and each of "
+        f"Model spreads and {_describe_quotes(rows)}: medians by year{_describe_thin_years(rows)}, "
+        "and each of "
         f"{len(rows):,} firm-years against the line of equality. {UNFILTERED}"
     )
-    if (1e4 * rows[["spread", "spread_debiased"]] < SMALLEST_SPREAD).any(axis=None):
+    if (BASIS_POINTS * rows[["spread", "spread_debiased"]] < SMALLEST_SPREAD).any(axis=None):
         caption += f" Model spreads under {SMALLEST_SPREAD} bp are drawn at that level."
     return FigureExhibit(figure, caption)
 
@@ -63,21 +68,25 @@ def calibrated_price_of_risk(results: Results, canvas: Canvas) -> FigureExhibit:
     quoted = results["calibration"]
     rows = quoted[quoted["status"] == MATCHED]
     if rows.empty:
-        return _blank(canvas, "The price of risk that CDS quotes imply.")
+        return _draw_blank(canvas, "The price of risk that CDS quotes imply.")
     figure, (left, right) = canvas.panels(1, 2, 0.95)
     means = calibration_by_year(full_years(rows)).set_index("year")
     for series, suffix in enumerate(HISTORIES):
         canvas.line(left, means[f"mbar{suffix}"], series=series)
-        _points(canvas, right, 100 * rows["sigma_calibrated"], 100 * rows[f"sigma{suffix}"], series)
+        _draw_points(
+            canvas, right, 100 * rows["sigma_calibrated"], 100 * rows[f"sigma{suffix}"], series
+        )
     canvas.line(left, means["mbar_calibrated"], series=2)
     canvas.line(left, means["mbar_usual_recovery"], series=3)
-    _finish(canvas, figure, means.index, "From quotes", f"From quotes, {USUAL}")
+    _finish_panels(canvas, figure, means.index, "From quotes", f"From quotes, {USUAL}")
     left.set_ylabel(PRICE_OF_RISK)
     right.set(xlabel="σ calibrated to the quote, %", ylabel="σ from history, %")
     return FigureExhibit(
         figure,
-        f"The m̄ and σ that match both market caps and {_quotes(rows)}, beside those from the same "
-        f"firms’ histories. Left: means weighted by market cap{_thin(rows)}. Right: each firm-year "
+        f"The m̄ and σ that match both market caps and {_describe_quotes(rows)}, "
+        "beside those from the same "
+        f"firms’ histories. Left: means weighted by market cap{_describe_thin_years(rows)}. Right: "
+        "each firm-year "
         f"against the line of equality. {OWN_RECOVERY}",
     )
 
@@ -105,7 +114,8 @@ def quotes_by_year(results: Results) -> TableExhibit:
     rows = results["credit_comparison"]
     return TableExhibit(
         levels_by_year(rows),
-        f"Median {_quotes(rows)} and the same firms’ model spreads, in basis points, with their "
+        f"Median {_describe_quotes(rows)} and the same firms’ model spreads, in basis points, "
+        "with their "
         "rank correlation in each year.",
         {
             **YEAR,
@@ -154,31 +164,32 @@ def calibration_summary(results: Results) -> TableExhibit:
     )
 
 
-def _quotes(rows: pd.DataFrame) -> str:
+def _describe_quotes(rows: pd.DataFrame) -> str:
     tenor = f"{rows['tenor'].iloc[0]:g}-year " if len(rows) else ""
     return f"{tenor}CDS quotes at the caps’ dates"
 
 
-def _thin(rows: pd.DataFrame) -> str:
+def _describe_thin_years(rows: pd.DataFrame) -> str:
+    """Say how many years the yearly panel leaves out for having few firms."""
     thin = rows["year"].nunique() - full_years(rows)["year"].nunique()
     if not thin:
         return ""
     return f" (less {count(thin, 'year')} with under half the firms of the fullest)"
 
 
-def _blank(canvas: Canvas, caption: str) -> FigureExhibit:
+def _draw_blank(canvas: Canvas, caption: str) -> FigureExhibit:
     figure, (axes,) = canvas.panels(height=0.3)
     canvas.blank(axes, "No firm-year has a quote to set beside the model.")
     return FigureExhibit(figure, caption)
 
 
-def _points(canvas: Canvas, axes: Axes, x: pd.Series, y: pd.Series, series: int) -> None:
+def _draw_points(canvas: Canvas, axes: Axes, x: pd.Series, y: pd.Series, series: int) -> None:
     (dots,) = axes.plot(x.to_numpy(float), y.to_numpy(float), MARKERS[series], alpha=0.55, mew=0)
-    dots.set(color=canvas.colour(series), rasterized=len(x) > 2000)
+    dots.set(color=canvas.colour(series), rasterized=len(x) > MOST_VECTOR_POINTS)
 
 
-def _finish(canvas: Canvas, figure: Figure, span: pd.Index, *quoted: str) -> None:
-    """Years on the left, logarithms on the right, and one legend for both."""
+def _finish_panels(canvas: Canvas, figure: Figure, span: pd.Index, *quoted: str) -> None:
+    """Finish both panels: years on the left, a log-log scatter on the right, and one legend."""
     years, scatter = figure.axes
     canvas.year_axis(years, span, name_crises=True)
     years.set_xlabel("Year")
@@ -190,6 +201,6 @@ def _finish(canvas: Canvas, figure: Figure, span: pd.Index, *quoted: str) -> Non
         scatter.plot(ends, ends, color="0.3", lw=0.6)
         for axis in (scatter.xaxis, scatter.yaxis):
             low, high = axis.get_view_interval()
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < WIDE_SPAN * low else (1,)))
             axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
             axis.set_minor_locator(NullLocator())

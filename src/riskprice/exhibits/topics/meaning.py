@@ -1,8 +1,9 @@
-"""What the model adds to plain ratios, and how sure the changes in the index are."""
+"""Exhibits of the index against plain ratios (the baselines), and of its changes' bands."""
 
 from riskprice.aggregate.series import well_covered
 from riskprice.checks.robustness.baselines import NAMES, compute_baselines, measure_baseline_fit
-from riskprice.exhibits.content import FigureExhibit, TableExhibit, band_meaning, band_name
+from riskprice.exhibits.captions import explain_band, name_band
+from riskprice.exhibits.content import FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
 
@@ -47,8 +48,8 @@ def index_changes(results: Results) -> TableExhibit:
         "firms_high": "High, for firms",
     }
     caption = (
-        f"One-year changes in the debiased index. One {band_name(results)} shows the error in σ. "
-        f"{band_meaning(results.debiased)} That for firms shows apart what drawing other firms "
+        f"One-year changes in the debiased index. One {name_band(results)} shows the error in σ. "
+        f"{explain_band(results.debiased)} That for firms shows apart what drawing other firms "
         "like them adds. The CSV file has every pair of years."
     )
     if results.spec.real_time:

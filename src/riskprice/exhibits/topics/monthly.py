@@ -1,11 +1,12 @@
-"""The index month by month, beside outside series."""
+"""The figure of the index month by month, above outside series such as the VIX."""
 
 import pandas as pd
 from matplotlib.axes import Axes
 
 from riskprice.aggregate.monthly import well_covered_months
-from riskprice.exhibits.content import FigureExhibit, assumptions, is_debiased, number
-from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas, fitted
+from riskprice.exhibits.captions import describe_assumptions, is_debiased
+from riskprice.exhibits.content import FigureExhibit, format_value
+from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas, shorten_name
 from riskprice.exhibits.results import Results
 
 FEWEST_MONTHS = 12  # that an outside series must share with the index
@@ -26,49 +27,53 @@ def monthly_index(results: Results, canvas: Canvas) -> FigureExhibit:
     if not is_debiased(results):
         debiased = well_covered_months(results["debiased_monthly"])["mbar"]
         indices["debiased"] = debiased.reindex(months)
-    outside = _outside_series(results["outside_monthly"], months)
+    outside = _align_outside_series(results["outside_monthly"], months)
 
-    canvas = _on_the_calendar(canvas)
+    canvas = _shift_crises(canvas)
     heights = [1.0, *(OUTSIDE_HEIGHT for _ in outside)]
     figure, panels = canvas.panels(
         len(heights), height=0.1 + 0.8 * sum(heights), sharex=True, height_ratios=heights
     )
     for style, (name, index) in enumerate(reversed(indices.items())):
-        _line(canvas, panels[0], index, name, style)
+        _draw_months(canvas, panels[0], index, name, style)
     for axes, series in zip(panels[1:], outside.values(), strict=True):
-        _line(canvas, axes, series, "", 2)
-    canvas.over_years(panels, _times(months), PRICE_OF_RISK)
+        _draw_months(canvas, axes, series, "", 2)
+    canvas.over_years(panels, _month_ends(months), PRICE_OF_RISK)
     for axes, name in zip(panels[1:], outside, strict=True):
-        axes.set_ylabel(fitted(name), wrap=True)
+        axes.set_ylabel(shorten_name(name), wrap=True)
     panels[-1].set_xlabel("Start of year")
     figure.align_ylabels(panels)
-    return FigureExhibit(figure, _caption(results, covered, indices, outside))
+    return FigureExhibit(figure, _write_caption(results, covered, indices, outside))
 
 
-def _caption(
+def _write_caption(
     results: Results,
     covered: pd.DataFrame,
     indices: dict[str, pd.Series],
     outside: dict[str, pd.Series],
 ) -> str:
     sentences = [
-        f"The market price of risk at each month’s end, with {assumptions(results.spec)}. Market "
+        f"The market price of risk at each month’s end, with {describe_assumptions(results.spec)}. "
+        "Market "
         "caps move with share prices, and statements count from when they were public."
     ]
     name, index = list(indices.items())[-1]
-    fits = [
-        f"{number(index.diff().corr(series.diff()), '.2f')} with those of {title}"
+    correlations = [
+        f"{format_value(index.diff().corr(series.diff()), '.2f')} with those of {title}"
         for title, series in outside.items()
         if series.diff().std() > 0 and index.diff().std() > 0
     ]
-    if fits:
-        sentences.append(f"The monthly changes of ‘{name}’ correlate at {' and '.join(fits)}.")
+    if correlations:
+        sentences.append(
+            f"The monthly changes of ‘{name}’ correlate at {' and '.join(correlations)}."
+        )
     if len(covered) < len(results["monthly"]):
         sentences.append("Months with few firms are left out.")
     return " ".join([*sentences, results["monthly_notes"]["note"].iloc[0]])
 
 
-def _outside_series(outside: pd.DataFrame, months: pd.Index) -> dict[str, pd.Series]:
+def _align_outside_series(outside: pd.DataFrame, months: pd.Index) -> dict[str, pd.Series]:
+    """Align each outside series with these months, if it covers enough of them."""
     by_name = {
         str(name): rows.set_index("month")["value"].reindex(months)
         for name, rows in outside.groupby("series", sort=False)
@@ -76,8 +81,8 @@ def _outside_series(outside: pd.DataFrame, months: pd.Index) -> dict[str, pd.Ser
     return {name: each for name, each in by_name.items() if each.count() >= FEWEST_MONTHS}
 
 
-def _on_the_calendar(canvas: Canvas) -> Canvas:
-    """A canvas whose crises suit an axis on which 2008 is the first of January."""
+def _shift_crises(canvas: Canvas) -> Canvas:
+    """Make a canvas whose crises suit an axis on which 2008 is the first of January."""
     crises = tuple(
         each.model_copy(update={"start": each.start + HALF_A_YEAR, "end": each.end + HALF_A_YEAR})
         for each in canvas.style.crises
@@ -85,16 +90,16 @@ def _on_the_calendar(canvas: Canvas) -> Canvas:
     return Canvas(canvas.style.model_copy(update={"crises": crises}))
 
 
-def _line(canvas: Canvas, axes: Axes, by_month: pd.Series, label: str, style: int) -> None:
+def _draw_months(canvas: Canvas, axes: Axes, by_month: pd.Series, label: str, style: int) -> None:
     # A month that has no neighbour would not show as a line.
     is_alone = by_month.notna() & by_month.shift().isna() & by_month.shift(-1).isna()
     look = {"markevery": is_alone.tolist()} if is_alone.any() else {"marker": ""}
     dashes = {} if label else {"linestyle": "-"}
-    values = by_month.set_axis(_times(by_month.index))
+    values = by_month.set_axis(_month_ends(by_month.index))
     canvas.line(axes, values, label, style, linewidth=1.1, **look, **dashes)
 
 
-def _times(months: pd.Index) -> pd.Index:
-    """The end of each month in years: 2020.25 for 2020-03."""
+def _month_ends(months: pd.Index) -> pd.Index:
+    """Convert months to the times at which they end, in years: 2020-03 to 2020.25."""
     periods = pd.PeriodIndex(months, freq="M")
     return pd.Index(periods.year + periods.month / 12, name="time")

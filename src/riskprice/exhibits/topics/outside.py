@@ -1,4 +1,4 @@
-"""The index beside outside series."""
+"""Exhibits of the yearly index against outside series, such as the VIX or a credit spread."""
 
 import pandas as pd
 
@@ -6,25 +6,27 @@ from riskprice.aggregate.series import well_covered
 from riskprice.checks.robustness.baselines import NAMES, compute_baselines
 from riskprice.checks.robustness.growth_evidence import growth_correlations
 from riskprice.checks.robustness.outside_series import correlate_with_outside
-from riskprice.exhibits.content import FigureExhibit, TableExhibit, choices_label, rate_label
+from riskprice.exhibits.captions import describe_choices, describe_rate
+from riskprice.exhibits.content import FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import Canvas
 from riskprice.exhibits.results import Results
 
 YIELD = NAMES["cash_flow_yield"]
+FEWEST_YEARS = 3  # in common: any two years, once standardised, agree or disagree perfectly
 
 
 def outside_comparison(results: Results, canvas: Canvas) -> FigureExhibit:
     index = well_covered(results["market"])["mbar"]
-    plain = compute_baselines(results["firm_years"])["cash_flow_yield"]
+    baseline = compute_baselines(results["firm_years"])["cash_flow_yield"]
     outside = results["outside"].groupby("series", sort=False)
     figure, panels = canvas.panels(max(outside.ngroups, 1), sharex=True, sharey=True)
     for axes, (name, rows) in zip(panels, outside, strict=False):
-        theirs = rows.set_index("year")["value"]
-        years = index.index.intersection(theirs.index)
-        if len(years) < 3:
+        outside_values = rows.set_index("year")["value"]
+        years = index.index.intersection(outside_values.index)
+        if len(years) < FEWEST_YEARS:
             canvas.blank(axes, f"{name} has fewer than three years in common with the index.")
             continue
-        lines = ("Index m̄", index[years]), (name, theirs[years]), (YIELD, plain[years])
+        lines = ("Index m̄", index[years]), (name, outside_values[years]), (YIELD, baseline[years])
         for series, (label, values) in enumerate(lines):
             canvas.line(axes, (values - values.mean()) / values.std(), label, series)
     canvas.over_years(panels, index.index, "Standard deviations")
@@ -32,27 +34,29 @@ def outside_comparison(results: Results, canvas: Canvas) -> FigureExhibit:
     return FigureExhibit(
         figure,
         f"The index and the firms’ total {YIELD} beside outside series{at_year_end}. Each is in "
-        f"standard deviations from its mean over the years that they share.{_dating(results)}",
+        "standard deviations from its mean over the years that they "
+        f"share.{_describe_dating(results)}",
     )
 
 
 def outside_correlations(results: Results) -> TableExhibit:
     years = well_covered(results["market"]).index
-    plain = compute_baselines(results["firm_years"])["cash_flow_yield"].reset_index(name="mbar")
-    plain = plain.assign(scenario="cash_flow_yield", changes="", rate="")
-    indices = pd.concat([results["sensitivity"], plain], ignore_index=True)
+    baseline = compute_baselines(results["firm_years"])["cash_flow_yield"].reset_index(name="mbar")
+    baseline = baseline.assign(scenario="cash_flow_yield", changes="", rate="")
+    indices = pd.concat([results["sensitivity"], baseline], ignore_index=True)
     table = correlate_with_outside(indices[indices["year"].isin(years)], results["outside"])
-    table["index"] = table["rate"].map(lambda rate: rate_label(rate) if rate else YIELD)
+    table["index"] = table["rate"].map(lambda rate: describe_rate(rate) if rate else YIELD)
+    # These are the scenarios in which μ moves from year to year.
     moving = growth_correlations(results["sensitivity"], results["outside"], years)
     if len(moving):
-        labels = [choices_label(each) for each in moving[["growth", "rate"]].to_dict("records")]
+        labels = [describe_choices(each) for each in moving[["growth", "rate"]].to_dict("records")]
         table = pd.concat(
             [table, moving.drop(columns="growth").assign(index=labels)], ignore_index=True
         )
     return TableExhibit(
         table,
         f"Correlation of the index, and of total {YIELD}, with outside series, in levels and in "
-        f"one-year changes.{_dating(results)}",
+        f"one-year changes.{_describe_dating(results)}",
         {
             "series": ("Series", ""),
             "index": ("Index", ""),
@@ -63,7 +67,7 @@ def outside_correlations(results: Results) -> TableExhibit:
     )
 
 
-def _dating(results: Results) -> str:
+def _describe_dating(results: Results) -> str:
     if not results.caveats.is_mid_year:
         return ""
     return (

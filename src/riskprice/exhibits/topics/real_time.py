@@ -1,6 +1,7 @@
-"""The index in real time beside the index with hindsight."""
+"""Exhibits of the index from past years alone (real time) against that from all (hindsight)."""
 
-from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit, is_debiased
+from riskprice.exhibits.captions import is_debiased
+from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
 

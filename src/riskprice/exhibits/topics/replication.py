@@ -1,4 +1,4 @@
-"""The replication scorecard."""
+"""The scorecard, which sets each claim of Nobel (2018) beside this run's value and its grade."""
 
 from riskprice.exhibits.content import TableExhibit
 from riskprice.exhibits.results import Results

@@ -1,4 +1,4 @@
-"""Portfolios formed on the measure, and forecasts of the market."""
+"""Exhibits of the returns on portfolios sorted by m̄, and of the index as a market forecast."""
 
 from itertools import product
 
@@ -28,6 +28,7 @@ NAMES = {
 
 
 def long_short_returns(results: Results, canvas: Canvas) -> FigureExhibit:
+    """Plot each signal's mean return and interval, in a panel for each sort and weighting."""
     table = results["portfolios"].dropna(subset="mean")
     sorts = table["sort"].unique()
     if table.empty:
@@ -42,9 +43,10 @@ def long_short_returns(results: Results, canvas: Canvas) -> FigureExhibit:
         shown = table[(table["sort"] == sort) & (table["weights"] == weights)]
         for series, sample in enumerate(samples):
             rows = shown[shown["sample"] == sample].set_index("signal").reindex(SIGNALS)
+            offset = 0.28 * (series - (len(samples) - 1) / 2)  # so that the samples' bars part
             axes.errorbar(
                 100 * rows["mean"],
-                np.arange(len(rows)) + 0.28 * (series - (len(samples) - 1) / 2),
+                np.arange(len(rows)) + offset,
                 xerr=100 * rows["mean_margin"],
                 fmt=MARKERS[series],
                 color=canvas.colour(series),
@@ -61,7 +63,9 @@ def long_short_returns(results: Results, canvas: Canvas) -> FigureExhibit:
         axes.set_xlabel("Long less short, % a year")
     if len(samples) > 1:
         figure.legend(loc="outside lower center", ncols=len(samples))
-    return FigureExhibit(figure, f"Mean returns with 95% Newey–West intervals. {_design(results)}")
+    return FigureExhibit(
+        figure, f"Mean returns with 95% Newey–West intervals. {_describe_design(results)}"
+    )
 
 
 def portfolio_performance(results: Results) -> TableExhibit:
@@ -79,8 +83,9 @@ def portfolio_performance(results: Results) -> TableExhibit:
             f"{table['alpha_years'].max():.3g} years that the factors cover."
         )
     return TableExhibit(
-        _named(table),
-        f"Long-short returns a year, with Newey–West t-statistics. {_design(results)}{alphas} A "
+        _spell_out(table),
+        "Long-short returns a year, with Newey–West t-statistics. "
+        f"{_describe_design(results)}{alphas} A "
         "result is uninformative where the placebo of the same design has a significant return, "
         f"or it rests on under {FEW_YEARS} years or under {FEW_FIRMS} firms in a leg.",
         columns | {"caution": ("Uninformative", "")},
@@ -92,7 +97,7 @@ def returns_by_quantile(results: Results) -> TableExhibit:
     table = results["quantile_returns"].pivot_table("mean", keys, "quantile", sort=False)
     table = table.sort_index(axis=1).add_prefix("quantile_")
     return TableExhibit(
-        _named(table.rename_axis(columns=None).reset_index()),
+        _spell_out(table.rename_axis(columns=None).reset_index()),
         "Mean return a year of each quantile of firms, from the lowest signal to the highest.",
         {key: (key.capitalize(), "") for key in keys}
         | {column: (column.removeprefix("quantile_"), ".1%") for column in table},
@@ -101,7 +106,7 @@ def returns_by_quantile(results: Results) -> TableExhibit:
 
 def firms_lacking_returns(results: Results) -> TableExhibit:
     return TableExhibit(
-        _named(results["return_coverage"]),
+        _spell_out(results["return_coverage"]),
         "The firms ranked on each year’s values, and how many have no return while they are held, "
         "or fewer than others. A firm counts only in the periods for which it has a return, so a "
         "loss on delisting is missed unless the file holds it.",
@@ -122,7 +127,7 @@ def market_predictability(results: Results) -> TableExhibit:
     if (table["market"] == "factors").any():
         market = "the market’s excess return"
     return TableExhibit(
-        _named(table),
+        _spell_out(table),
         f"Regressions of {market} over the year after formation on the real-time index of m̄ and "
         "on its rivals. The slope is for one standard deviation, with a Newey–West t, which "
         "overstates the evidence when years are few and the predictor is persistent. Out of "
@@ -140,11 +145,12 @@ def market_predictability(results: Results) -> TableExhibit:
     )
 
 
-def _named(table: pd.DataFrame) -> pd.DataFrame:
+def _spell_out(table: pd.DataFrame) -> pd.DataFrame:
+    """Replace the codes of samples, sorts, weights and signals with their printed names."""
     return table.replace(dict.fromkeys(("sample", "sort", "weights", "signal"), NAMES))
 
 
-def _design(results: Results) -> str:
+def _describe_design(results: Results) -> str:
     evidence = results.settings["evidence"]
     return (
         f"Portfolios are formed on real-time values, {count(evidence['filing_lag'], 'month')} "

@@ -1,4 +1,4 @@
-"""The model's cash flow, the data and the kept firms (Nobel 2018, chapters 2 and 3)."""
+"""Exhibits of the model's cash flow, the data and the kept firms (Nobel 2018, chapters 2–3)."""
 
 from typing import Any
 
@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit, percent
+from riskprice.exhibits.captions import percent
+from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import Canvas, whole_numbers
 from riskprice.exhibits.results import Results
 from riskprice.screen.filters import FILTERS
@@ -15,9 +16,12 @@ from riskprice.screen.verdicts import kept_firms
 
 
 def cash_flow_paths(results: Results, canvas: Canvas) -> FigureExhibit:
-    growth, times = 0.04, np.linspace(0, 20, 501)
-    steps = np.random.default_rng(2).normal(0, np.sqrt(times[1]), (5, len(times) - 1))
-    wiener = np.hstack([np.zeros((5, 1)), steps.cumsum(axis=1)])
+    """Illustrate the model with simulated paths. This figure reads no data."""
+    growth, path_count = 0.04, 5
+    times = np.linspace(0, 20, 501)
+    time_step = times[1]
+    shocks = np.random.default_rng(2).normal(0, np.sqrt(time_step), (path_count, len(times) - 1))
+    wiener = np.hstack([np.zeros((path_count, 1)), shocks.cumsum(axis=1)])
     figure, panels = canvas.panels(1, 2, height=0.85, sharey=True)
     for axes, sigma in zip(panels, (0.1, 0.2), strict=True):
         paths = np.exp((growth - sigma**2 / 2) * times + sigma * wiener)
@@ -60,8 +64,9 @@ def growth_and_volatility(results: Results, canvas: Canvas) -> FigureExhibit:
         edges = MaxNLocator(20, steps=[1, 2, 2.5, 5, 10]).tick_values(
             min(kept[column].min(), 0), max(kept[column].max(), 0)
         )
-        _histogram(canvas, panels[series], kept[column], edges, label, series)
+        _draw_histogram(canvas, panels[series], kept[column], edges, label, series)
         panels[series].xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        # A tick at zero can come out as −1e-17. Rounding it, and adding 0, prints it as 0%.
         panels[series].xaxis.set_major_formatter(lambda value, _: percent(round(value, 9) + 0.0))
     panels[0].set_ylabel("Firms")
     return FigureExhibit(
@@ -74,7 +79,9 @@ def growth_and_volatility(results: Results, canvas: Canvas) -> FigureExhibit:
 def growth_p_values(results: Results, canvas: Canvas) -> FigureExhibit:
     p, alpha = kept_firms(results["firms"])["mu_p"], results.spec.alpha
     figure, (axes,) = canvas.panels(height=0.85)
-    _histogram(canvas, axes, p.dropna(), np.linspace(0, 1, 21), "p-value of the growth estimate")
+    _draw_histogram(
+        canvas, axes, p.dropna(), np.linspace(0, 1, 21), "p-value of the growth estimate"
+    )
     canvas.key(axes, axes.axvline(alpha, color="k", ls="--", lw=1), f"α = {percent(alpha)}")
     axes.set_ylabel("Firms")
     canvas.legend(axes)
@@ -100,13 +107,14 @@ def data_example(results: Results) -> TableExhibit:
 
 
 def sample_funnel(results: Results) -> TableExhibit:
-    firms, named = results["firms"], results["cleaning_log"].query("firm != ''")
+    firms = results["firms"]
+    in_source = results["cleaning_log"].query("firm != ''")["firm"].nunique()
     counts = firms["verdict"].value_counts()
-    dropped = {"In the source": 0, "Dropped in cleaning": named["firm"].nunique() - len(firms)}
+    dropped = {"In the source": 0, "Dropped in cleaning": in_source - len(firms)}
     dropped |= {each.meaning: counts[each.verdict] for each in FILTERS if each.verdict in counts}
     table = pd.Series(dropped, name="dropped").rename_axis("step").reset_index()
     return TableExhibit(
-        table.assign(left=named["firm"].nunique() - table["dropped"].cumsum()),
+        table.assign(left=in_source - table["dropped"].cumsum()),
         "From the source to the sample. A firm counts under the first filter that it fails.",
         {
             "step": ("Step", ""),
@@ -116,7 +124,7 @@ def sample_funnel(results: Results) -> TableExhibit:
     )
 
 
-def _histogram(
+def _draw_histogram(
     canvas: Canvas, axes: Axes, values: pd.Series, edges: Any, label: str, series: int = 0
 ) -> None:
     axes.hist(values, edges, color=canvas.colour(series), edgecolor="white", lw=0.5)
