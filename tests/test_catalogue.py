@@ -112,3 +112,16 @@ def test_reading_what_the_topic_was_not_given_says_what_to_add(add, read, names)
     topic = add(mine, Table("mine", place="index"), reads_if_robust=("market_bands",))
     with pytest.raises(CatalogueError, match=names):
         render(topic.name, "corrected", market=pd.DataFrame(), figures={})
+
+
+@pytest.mark.parametrize(
+    ("slip", "names"),
+    [
+        ({"settings": ("gird",)}, r"'gird'.*setup\.py.* grid"),
+        ({"part": "quote"}, r"'quote'.*setup\.py.* quotes"),
+    ],
+)
+def test_a_misspelt_setting_or_part_of_a_topic_is_named_with_the_choices(add, found, slip, names):
+    add(median_by_year, Table("median_by_year", place="index"), **slip)
+    with pytest.raises(LookupError, match=names):
+        found.table("median_by_year")

@@ -84,6 +84,11 @@ class Setup:
             "quotes": evidence.quotes,
             "credit_markets": evidence.quotes or evidence.ratings,
         }
+        if part not in parts:
+            raise LookupError(
+                f"A rule or a topic of exhibits names the part '{part}', which Setup.has in "
+                f"settings/setup.py lacks. Add it there, or choose from {', '.join(parts)}."
+            )
         return bool(parts[part])
 
     @cached_property
@@ -125,7 +130,15 @@ class Setup:
             "as_published": lambda: self.config.specs["as_published"].model_dump(),
             "recorded": lambda: self._recorded,
         }
-        return views[name]() if name in views else self._recorded[name]
+        if name in views:
+            return views[name]()
+        if name not in self._recorded:
+            raise LookupError(
+                f"A rule or a topic of exhibits lists the setting '{name}', which Setup.setting in "
+                "settings/setup.py lacks. Add it to the config, or choose from "
+                f"{', '.join(sorted({*views, *self._recorded}))}."
+            )
+        return self._recorded[name]
 
     @property
     def other_dataset(self) -> str:
