@@ -1,11 +1,14 @@
+import compileall
 import os
 import re
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
+from warm_start import run_snakemake
 
 ROOT = Path(__file__).parents[2]
 BROWSER_FLAGS = [
@@ -17,12 +20,19 @@ BROWSER_FLAGS = [
 ]
 
 
+@cache
+def compile_source():
+    """Compile once, so that each copy of the source need not."""
+    compileall.compile_dir(ROOT / "src", quiet=1)
+
+
 class Checkout:
     """A copy of the project, in a folder with a space in its name, that runs its own source."""
 
     def __init__(self, parent, data):
         self.path = parent / "my study"
         self.path.mkdir()
+        compile_source()
         for name in ("src", "workflow", "profiles", "envs", "docs", "data/bundled"):
             shutil.copytree(ROOT / name, self.path / name)
         for name in ("Snakefile", "config.yaml", "pyproject.toml", "README.md", "LICENSE"):
@@ -40,9 +50,12 @@ class Checkout:
         assert done.returncode == status, done.stderr[-4000:]
         return done.stderr + done.stdout
 
-    def snakemake(self, *arguments, **options):
+    def snakemake(self, *arguments, status=0, cwd=None, env=None):
         """On one core unless told otherwise, since other tests are using the rest."""
-        return self.run(sys.executable, "-m", "snakemake", "--cores", "1", *arguments, **options)
+        arguments = ["--cores", "1", *arguments]
+        exit_status, printed = run_snakemake(arguments, cwd or self.path, env or self.env)
+        assert exit_status == status, printed[-4000:]
+        return printed
 
     def briefly(self, *arguments, **options):
         return self.snakemake(*arguments, "--logger", "riskprice", **options)
@@ -53,7 +66,7 @@ class Checkout:
 
     def contents(self, folder):
         files = (self.path / folder).rglob("*")
-        return {f.name + f.parent.name: f.read_bytes() for f in files if f.is_file()}
+        return {f.relative_to(self.path / folder): f.read_bytes() for f in files if f.is_file()}
 
 
 @pytest.fixture(scope="session")

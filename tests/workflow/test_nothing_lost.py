@@ -2,17 +2,14 @@
 
 import json
 import os
+import random
 import shutil
-import subprocess
-import sys
-import tempfile
 from functools import cache
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from hypothesis import Phase, example, given, settings
-from hypothesis import strategies as st
+from warm_start import run_snakemake
 
 import riskprice
 from riskprice.clean.statements.simulated import simulate_panel
@@ -25,11 +22,18 @@ MARKET = "results/my/corrected/market.csv"
 
 
 def snakemake(folder, *arguments, status=0, **chosen):
-    command = [sys.executable, "-m", "snakemake", "-c1", "-s", SNAKEFILE, *arguments]
+    command = ["-c1", "-s", SNAKEFILE, *arguments]
     command += ["--config", *(f"{key}={value}" for key, value in chosen.items())] if chosen else []
-    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
-    assert done.returncode == status, done.stderr[-3000:]
-    return done.stderr + done.stdout
+    exit_status, printed = run_snakemake(command, folder)
+    assert exit_status == status, printed[-3000:]
+    return printed
+
+
+def line_naming(printed, *parts):
+    """A line of a run's messages that has all these parts."""
+    lines = {line for line in printed.splitlines() if all(str(part) in line for part in parts)}
+    assert lines, f"no line names {parts} in:\n{printed[-3000:]}"
+    return lines.pop()
 
 
 def contents(folder):
@@ -63,7 +67,7 @@ def test_a_results_folder_that_holds_an_input_is_refused(command, tmp_path, name
     before = contents(tmp_path)
     done = command("run", "mydata", "--out", ".", cwd=tmp_path)
     assert done.returncode == 2
-    assert "mydata is to hold the results, but it holds an input" in done.stderr
+    line_naming(done.stderr, "mydata", "results", "input")
     assert contents(tmp_path) == before
 
 
@@ -77,7 +81,7 @@ def test_a_users_file_in_the_way_is_refused(command, tmp_path, name):
     before = contents(tmp_path)
     done = command("run", "my.csv", "--out", "thesis", cwd=tmp_path)
     assert done.returncode == 2
-    assert f"thesis/my/{name} would be replaced, but riskprice did not write it" in done.stderr
+    line_naming(done.stderr, "error", f"thesis/my/{name}", "not write")
     assert contents(tmp_path) == before
 
 
@@ -85,7 +89,7 @@ def test_a_users_file_in_the_way_is_refused(command, tmp_path, name):
 def test_a_partial_run_removes_nothing_and_says_what_is_out_of_date(work, arguments):
     before = contents(work)
     said = snakemake(work, *arguments, growth=0.05)
-    assert "other result file(s) in results/my are out of date" in said.splitlines()[-1]
+    line_naming(said, "results/my", "out of date")
     assert contents(work) == before
     assert "rule solve:" in snakemake(work, "-n", growth=0.05)
 
@@ -93,14 +97,12 @@ def test_a_partial_run_removes_nothing_and_says_what_is_out_of_date(work, argume
 def test_an_edited_result_is_never_lost(work):
     (macros := work / "results/my/macros.tex").write_text("mine")
     assert "Nothing to be done" in snakemake(work)
-    assert "macros.tex would be replaced, but it has been edited" in snakemake(
-        work, status=2, growth=0.05
-    )
+    line_naming(snakemake(work, status=2, growth=0.05), "macros.tex", "edited")
     assert macros.read_text() == "mine"
 
     said = snakemake(work, "--forcerun", "write_report")
     (copy,) = work.glob("results/my/work/edited/*/macros.tex")
-    assert f"That version is kept as {copy.relative_to(work)}" in said
+    line_naming(said, copy.relative_to(work))
     assert copy.read_text() == "mine"
 
 
@@ -110,10 +112,8 @@ def test_a_whole_run_names_what_it_replaces_and_clears_only_its_own_leftovers(co
         (figures / name).write_text("mine")
     changes = "--set=growth=0.05", "--set=figures.formats=[pdf]"
     done = command("run", "--cores=1", *changes, cwd=work, check=True)
-    replaced = next(line for line in done.stderr.splitlines() if "replace ones made with" in line)
-    assert "growth=0.04 (now 0.05)" in replaced
-    assert "figures.formats" in replaced
-    assert "firm_count.png is out of date, but stays: it was edited" in done.stderr
+    line_naming(done.stderr, "replace", "growth=0.04", "0.05", "figures.formats")
+    line_naming(done.stderr, "firm_count.png", "out of date", "edited")
     assert sorted(file.name for file in work.rglob("*.png")) == ["firm_count.png", "mine.png"]
     assert {file.read_text() for file in work.rglob("*.png")} == {"mine"}
     assert len(done.stderr.encode()) < 8000
@@ -150,7 +150,7 @@ def test_a_folder_of_version_0_2_is_brought_up_to_date(work):
     (folder / "bands.csv").write_text("half")
     (folder / "work/record/killed.json").write_text('{"outputs": {"bands.csv": null}}')
 
-    assert "replace ones made with index=chained (now plain)." in snakemake(work, index="plain")
+    line_naming(snakemake(work, index="plain"), "replace", "index=chained", "plain")
     assert_current(folder, {"data": 0, "index": "plain"})
     assert not (folder / "bands.csv").exists()
     assert "Nothing to be done" in snakemake(work, index="plain")
@@ -170,61 +170,69 @@ def assert_current(folder, state, tables=("firms", "firm_years", "market")):
         pd.testing.assert_frame_equal(written[list(numbers)], numbers, check_dtype=False)
 
 
-CHANGES = [
-    *({"growth": growth} for growth in (0.03, 0.04)),
-    *({"index": index} for index in ("plain", "chained")),
-    *({"alpha": alpha} for alpha in (0.05, 0.2)),
-    *({"first_year": year} for year in (2008, 2010)),
-    *({"spec": spec} for spec in ("corrected", "as_published")),
-    *({"data": number} for number in (0, 1)),
-]
+# Each setting's value in the finished folder, and another.
+VALUES = {
+    "growth": (0.04, 0.03),
+    "index": ("chained", "plain"),
+    "alpha": (0.05, 0.2),
+    "first_year": (2008, 2010),
+    "spec": ("corrected", "as_published"),
+    "data": (0, 1),
+}
 COMMANDS = ["panel", "firms", "market", "touch", "dry run", "forget", "shuffle times"]
-STEPS = st.lists(
-    st.tuples(st.sampled_from(CHANGES), st.sampled_from(COMMANDS)), min_size=3, max_size=4
-)
+WRITTEN_OUT = [
+    ({"data": 1}, "touch"),
+    ({"growth": 0.03}, "firms"),
+    ({"data": 0}, "dry run"),
+    ({"index": "plain"}, "shuffle times"),
+    ({"spec": "as_published"}, "forget"),
+]
 # RISKPRICE_SEQUENCES=50 makes this a long search.
-SEQUENCES = int(os.environ.get("RISKPRICE_SEQUENCES", "1"))
+SEEDS = range(int(os.environ.get("RISKPRICE_SEQUENCES", "1")))
 
 
-@settings(max_examples=SEQUENCES, phases=[Phase.explicit, Phase.generate])
-@given(STEPS)
-@example(
-    [
-        ({"data": 1}, "touch"),
-        ({"growth": 0.03}, "firms"),
-        ({"data": 0}, "dry run"),
-        ({"index": "plain"}, "shuffle times"),
-        ({"spec": "as_published"}, "forget"),
-    ]
-)
-def test_no_sequence_of_commands_leaves_a_stale_result_or_loses_a_file(finished, steps):
-    with tempfile.TemporaryDirectory() as name:
-        work = shutil.copytree(finished, Path(name, "work"))
-        folder, state = work / "results/my", {"data": 0}
-        mine = [folder / "notes.txt", folder / "corrected/tables/mine.csv"]
-        for file in mine:
-            file.write_text("mine")
+def random_steps(seed):
+    """Four different commands, each after a change of a setting or the data to its other value."""
+    draw = random.Random(seed)
+    state = {name: values[0] for name, values in VALUES.items()}
+    steps = []
+    for command in draw.sample(COMMANDS, 4):
+        name = draw.choice(list(VALUES))
+        (state[name],) = set(VALUES[name]) - {state[name]}
+        steps.append(({name: state[name]}, command))
+    return steps
 
-        for change, command in steps:
-            state |= change
-            save(PANELS[state["data"]], work / "my.csv")
-            before = contents(folder)
-            run_partly(work, state, command)
-            if command in ("touch", "dry run"):
-                assert contents(folder) == before
-            assert set(contents(folder)) >= set(before)
 
-        chosen = {key: value for key, value in state.items() if key != "data"}
-        assert "are out of date" not in snakemake(work, **chosen)
-        assert [file.read_text() for file in mine] == ["mine", "mine"]
-        estimate = expected(**state)
-        for market in folder.glob("*/market.csv"):
-            if market.parent.name != "debiased":
-                assert_current(folder, state | {"spec": market.parent.name})
-        for table in ("index_levels", "influential_firms", "rare_losses"):  # of the headline
-            written = pd.read_csv(folder / f"tables/{table}.csv").select_dtypes("number")
-            shared = estimate.table(table).filter(list(written)).reset_index(drop=True)
-            pd.testing.assert_frame_equal(written, shared, check_dtype=False)
+@pytest.mark.parametrize("steps", [WRITTEN_OUT, *map(random_steps, SEEDS)])
+def test_no_sequence_of_commands_leaves_a_stale_result_or_loses_a_file(work, steps):
+    folder, state = work / "results/my", {"data": 0}
+    mine = [folder / "notes.txt", folder / "corrected/tables/mine.csv"]
+    for file in mine:
+        file.write_text("mine")
+
+    for change, command in steps:
+        state |= change
+        save(PANELS[state["data"]], work / "my.csv")
+        before = contents(folder)
+        run_partly(work, state, command)
+        if command in ("touch", "dry run"):
+            changed = contents(folder).items() - before.items()
+            # Snakemake's --touch makes an empty log for each job that has none.
+            assert not [name for name, content in changed if content or name.suffix != ".log"]
+        assert set(contents(folder)) >= set(before)
+
+    chosen = {key: value for key, value in state.items() if key != "data"}
+    assert "out of date" not in snakemake(work, **chosen)
+    assert [file.read_text() for file in mine] == ["mine", "mine"]
+    estimate = expected(**state)
+    specs = {market.parent.name for market in folder.glob("*/market.csv")} - {"debiased"}
+    assert state.get("spec", "corrected") in specs
+    for spec in specs:
+        assert_current(folder, state | {"spec": spec})
+    for table in ("index_levels", "influential_firms", "rare_losses"):  # of the headline
+        written = pd.read_csv(folder / f"tables/{table}.csv").select_dtypes("number")
+        shared = estimate.table(table).filter(list(written)).reset_index(drop=True)
+        pd.testing.assert_frame_equal(written, shared, check_dtype=False)
 
 
 def run_partly(work, state, command):

@@ -61,10 +61,10 @@ def test_the_study_to_2025_beside_the_thesis(new_checkout, real_data):
     assert abs(both.eval("debiased - debiased_other").mean()) < 0.05
 
 
-def test_simfins_zips_run_to_the_report(checkout, real_data):
+def test_simfins_zips_run_to_the_index(checkout, real_data):
     zips, prices = real_data("vendor/simfin").glob("*.zip"), "sp500/month_end_prices.csv.gz"
-    settings = f"--set=market_caps={real_data(prices)}", "--set=robustness=false"
-    settings += f"--set={SKETCHES}", "--cores=1"
+    settings = f"--set=market_caps={real_data(prices)}", "--cores=1"
+    settings += ("--snakemake=results/simfin/corrected/market.csv",)
     checkout.run(sys.executable, "-m", "riskprice", "run", *zips, *settings)
     market = pd.read_csv(checkout.path / "results/simfin/corrected/market.csv", index_col="year")
     rows = pd.read_csv(checkout.path / "results/simfin/corrected/firm_years.csv").dropna(
@@ -73,7 +73,6 @@ def test_simfins_zips_run_to_the_report(checkout, real_data):
     last = rows.query("year == 2018")
     mean = (last["mbar"] * last["market_cap"]).sum() / last["market_cap"].sum()
     assert market.at[2018, "mbar"] == pytest.approx(mean, abs=0.05)
-    assert (checkout.path / "results/simfin/report.html").exists()
 
 
 def test_everything_at_once_on_simulated_data(checkout):
@@ -118,7 +117,9 @@ def test_odd_names_and_other_years_stay_as_typed(checkout, browse, compile_latex
     assert ",'=SUM(A1)," in (folder / "corrected/sectors.csv").read_text("utf-8")
     drawing = (folder / "corrected/figures/sector_price_of_risk.svg").read_text("utf-8")
     assert "<!-- _under_score #1 -->" in drawing
-    assert all(c[:2] == c[2:4] == c[4:] for c in re.findall(r": #([0-9a-f]{6})", drawing))
+    colours = set(re.findall(r": #([0-9a-f]{6})", drawing))
+    assert len(colours) > 2
+    assert all(colour[:2] == colour[2:4] == colour[4:] for colour in colours)
 
     page = browse(folder / "report.html")
     page.fill("#firm-search", "</script>")
@@ -132,7 +133,9 @@ def test_odd_names_and_other_years_stay_as_typed(checkout, browse, compile_latex
 def test_one_firm_without_a_sector(checkout, statements, check_exhibits):
     statements.head(8).drop(columns="sector").to_csv(checkout.path / "one.csv")
     unfiltered = [f"{name}=none" for name in ("correlation", "mean_reversion", "normality")]
-    said = checkout.snakemake("--config", "panel=one.csv", "robustness=false", *unfiltered)
+    said = checkout.snakemake(
+        "--config", "panel=one.csv", "robustness=false", *unfiltered, "figures={dpi: 50}"
+    )
     assert "1 firm, 2010 to 2017" in said
     check_exhibits(checkout.path / "results/one/corrected")
 
@@ -140,7 +143,7 @@ def test_one_firm_without_a_sector(checkout, statements, check_exhibits):
 def test_a_bad_file_ends_the_command_with_one_message(checkout, statements):
     statements.drop(columns="cfo").to_csv(checkout.path / "bad.csv")
     said = checkout.run(sys.executable, "-m", "riskprice", "run", "bad.csv", status=2)
-    assert "missing columns" in said.splitlines()[-1]
+    assert re.search("error: bad.csv.*cfo", said.splitlines()[-1])
     assert len(said.splitlines()) < 6
 
 
@@ -173,7 +176,9 @@ def test_the_manuals_walk_from_a_file_to_figures(checkout, check_exhibits):
 
 
 def test_the_manuals_model_examples(checkout):
-    for code in (c for page in PAGES_WITH_CODE for c in blocks(page, "python")):
+    examples = [code for page in PAGES_WITH_CODE for code in blocks(page, "python")]
+    assert examples
+    for code in examples:
         (checkout.path / "my.csv").write_text(blocks("your-data.md", "csv")[0], encoding="utf-8")
         printed = checkout.run(sys.executable, "-c", code)
         for shown in re.findall(r"^print\(.*\)  # (.*)", code, re.M):

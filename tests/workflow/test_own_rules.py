@@ -42,7 +42,9 @@ def test_two_modules_keep_their_own_settings_and_folders(checkout, tmp_path):
     PANEL.to_csv(tmp_path / "my.csv", index=False)
     (tmp_path / "config.yaml").write_text("samples: [a, b]\n")  # the outer workflow's own
     fast = MODULE[: MODULE.index("rule all")].replace("slow", "fast").replace("0.03", "0.05")
-    quick = '"robustness": False, "figures": {"formats": ["png"], "dpi": 50}, "growth"'
+    quick = (
+        '"robustness": False, "scenarios": {}, "figures": {"formats": ["png"], "dpi": 50}, "growth"'
+    )
     text = f'configfile: "config.yaml"\n{fast}{MODULE}'.replace('"growth"', quick)
     (tmp_path / "Snakefile").write_text(text)
 

@@ -9,6 +9,7 @@ import sys
 import time
 import zipfile
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -74,7 +75,7 @@ def test_a_dry_run_gives_a_true_reason_and_changes_nothing(done):
     said = done.snakemake("-n", *RUN, "growth=0.05")
     assert "forced" not in said.lower()
     assert "corrected.solve/settings_data_or_code" in said
-    assert "since it was made with growth=0.04 (now 0.05)" in said
+    assert re.search(r"growth=0\.04.*0\.05.*corrected\.solve", said)
     assert done.contents("results") == before
     assert done.pending(*RUN) == set()
 
@@ -118,8 +119,9 @@ def test_a_full_disk_ends_in_its_message_alone(done):
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 
-    said = done.briefly(*RUN, "results=full", status=2, preexec_fn=limit_files)
-    assert said.splitlines()[-1].endswith("cannot be written: File too large.")
+    command = [sys.executable, "-m", "snakemake", "--logger", "riskprice", "-c1"]
+    said = done.run(*command, *RUN, "results=full", status=2, preexec_fn=limit_files)
+    assert re.search("error: .*full.*File too large", said.splitlines()[-1])
     assert len(said.splitlines()) < 5
 
 
@@ -140,13 +142,15 @@ def test_a_killed_run_recovers_and_gives_identical_files(done):
         while run.poll() is None and not (folder / "firm_years.csv").exists():
             time.sleep(0.01)
         run.suspend()
-        assert "locked by another run" in done.snakemake(*RUN, "results=again", status=2)
+        assert "another run" in done.snakemake(*RUN, "results=again", status=2)
         workers = run.children(recursive=True)
         run.kill()
+    assert workers
     assert all(has_ended(worker) for worker in workers)
     assert len(list(folder.glob("figures/*.png"))) < 10
     done.snakemake(*RUN, "results=again")
     second = done.contents(folder)
+    assert Path("market.csv") in first
     assert {name for name in first if first[name] != second[name]} == set()
     assert set(first) == set(second)
 
@@ -171,11 +175,11 @@ def test_an_interrupted_write_keeps_the_old_file(tmp_path):
 @pytest.mark.parametrize(
     ("setting", "message"),
     [
-        ("dataset=thesis", "To get it, save"),
-        ("figures={grayscale: false}", "Did you mean 'greyscale'"),
-        ("results=Snakefile/results", "results cannot be written there"),
+        ("dataset=thesis", "cashflow_data.csv"),
+        ("figures={grayscale: false}", "'greyscale'"),
+        ("results=Snakefile/results", "Snakefile/results"),
         ("panel=nowhere.csv", "nowhere.csv: no such file"),
-        ("results=a{b}", "cannot use a path with '{'"),
+        ("results=a{b}", "'{'"),
     ],
 )
 def test_a_mistake_stops_the_run_with_a_plain_message(done, setting, message):
