@@ -16,7 +16,7 @@ def test_an_old_and_a_new_ticker_make_one_history(clean, statements, said):
     cleaned = clean(pd.concat([old, new]))
     pd.testing.assert_frame_equal(cleaned.panel, clean(statements).panel)
     assert cleaned.dates["ticker"][0] == "NA|OLD"
-    assert said(cleaned, "NA and OLD as NA")
+    assert said(cleaned, "one company", "OLD", "as NA")
 
 
 def test_twins_may_differ_in_lesser_items_unless_they_file_apart(clean, statements):
@@ -55,7 +55,7 @@ def test_classes_under_one_id(clean, statements):
     assert "conflicts=last" not in str(refusal.value)
     summed = clean(rows, conflicts="sum").panel["market_cap"]
     np.testing.assert_allclose(summed - statements["market_cap"], [500] * 8 + [0] * 16)
-    with pytest.raises(InputError, match="conflicting"):
+    with pytest.raises(InputError, match=r"conflicting.*NA 2010.*row 1\b.*row 25\b"):
         clean(pd.concat([statements, statements.head(1).assign(cfo=1.0)]), conflicts="sum")
 
 
@@ -65,7 +65,7 @@ def test_twins_with_the_whole_cap_are_left_to_the_specification(panel):
     for duplicates, verdict in (("once", "duplicate"), ("keep", "kept")):
         found = riskprice.estimate(rows, duplicates=duplicates, conflicts="sum")
         assert found.firms.set_index("firm").at["TWIN", "verdict"] == verdict
-        assert any(f"{first} and TWIN" in note for note in found.notes)
+        assert any(first in note and "TWIN" in note for note in found.notes)
 
 
 @pytest.fixture
@@ -90,7 +90,7 @@ def test_a_member_at_the_date_of_its_cap_or_the_years_end(clean, statements, dat
     cleaned = clean(statements, members=spells)
     assert member_years(cleaned, "NA.N") == [2011, 2012, 2016, 2017]
     assert member_years(clean(dated("06-30"), members=spells), "NA.N") == [2012, 2013, 2017]
-    assert said(cleaned, "12 of 24 firm-years", "1 firm, never counted: CCC.N")
+    assert said(cleaned, "12 of 24", "never counted", "CCC.N")
     pd.testing.assert_frame_equal(cleaned.panel.drop(columns="member"), clean(statements).panel)
     assert mark_members(cleaned.dates, spells)[0].tolist() == cleaned.panel["member"].tolist()
 
@@ -117,14 +117,14 @@ def test_members_survive_saving(clean, statements, spells, tmp_path):
     once = clean(statements, members=spells).panel
     once.to_csv(saved := tmp_path / "panel.csv", index=False)
     pd.testing.assert_frame_equal(clean(saved).panel, once)
-    with pytest.raises(InputError, match="member is 'maybe'"):
+    with pytest.raises(InputError, match=r"row 1\b.*member.*'maybe'"):
         clean(once.assign(member="maybe"))
 
 
 def test_spells_that_cannot_be_right(clean, statements, spells):
-    with pytest.raises(InputError, match="row 2: the spell ends before it starts"):
+    with pytest.raises(InputError, match=r"row 2\b.*spell.*before"):
         clean(statements, members=spells.assign(end_date="2013-09-01"))
-    with pytest.raises(InputError, match="no firm is a member"):
+    with pytest.raises(InputError, match=r"no firm.*member"):
         clean(statements, members=spells.assign(start_date="2020-01-02", end_date=None))
 
 
@@ -136,4 +136,5 @@ def test_the_thesis_firms_in_the_index(clean, real_data):
     rows = panel[panel["year"] == 2008]
     tickers = rows["firm"].str.split(".").str[0]
     tickers = tickers.replace({"BFb": "BF.B", "FOX": "FOXA", "GOOG": "GOOGL", "DISCK": "DISCA"})
+    assert set(rows["member"]) == {True, False}
     assert rows["member"].tolist() == tickers.isin(during).tolist()

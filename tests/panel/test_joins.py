@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,6 +27,11 @@ def series(frequency, start="2010-01-01", end="2018-12-31"):
 
 def cap_on(days):
     return (pd.to_datetime(days) - pd.Timestamp("1960-01-01")).dt.days.astype(float)
+
+
+def firm_years_in(note):
+    assert note
+    return re.findall(r"[A-Z]+ \d{4}", note)
 
 
 def days_used(cleaned):
@@ -88,7 +95,7 @@ def test_several_caps_a_year_against_a_plain_search(clean, dated, month, day, fr
 def test_a_daily_series_that_stops_early_in_december_has_no_year_end(clean, statements, said):
     cleaned = clean(bare(statements), market_caps=series("B", end="2017-12-08"))
     assert cleaned.panel["year"].max() == 2016
-    assert said(cleaned, "no period end", "calendar year's last")
+    assert said(cleaned, "period end", "calendar year")
 
 
 def test_fyear_is_converted_in_either_direction(clean, statements, dated, said):
@@ -98,7 +105,7 @@ def test_fyear_is_converted_in_either_direction(clean, statements, dated, said):
     other = clean(bare(march), market_caps=fiscal[["tic", "fyear", "market_cap"]])
     for cleaned in (one, other):
         assert cleaned.panel["market_cap"].tolist() == caps
-        assert not said(cleaned, "a year off")
+        assert not said(cleaned, "January to May")
 
 
 def test_a_plain_year_against_an_early_period_end_is_warned_of(clean, statements, dated, said):
@@ -121,7 +128,7 @@ def test_a_company_under_two_tickers_in_the_side_file(clean, statements, said):
     largest, summed = (clean(rows, market_caps=caps, conflicts=c) for c in ("refuse", "sum"))
     np.testing.assert_allclose(largest.panel["market_cap"], own["market_cap"])
     np.testing.assert_allclose(summed.panel["market_cap"], own["market_cap"] + 5000)
-    assert said(largest, "several tickers: BRK", "conflicts=sum")
+    assert said(largest, "tickers", "BRK", "conflicts=sum")
 
 
 def test_equal_classes_are_summed_and_a_repeated_row_is_not(clean, statements):
@@ -148,7 +155,7 @@ def test_crsp_follows_a_security_through_a_change_of_ticker(clean, statements):
 def test_a_gvkey_is_not_a_permno(clean, statements):
     rows = bare(statements.head(8)).rename(columns=WRDS).drop(columns="tic").assign(gvkey="010001")
     crsp = pd.DataFrame({"PERMNO": 10001, "date": rows["fyear"] * 10000 + 1231})
-    with pytest.raises(InputError, match="no row matches"):
+    with pytest.raises(InputError, match=r"gvkey.*permno"):
         clean(rows, market_caps=crsp.assign(PRC=20.0, SHROUT=1e6))
 
 
@@ -158,8 +165,8 @@ def test_the_currency_of_a_side_file(clean, statements, said):
     for rows in (bare(statements), bare(statements).assign(currency="GBP")):
         cleaned = clean(rows, market_caps=caps)
         assert set(cleaned.panel["firm"]) == {"NA", "BBB"}
-        assert said(cleaned, "8 row(s) not used", "currency is not GBP")
-    with pytest.raises(InputError, match=r"is in GBP, GBX, and .* in USD"):
+        assert said(cleaned, "8 row", "row 17", "currency", "GBP")
+    with pytest.raises(InputError, match=r"GBP.*GBX.*USD.*currency"):
         clean(bare(statements).assign(currency="USD"), market_caps=caps)
 
 
@@ -172,8 +179,9 @@ def test_price_times_shares_and_a_split(clean, statements, said, unadjusted):
         table.loc[8:11, unadjusted] *= factor
     cleaned = clean(rows, market_caps=prices, columns={"market_cap": "Price * Shares"})
     np.testing.assert_allclose(cleaned.panel["market_cap"], prices["Price"] * rows["Shares"])
-    warning = said(cleaned, "adjusted for the same splits")
-    assert warning.endswith("at a split in BBB 2014." if unadjusted else "no trace.")
+    assert firm_years_in(said(cleaned, "adjusted", "splits")) == (
+        ["BBB 2014"] if unadjusted else []
+    )
 
 
 def test_a_year_long_fall_of_monthly_prices_is_no_split(clean, statements, said):
@@ -184,7 +192,7 @@ def test_a_year_long_fall_of_monthly_prices_is_no_split(clean, statements, said)
         [prices["firm"] == "NA", prices["firm"] == "BBB"], [0.9**months, 0.5 ** (months > 5)], 1
     )
     cleaned = clean(rows, market_caps=prices, columns={"market_cap": "Price * Shares"})
-    assert said(cleaned, "same splits").endswith("split in BBB 2014.")
+    assert firm_years_in(said(cleaned, "adjusted", "splits")) == ["BBB 2014"]
 
 
 @pytest.mark.parametrize("code", ["4010", "40101015", 40.0])
@@ -200,13 +208,13 @@ def test_gics_codes_at_any_level(clean, statements, code):
 def test_codes_of_another_scheme_are_not_taken_for_gics(clean, statements, said):
     cleaned = clean(statements.assign(sector=np.repeat([52, 55, 57], 8)))
     assert set(cleaned.panel["sector"]) == {"52", "55", "57"}
-    assert said(cleaned, "3 of 3 firms could not be screened")
+    assert said(cleaned, "3 of 3", "financial")
 
 
 def test_firms_without_a_sector_are_counted(clean, statements, real_data, said):
     statements.loc[8:15, "sector"] = None
-    assert said(clean(statements), "1 of 3 firms could not be screened as financial", ": BBB.")
+    assert said(clean(statements), "1 of 3", "financial", "BBB", "sectors")
     assert not clean(statements, financials="keep").notes
     sharadar = clean(real_data("vendor/SHARADAR-SF1.csv"))
     firms = sharadar.panel["firm"].nunique()
-    assert said(sharadar, f"{firms} of {firms} firms could not be screened")
+    assert said(sharadar, f"{firms} of {firms}", "financial")

@@ -1,5 +1,6 @@
 """Small invented inputs that once gave a wrong index, each against the same firms written well."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -24,12 +25,19 @@ def estimate(monkeypatch):
 
 def right(case, without=None):
     own = CASES / case / "clean.csv"
-    rows = pd.read_csv(own if own.exists() else CASES / "clean.csv")
+    return index_of_file(own if own.exists() else CASES / "clean.csv", without)
+
+
+@cache
+def index_of_file(path, without):
+    rows = pd.read_csv(path)
     return index(riskprice.estimate(rows[rows["firm"] != without]))
 
 
 def index(found):
-    return found.market.set_index("year")["mbar"]
+    mbar = found.market.set_index("year")["mbar"]
+    assert mbar.notna().any()
+    return mbar
 
 
 def note(found, *words):
@@ -48,11 +56,11 @@ def test_the_clean_index():
         ("march-year-end", CAPS, ()),
         ("quarterly-caps", CAPS, ()),
         ("cap-per-class", CAPS | {"conflicts": "sum"}, ("summed", "FIRR")),
-        ("trailing-row", {}, ("Dropped 6 of 66",)),
-        ("reported-currency", {}, ("JPY", "Only USD")),
+        ("trailing-row", {}, ("6 of 66",)),
+        ("reported-currency", {}, ("JPY", "USD", "currency")),
         ("two-liabilities", {}, ("Total Liabilities",)),
-        ("negative-sga", {}, ("negative", "sign was reversed", "FIRR")),
-        ("share-classes", {"conflicts": "sum"}, ("FIRR.A and FIRR.B", "added up")),
+        ("negative-sga", {}, ("negative", "reversed", "FIRR")),
+        ("share-classes", {"conflicts": "sum"}, ("FIRR.A", "FIRR.B", "added")),
     ],
 )
 def test_cases_that_give_the_clean_index(estimate, case, settings, words):
@@ -83,7 +91,7 @@ def test_a_cap_for_each_class_is_refused_with_advice_that_is_right(estimate):
 def test_share_classes_are_one_firm(estimate):
     found = estimate("share-classes")
     assert [firm for firm in found.firms["firm"] if "FIRR" in firm] == ["FIRR.A"]
-    note(found, "FIRR.A and FIRR.B as FIRR.A", "that id's market cap", "conflicts=sum")
+    note(found, "one company", "FIRR.B", "as FIRR.A", "conflicts=sum")
 
 
 def test_caps_in_pence(estimate):
