@@ -1,4 +1,4 @@
-"""Returns over months or years."""
+"""A table of monthly or yearly returns, and how to compound it from months to years."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ class Returns:
 
     @classmethod
     def from_table(cls, table: pd.DataFrame) -> "Returns | None":
-        """From a reader's `firm, month, return, months`; None if that has no rows."""
+        """Pivot a reader's rows of `firm, month, return, months`; None if there are none."""
         if table.empty:
             return None
         values = table.pivot(index="month", columns="firm", values="return")
@@ -29,30 +29,27 @@ class Returns:
         return cls(values.reindex(range(values.index[0], values.index[-1] + 1, months)), months)
 
     @property
-    def a_year(self) -> int:
+    def periods_per_year(self) -> int:
         return 12 // self.months
 
     def year_after(self, month: int) -> range:
-        """The rows, present or not, of the first year of periods that start after `month` ends."""
-        first = month + self.months
-        first += (self.values.index[0] - first) % self.months
-        return range(first, first + 12, self.months)
+        """List the rows, present or not, of the first full year that starts after `month` ends."""
+        earliest_end = month + self.months
+        months_to_period_end = (self.values.index[0] - earliest_end) % self.months
+        first_end = earliest_end + months_to_period_end
+        return range(first_end, first_end + 12, self.months)
 
     def logarithms(self) -> pd.DataFrame:
-        """ln(1 + return), kept finite for a total loss."""
+        """Compute ln(1 + return), kept finite for a total loss."""
         return np.log1p(self.values.clip(-1 + 1e-12))
 
     def trailing_year(self) -> pd.DataFrame:
-        """The return over the year that ends in each period; NaN unless all of it is there."""
-        return np.expm1(self.logarithms().rolling(self.a_year).sum())
+        """Compound the year that ends in each period; NaN unless all of it is there."""
+        return np.expm1(self.logarithms().rolling(self.periods_per_year).sum())
 
 
 def over_periods(factors: Returns, returns: Returns) -> Returns:
-    """The factors over the periods of `returns`.
-
-    A year's excess return is that of the factor plus the risk-free rate, compounded, less that of
-    the risk-free rate.
-    """
+    """Compound monthly factors into years, if `returns` are yearly."""
     if factors.months == returns.months:
         return factors
     if factors.months > returns.months:
@@ -61,11 +58,12 @@ def over_periods(factors: Returns, returns: Returns) -> Returns:
 
 
 def yearly_excess(factors: Returns) -> pd.DataFrame:
-    """Each factor's return over the year that ends in each period."""
-    values = factors.values.drop(columns=RISK_FREE, errors="ignore")
-    safe = factors.values.get(RISK_FREE, pd.Series(0.0, values.index))
-    total, safe = (
-        Returns(table, factors.months).trailing_year()
-        for table in (values.add(safe, axis=0), safe.to_frame())
-    )
-    return total.sub(safe.iloc[:, 0], axis=0)
+    """Compute each factor's excess return over the year that ends in each period.
+
+    That is the factor plus the risk-free rate, compounded, less the compounded risk-free rate.
+    """
+    excess = factors.values.drop(columns=RISK_FREE, errors="ignore")
+    risk_free = factors.values.get(RISK_FREE, pd.Series(0.0, excess.index))
+    yearly_total = Returns(excess.add(risk_free, axis=0), factors.months).trailing_year()
+    yearly_risk_free = Returns(risk_free.to_frame(), factors.months).trailing_year().iloc[:, 0]
+    return yearly_total.sub(yearly_risk_free, axis=0)

@@ -16,11 +16,11 @@ SAMPLE = 0  # the sample itself comes before its replicates
 def rank_agreement(
     rows: pd.DataFrame, target: str, measures: list[str], rivals: Sequence[str] = ()
 ) -> pd.DataFrame:
-    """Each measure's mean yearly rank correlation with `target`, on the rows that have them all.
+    """Average each measure's yearly rank correlation with `target`, on rows that have them all.
 
-    A year weighs as many as its firms. `gain` is the lead over the first measure, and `lead` that
-    over `best_rival`, the one of `rivals` that does best. The 95% intervals resample firms, since a
-    firm's years are much alike.
+    Years are weighted by their numbers of firms. `gain` is a measure's correlation less the first
+    measure's. `lead` is the same against `best_rival`, the one of `rivals` that does best. The 95%
+    intervals resample firms, since a firm's years are much alike.
     """
     rows = rows.dropna(subset=[target, *measures])
     rows = rows[rows.groupby("year")[target].transform("size") >= FEWEST_FIRMS]
@@ -50,30 +50,38 @@ def rank_agreement(
 def _mean_correlations(
     rows: pd.DataFrame, target: str, measures: list[str]
 ) -> tuple[pd.DataFrame, np.ndarray]:
-    """The mean over years, with measures down and samples across; and each measure's years."""
+    """Compute a measure × sample table of mean correlations, and count each measure's years."""
     firm, firms = pd.factorize(rows["firm"])
     times_drawn = np.ones((1 + REPLICATES, len(firms)))
-    if count := len(firms):
+    count = len(firms)
+    if count:
         rng = np.random.default_rng(SEED)
         times_drawn[SAMPLE + 1 :] = rng.multinomial(count, [1 / count] * count, REPLICATES)
 
-    total, weight, years = np.zeros((3, len(measures), len(times_drawn)))
+    totals, weights, years = np.zeros((3, len(measures), len(times_drawn)))
     for positions in rows.groupby("year").indices.values():
         copies, year = times_drawn[:, firm[positions]], rows.iloc[positions]
-        theirs = _scores(year[target].to_numpy(), copies)
-        ours = np.stack([_scores(year[measure].to_numpy(), copies) for measure in measures])
-        correlation = (copies * ours * theirs).sum(axis=2)
-        total += len(year) * np.nan_to_num(correlation)
-        weight += len(year) * np.isfinite(correlation)
-        years += np.isfinite(correlation)
-    return pd.DataFrame(total / np.where(years > 0, weight, np.nan)), years[:, SAMPLE].astype(int)
+        target_scores = _rank_scores(year[target].to_numpy(), copies)
+        scores = np.stack([_rank_scores(year[measure].to_numpy(), copies) for measure in measures])
+        correlation = (copies * scores * target_scores).sum(axis=2)
+        is_defined = np.isfinite(correlation)
+        totals += len(year) * np.nan_to_num(correlation)
+        weights += np.where(is_defined, len(year), 0)
+        years += is_defined
+    means = totals / np.where(years > 0, weights, np.nan)
+    return pd.DataFrame(means), years[:, SAMPLE].astype(int)
 
 
-def _scores(values: Array, copies: Array) -> Array:
-    """Centred mid-ranks of unit length, in each sample that holds `copies` of the values."""
+def _rank_scores(values: Array, copies: Array) -> Array:
+    """Rank the values in each sample, where `copies` says how often that sample holds each value.
+
+    Ties share their mean rank. Ranks are centred and scaled to a sum of squares of one, so that
+    the sum of products of two such scores is their correlation.
+    """
     order = np.argsort(values)
-    below = np.pad(copies[:, order].cumsum(axis=1), ((0, 0), (1, 0)))
-    first, last = (np.searchsorted(values[order], values, side) for side in ("left", "right"))
-    ranks = below[:, first] + below[:, last] - below[:, -1:]
+    running_count = np.pad(copies[:, order].cumsum(axis=1), ((0, 0), (1, 0)))
+    count_below = running_count[:, np.searchsorted(values[order], values, "left")]
+    count_up_to = running_count[:, np.searchsorted(values[order], values, "right")]
+    ranks = count_below + count_up_to - running_count[:, -1:]  # twice the centred rank
     length = np.sqrt((copies * ranks**2).sum(axis=1, keepdims=True))
     return ranks / np.where(length > 0, length, np.nan)

@@ -8,21 +8,23 @@ from scipy.special import stdtr, stdtrit
 
 from riskprice.models.firm import Array
 
-SPARE = 3  # observations beyond the parameters, below which nothing is estimated
-TRAINING_YEARS = 8
+SPARE_OBSERVATIONS = 3  # beyond the parameters; with fewer, nothing is estimated
+TRAINING_YEARS = 8  # that must have ended before the first forecast out of sample
 
 
 @dataclass(frozen=True)
 class Fit:
+    """A regression's results. The constant comes first."""
+
     coefficients: Array
-    errors: Array
-    freedom: float
-    count: int
+    standard_errors: Array
+    freedom: float  # of Student's t
+    count: int  # of observations
     r2: float
 
 
 def newey_west(outcome: pd.Series, regressors: pd.DataFrame | None = None) -> Fit | None:
-    """Least squares on a constant and `regressors`; None if they cannot be told apart.
+    """Regress on a constant and `regressors`; None if the data cannot determine the fit.
 
     The Bartlett kernel has L = ⌊4 (T/100)^(2/9)⌋ lags, and the variance is scaled by T / (T − k).
     Student's t gets (T − k) / (L + 1) degrees of freedom: with T − k, a 5% test of the mean of
@@ -32,42 +34,52 @@ def newey_west(outcome: pd.Series, regressors: pd.DataFrame | None = None) -> Fi
 
     data = pd.concat([outcome, regressors], axis=1).dropna().to_numpy(float)
     design = np.column_stack([np.ones(len(data)), data[:, 1:]])
-    count, width = design.shape
-    if count < width + SPARE or np.linalg.matrix_rank(design) < width or not np.ptp(data[:, 0]):
+    count, parameters = design.shape
+    if count < parameters + SPARE_OBSERVATIONS:
+        return None
+    is_collinear = np.linalg.matrix_rank(design) < parameters
+    outcome_is_constant = np.ptp(data[:, 0]) == 0
+    if is_collinear or outcome_is_constant:
         return None
     lags = int(4 * (count / 100) ** (2 / 9))
     options = {"maxlags": lags, "use_correction": True}
     fit = OLS(data[:, 0], design).fit(cov_type="HAC", cov_kwds=options)
-    return Fit(fit.params, fit.bse, (count - width) / (lags + 1), count, fit.rsquared)
+    return Fit(fit.params, fit.bse, (count - parameters) / (lags + 1), count, fit.rsquared)
 
 
-def coefficient(name: str, fit: Fit | None, position: int, scale: float = 1.0) -> dict[str, float]:
-    """One coefficient of a `newey_west` fit, with its standard error, 95% margin, t and p."""
+def _report_coefficient(
+    name: str, fit: Fit | None, position: int, scale: float
+) -> dict[str, float]:
+    """Give one coefficient, times `scale`, with its standard error, 95% margin, t and p."""
     keys = (name, f"{name}_se", f"{name}_margin", f"{name}_t", f"{name}_p")
     if fit is None:
         return dict.fromkeys(keys, np.nan)
-    value, error = scale * fit.coefficients[position], scale * fit.errors[position]
-    margin, p = error * stdtrit(fit.freedom, 0.975), 2 * stdtr(fit.freedom, -abs(value / error))
-    return dict(zip(keys, (value, error, margin, value / error, p), strict=True))
+    value = scale * fit.coefficients[position]
+    error = scale * fit.standard_errors[position]
+    margin = error * stdtrit(fit.freedom, 0.975)
+    t = value / error
+    p = 2 * stdtr(fit.freedom, -abs(t))
+    return dict(zip(keys, (value, error, margin, t, p), strict=True))
 
 
 def measure_performance(
-    spread: pd.Series, a_year: int, factors: pd.DataFrame | None
+    long_short: pd.Series, periods_per_year: int, factors: pd.DataFrame | None
 ) -> dict[str, float]:
-    """The mean and alpha, at yearly rates, of a long-short return indexed by month.
+    """Estimate the mean and alpha, at yearly rates, of a long-short return indexed by month.
 
     The portfolio costs nothing, so its return is already an excess return.
     """
-    found = {"years": len(spread) / a_year} | coefficient("mean", newey_west(spread), 0, a_year)
+    performance = {"years": len(long_short) / periods_per_year}
+    performance |= _report_coefficient("mean", newey_west(long_short), 0, periods_per_year)
     if factors is not None:
-        fit = newey_west(spread, factors)
-        found |= coefficient("alpha", fit, 0, a_year)
-        found["alpha_years"] = fit.count / a_year if fit else 0.0
-    return found
+        fit = newey_west(long_short, factors)
+        performance |= _report_coefficient("alpha", fit, 0, periods_per_year)
+        performance["alpha_years"] = fit.count / periods_per_year if fit else 0.0
+    return performance
 
 
 def forecast_test(years: pd.DataFrame) -> dict[str, float]:
-    """How well `predictor` foretells `outcome`, earned from month `start` to month `end`.
+    """Test how well `predictor` foretells `outcome`, earned from month `start` to month `end`.
 
     The slope is for one standard deviation of the predictor. Out of sample (Campbell and
     Thompson's R²), the regression and the historical mean see only outcomes that have ended.
@@ -81,11 +93,11 @@ def forecast_test(years: pd.DataFrame) -> dict[str, float]:
             x, y = past["predictor"], past["outcome"]
             forecast = y.mean() + x.cov(y) / x.var() * (now.predictor - x.mean())
             errors.append([now.outcome - forecast, now.outcome - y.mean()])
-    model, mean = np.square(errors).reshape(-1, 2).sum(axis=0)
+    model_squares, mean_squares = np.square(errors).reshape(-1, 2).sum(axis=0)
     return {
         "years": len(years),
-        **coefficient("slope", fit, 1, years["predictor"].std()),
+        **_report_coefficient("slope", fit, 1, years["predictor"].std()),
         "r2": fit.r2 if fit else np.nan,
         "forecasts": len(errors),
-        "out_of_sample_r2": 1 - model / mean if mean else np.nan,
+        "out_of_sample_r2": 1 - model_squares / mean_squares if mean_squares else np.nan,
     }
