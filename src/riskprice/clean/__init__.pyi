@@ -1,7 +1,7 @@
 from .files.archives import files_in
-from .files.declaration import Declaration
 from .ids import match_ids
 from .markets.factors import MARKET, RISK_FREE
+from .markets.growth import read_growth
 from .markets.market_data import read_markets
 from .markets.month_numbers import month_label, month_number
 from .markets.quotes import STANDARD_TENOR
@@ -34,7 +34,6 @@ __all__ = [
     "STATEMENT_FIELDS",
     "Caveats",
     "CleanPanel",
-    "Declaration",
     "NoMatch",
     "NoMonths",
     "Unavailable",
@@ -51,6 +50,7 @@ __all__ = [
     "month_label",
     "month_number",
     "read_firm_months",
+    "read_growth",
     "read_markets",
     "read_yearly",
     "risk_free_rates",

@@ -5,11 +5,9 @@ import pandas as pd
 from riskprice.clean import risk_free_rates, yields
 from riskprice.errors import InputError
 from riskprice.locations import SURVEY_GROWTH
-from riskprice.settings.files import SeriesFile, series_file
+from riskprice.settings.files import series_file
 from riskprice.settings.specification import BUNDLED_GROWTH, Specification
 from riskprice.wording import all_years
-
-HIGHEST_FRACTION = 0.25  # above it, and below 1, a year's growth could be in either unit
 
 
 def rates(spec: Specification, years: pd.Series) -> pd.Series:
@@ -40,7 +38,9 @@ def yearly_growth(spec: Specification) -> pd.Series:
     """The series that `spec.growth` names, as fractions by year."""
     if spec.growth == BUNDLED_GROWTH:
         return pd.read_csv(SURVEY_GROWTH, index_col="year")["growth_percent"] / 100
-    return _read_growth(series_file(spec.growth_file))
+    from riskprice.clean import read_growth  # late, as it loads the readers of files
+
+    return read_growth(series_file(spec.growth_file))
 
 
 def years_not_covered(spec: Specification, years: set[int]) -> list[int]:
@@ -63,19 +63,3 @@ def _require(problem: str, series: pd.Series, years: pd.Series) -> None:
     raise InputError(
         f"{problem} for {all_years(lacking)}. {remedy} a file that covers those years."
     )
-
-
-def _read_growth(file: SeriesFile) -> pd.Series:
-    from riskprice.clean import Declaration, read_yearly
-
-    series = read_yearly(file, "growth", ["growth", "mu"])
-    largest = series.values.abs().max()
-    if series.in_fractions or largest < HIGHEST_FRACTION:
-        return series.values
-    if not (series.says_percent or largest >= 1) or largest >= 100 * HIGHEST_FRACTION:
-        problem = (
-            f"{file.path}: growth of {largest:g} in {series.values.abs().idxmax()} is not plainly "
-            "a fraction or a percentage, and has no % sign."
-        )
-        raise Declaration(file, "growth", file).ask("unit", problem, "fraction", "percent")
-    return series.values / 100

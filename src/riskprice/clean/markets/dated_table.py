@@ -3,7 +3,6 @@
 Returns, factors, quotes, ratings and single series all begin here.
 """
 
-import re
 from collections.abc import Iterable, Sequence
 
 from riskprice.clean.files.cells import as_text, mostly
@@ -23,8 +22,6 @@ from riskprice.errors import InputError
 from riskprice.locations import locate
 from riskprice.settings.files import LONG_TABLE
 
-DIVISORS = {"fraction": 1.0, "percent": 100.0, "bp": 1e4}
-TENOR = re.compile(r"(?:d?gs)?(\d+(?:[.,]\d+)?)[ _-]?(?:(m)(?:o|onths?)?|y(?:ea)?r?s?)?")
 BARE_MONTH = r"\d\d?|[A-Za-z]+\.?"  # 3 or Mar., without a year
 
 
@@ -94,12 +91,6 @@ def combine_year_and_month(table: Table, layout: Layout, date_column: str) -> st
     years, months = as_text(table.cells[date_column]), as_text(table.cells["month"])
     table.cells["month"] = months.mask(months.str.fullmatch(BARE_MONTH), years + "-" + months)
     return "month"
-
-
-def tenor_months(name: str) -> float | None:
-    """120 for 10, 10Y, 10 years, 120M or DGS10; None for a name that is no tenor."""
-    found = TENOR.fullmatch(name.strip().lower())
-    return float(found[1].replace(",", ".")) * (1 if found[2] else 12) if found else None
 
 
 def _may_be_date(cell: object) -> bool:

@@ -17,6 +17,7 @@ from riskprice.clean.markets.dated_table import (
     open_dated_table,
 )
 from riskprice.clean.markets.month_numbers import month_number
+from riskprice.clean.markets.rate_units import UNIT_ENDINGS
 from riskprice.clean.repeats import find_repeats
 from riskprice.clean.spelling import merge_spellings
 from riskprice.clean.statements.file_names import name_firms
@@ -26,8 +27,6 @@ from riskprice.clean.statements.missing_columns import MissingColumn
 from riskprice.errors import InputError
 from riskprice.settings.files import ID_FIELDS, NUMBERINGS
 from riskprice.settings.validation import MarketFile
-
-UNIT_ENDINGS = ("bp", "bps", "basispoints", "percent", "pct")  # of a title, as in spread_bp
 
 
 class MarketTable:

@@ -7,9 +7,14 @@ import pandas as pd
 
 from riskprice.clean.files.cells import as_text
 from riskprice.clean.ids import Ids
-from riskprice.clean.markets import rate_units as units
-from riskprice.clean.markets.dated_table import tenor_months
-from riskprice.clean.markets.market_table import UNIT_ENDINGS, MarketTable
+from riskprice.clean.markets.market_table import MarketTable
+from riskprice.clean.markets.rate_units import (
+    SPREAD_RANGES,
+    UNIT_ENDINGS,
+    parse_rates,
+    typical_size_divisor,
+)
+from riskprice.clean.markets.tenors import tenor_months
 from riskprice.errors import InputError
 from riskprice.settings.validation import CONTRACT_TERMS, RatesFile
 from riskprice.wording import some
@@ -23,7 +28,6 @@ CURVE = {
 SENIOR = ("SNRFOR", "SNR", "SENIOR", "SENIOR UNSECURED")
 # The model's firm defaults and does not restructure, so the narrowest clause comes first.
 CLAUSES = ("XR", "MR", "MM", "CR")
-SIZES = {"fraction": (0.0, 0.05), "percent": (0.2, 3.0), "bp": (15.0, 1e4)}
 
 
 def read_quotes(
@@ -37,7 +41,7 @@ def read_quotes(
     market = MarketTable(file, "quotes", "spread", ours, () if named else CURVE)
     curve = [] if named else [column for column in market.table.cells if column in CURVE]
     columns = curve or [str(market.column("spread"))]
-    values, unit = units.read_rates(market.table, columns, file.unit)
+    values, unit = parse_rates(market.table, columns, file.unit)
     values *= file.scale.get("spread", 1.0)
     keys = market.keys(market.days(), [*CONTRACT_TERMS, "tenor"])
     keys = market.complete(keys[values.notna().any(axis=1)])
@@ -56,7 +60,7 @@ def read_quotes(
     keep = market.table.declaration.advice("keep.COLUMN", "VALUE")
     advice = f"Keep one contract for each, as with {keep}."
     quotes = market.once(quotes[~void], ["firm", "date", "tenor"], advice)
-    quotes["spread"] /= units.divisor(market.table, quotes["spread"], unit, SIZES, usual="")
+    quotes["spread"] /= typical_size_divisor(market.table, quotes["spread"], unit, SPREAD_RANGES)
     return market.under_our_ids(quotes.sort_values(["firm", "date", "tenor"]))
 
 

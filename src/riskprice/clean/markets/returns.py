@@ -7,15 +7,15 @@ import pandas as pd
 from riskprice.clean.files.numbers import parse_numbers
 from riskprice.clean.files.table import Table
 from riskprice.clean.ids import Ids
-from riskprice.clean.markets import rate_units as units
 from riskprice.clean.markets.market_table import MarketTable
+from riskprice.clean.markets.rate_units import (
+    RETURN_RANGES,
+    parse_rates,
+    typical_size_divisor,
+)
 from riskprice.errors import InputError
 from riskprice.settings.validation import RatesFile
 
-SIZES = {
-    1: {"fraction": (0.0, 0.25), "percent": (0.75, 25.0)},
-    12: {"fraction": (0.0, 0.75), "percent": (3.0, 75.0)},
-}
 CRSP_LETTERS = list("ABCDEPST")
 CRSP_CODES = (-44, -55, -66, -77, -88, -99)
 MISSING_CODES = (-99.99, -999)
@@ -30,7 +30,7 @@ def read_returns(file: RatesFile, ours: Collection[Ids] = ()) -> tuple[pd.DataFr
     table, column = market.table, str(market.column("return"))
     lettered = table.cells[column].isin(CRSP_LETTERS)
     table.cells[column] = table.cells[column].mask(lettered)
-    values, unit = units.read_rates(table, [column], file.unit)
+    values, unit = parse_rates(table, [column], file.unit)
     coded = values[column].isin(MISSING_CODES)
     rows = market.keys(market.month_ends())
     rows["return"] = values[column].mask(coded) * file.scale.get("return", 1.0)
@@ -45,7 +45,7 @@ def read_returns(file: RatesFile, ours: Collection[Ids] = ()) -> tuple[pd.DataFr
             f"{table.name}: no value is negative, so these look like prices or gross returns. "
             "Give net returns: 0.02 or 2% for a gain of 2%."
         )
-    scale = units.divisor(table, known, unit, SIZES[months])
+    scale = typical_size_divisor(table, known, unit, RETURN_RANGES[months], "fraction")
     figures = rows[["return", "delisting"]]
     crsp = figures.isin(CRSP_CODES) & (scale == 1)  # in percent, these would be real losses
     if count := lettered.sum() + coded.sum() + crsp["return"].sum():
