@@ -1,7 +1,11 @@
-"""A market file's table: its fields, its firms and its periods."""
+"""Read the firms and dates of a file of returns, factors, quotes or ratings.
 
-from collections.abc import Collection
-from itertools import product
+The four readers take the same steps, each of which is a method of `MarketTable`: read the keys,
+drop incomplete and repeated rows, and rename the firms to the panel's ids. Rows keep their labels
+in the index throughout, so that a message can say where in the file a row stands.
+"""
+
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
@@ -22,7 +26,7 @@ from riskprice.clean.repeats import find_repeats
 from riskprice.clean.spelling import merge_spellings
 from riskprice.clean.statements.file_names import name_firms
 from riskprice.clean.statements.firm_columns import choose_firm_column
-from riskprice.clean.statements.layouts import candidate_layouts
+from riskprice.clean.statements.layouts import Layout, candidate_layouts
 from riskprice.clean.statements.missing_columns import MissingColumn
 from riskprice.errors import InputError
 from riskprice.settings.files import ID_FIELDS, NUMBERINGS
@@ -30,144 +34,172 @@ from riskprice.settings.validation import MarketFile
 
 
 class MarketTable:
-    """The table of a file that `holds` one field, such as a return. `more` are titles of it too.
+    """An opened market file, which is known to have a column of dates and one of `field`.
 
-    Its firms are linked to the panel's, whose ids are `ours`. Without those they keep their ids.
+    `setting` names the file, and is also its section of layouts.yaml. `extra_titles` may head the
+    field too, as Spread5y does a spread. Without `panel_ids`, firms keep the file's own ids.
     """
 
     def __init__(
         self,
         file: MarketFile,
         setting: str,
-        holds: str,
-        ours: Collection[Ids] = (),
-        more: Collection[str] = (),
+        field: str,
+        panel_ids: Collection[Ids] = (),
+        extra_titles: Sequence[str] = (),
+        may_be_wide: bool = True,
     ) -> None:
-        given = file.with_sole_item(holds)
+        given = file.with_sole_item(field)
         layouts = candidate_layouts(setting, given)
-        if holds in file.AMOUNTS and holds not in given.columns:
-            for name, layout in layouts.items():
-                titles = map("".join, product(layout.titles([holds]), UNIT_ENDINGS))
-                layouts[name] = layout.with_alternatives({}, {holds: tuple(titles)})
-        declaration, any_shape = Declaration(given, setting, file), setting != "factors"
+        if field in file.AMOUNTS and field not in given.columns:
+            layouts = {name: _allow_unit_endings(each, field) for name, each in layouts.items()}
+        self.declaration = Declaration(given, setting, file)
         self.table, self.layout = open_dated_table(
-            layouts, declaration, holds, list(more), any_shape
+            layouts, self.declaration, field, extra_titles, may_be_wide
         )
-        self.ours, self.name, self.notes = ours, self.table.name, self.table.notes
-        self.links: dict[str, list[str]] = {}  # its ids for each of our firms
-        self._numbering = ""
+        self.name = self.table.name
+        self.notes = self.table.notes
+        self.panel_ids = panel_ids
+        # Both are set by `read_keys`.
+        self.file_id_by_firm: dict[str, str] = {}  # for each of the panel's firms that is found
+        self._numbering = ""  # such as permno, if the file's ids are a vendor's numbers
 
-        date = find_date_column(self.table, self.layout)
-        found = {"date": date, holds: self.column(holds) or set(more) & set(self.table.cells)}
-        if missing := [field for field, column in found.items() if not column]:
-            raise market_file_error(self.table, [MissingColumn.for_field(each) for each in missing])
-        self._date = combine_year_and_month(self.table, self.layout, str(date))
-        refuse_repeated_titles(self.table, [*self.layout.titles(), *more])
+        date_column = find_date_column(self.table, self.layout)
+        missing = []
+        if not date_column:
+            missing.append(MissingColumn.for_field("period_end"))
+        if not self.column(field) and set(extra_titles).isdisjoint(self.table.cells):
+            missing.append(MissingColumn.for_field(field))
+        if missing:
+            raise market_file_error(self.table, missing)
+        self._date_column = combine_year_and_month(self.table, self.layout, str(date_column))
+        refuse_repeated_titles(self.table, [*self.layout.titles(), *extra_titles])
 
     def column(self, field: str) -> str | None:
+        """Return the best column for a field, if the file has one."""
         return next(iter(self.layout.present(field, self.table.cells)), None)
 
-    def labels(self, field: str) -> pd.Series | str:
+    def place(self, row: int) -> str:
+        """Say where a row stands in the file, such as "line 7"."""
+        return self.table.row_places()[row]
+
+    def read_labels(self, field: str) -> pd.Series | str:
+        """Read a field as text. Without a column for it, every row has ""."""
         column = self.column(field)
         return labels(self.table.cells[column]) if column else ""
 
-    def place(self, row: int) -> str:
-        return self.table.row_places()[row]
+    def read_days(self) -> pd.Series:
+        return parse_dates(self.table, self._date_column)
 
-    def days(self) -> pd.Series:
-        return parse_dates(self.table, self._date)
+    def read_period_ends(self) -> pd.Series:
+        """Move each date to its month's end, or to its year's end if all are a 1 January."""
+        days = parse_dates(self.table, self._date_column, lambda day: (day.year, day.month))
+        are_year_starts = days.nunique() > 1 and days.dropna().dt.is_year_start.all()
+        return days + (pd.offsets.YearEnd(0) if are_year_starts else pd.offsets.MonthEnd(0))
 
-    def month_ends(self) -> pd.Series:
-        """The last day of each row's month. A year's return is often dated on its first day."""
-        days = parse_dates(self.table, self._date, lambda day: (day.year, day.month))
-        are_starts = days.nunique() > 1 and days.dropna().dt.is_year_start.all()
-        return days + (pd.offsets.YearEnd(0) if are_starts else pd.offsets.MonthEnd(0))
+    def read_keys(self, dates: pd.Series, detail_fields: Collection[str] = ()) -> pd.DataFrame:
+        """Return `firm, date`, with the ids of whichever column matches most of the panel's firms.
 
-    def keys(self, dates: pd.Series, details: Collection[str] = ()) -> pd.DataFrame:
-        """`firm, date`, by whichever column of ids names most of our firms.
-
-        `details` are the fields that tell a firm's rows of one day apart.
+        `detail_fields`, such as a rating's agency, tell a firm's rows of one day apart.
         """
-        columns = self._id_columns()
-        numbers = {n: identifiers(self.table.cells[c]) for n in NUMBERINGS if (c := self.column(n))}
-        theirs = [(detect_numbering(ids, numbers), ids.unique()) for ids in columns]
-        position, _ = find_best_link(self.ours, theirs)
-        places = dates.to_frame("date").assign(**{field: self.labels(field) for field in details})
-        ids, notes = merge_spellings(self.name, columns[position], places)
-        self._numbering = theirs[position][0]
-        _, self.links = find_best_link(self.ours, [(self._numbering, ids.unique())])
-        self.notes += notes
+        id_columns = self._read_id_columns()
+        numbers = {}
+        for numbering in NUMBERINGS:
+            if column := self.column(numbering):
+                numbers[numbering] = identifiers(self.table.cells[column])
+        candidates = [(detect_numbering(ids, numbers), ids.unique()) for ids in id_columns]
+        best, _ = find_best_link(self.panel_ids, candidates)
+        self._numbering, _ = candidates[best]
+
+        details = {field: self.read_labels(field) for field in detail_fields}
+        row_keys = dates.to_frame("date").assign(**details)
+        ids, notes = merge_spellings(self.name, id_columns[best], row_keys)
+        self.notes.extend(notes)
+
+        # Link again, now that each firm has one spelling.
+        _, links = find_best_link(self.panel_ids, [(self._numbering, ids.unique())])
+        self.file_id_by_firm = {firm: file_ids[0] for firm, file_ids in links.items()}
         return pd.DataFrame({"firm": ids, "date": dates})
 
-    def complete(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """The rows that have a firm and a date, with a note on the others."""
-        lacking = (rows["firm"] == "") | rows["date"].isna()
-        if lacking.all():
+    def drop_incomplete(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Drop the rows without a firm or a date, with a note."""
+        is_incomplete = (rows["firm"] == "") | rows["date"].isna()
+        if is_incomplete.all():
             raise InputError(f"{self.name}: no row has a firm, a date and a value.")
-        if lacking.any():
+        if is_incomplete.any():
             self.notes.append(
-                f"{self.name}: {lacking.sum():,} value(s) have no firm or no date and are not "
-                f"used, from {self.place(lacking.idxmax())} on."
+                f"{self.name}: {is_incomplete.sum():,} value(s) have no firm or no date and are "
+                f"not used, from {self.place(is_incomplete.idxmax())} on."
             )
-        return rows[~lacking]
+        return rows[~is_incomplete]
 
-    def once(self, rows: pd.DataFrame, keys: list[str], advice: str) -> pd.DataFrame:
-        """The rows less exact repeats. Two different values under the same `keys` are refused."""
-        repeats = find_repeats(rows, keys)
+    def drop_repeats(self, rows: pd.DataFrame, keys: list[str], advice: str) -> pd.DataFrame:
+        """Drop exact repeats. Refuse two different values under the same `keys`, with `advice`."""
+        # By position, as the quotes of one curve share their row's label.
+        numbered = rows.reset_index(drop=True)
+        repeats = find_repeats(numbered, keys)
         repeats.refuse_conflicts(
             self.name,
-            describe=lambda row: f"{rows['firm'][row]} at {rows['date'][row]:%Y-%m-%d}",
-            place=self.place,
+            describe=lambda n: f"{numbered['firm'][n]} at {numbered['date'][n]:%Y-%m-%d}",
+            place=lambda n: self.place(rows.index[n]),
             advice=advice,
         )
-        return repeats.kept
+        return rows.iloc[repeats.kept.index]
 
-    def periods(self, rows: pd.DataFrame) -> tuple[pd.Series, int]:
-        """Each row's `month_number`, and the months in a period: 1 or 12."""
-        ends = rows["date"]
-        month = month_number(ends).astype(int)
-        steps = month.sort_values().groupby(rows["firm"]).diff().dropna()
+    def number_months(self, rows: pd.DataFrame) -> tuple[pd.Series, int]:
+        """Return each row's `month_number`, and the months in a period, which must be 1 or 12."""
+        dates = rows["date"]
+        months = month_number(dates).astype(int)
+        steps = months.sort_values().groupby(rows["firm"]).diff().dropna()
         if steps.empty:
             raise InputError(f"{self.name}: one period is too few to tell months from years.")
-        step = int(steps.mode().iloc[0])
-        if step not in (1, 12):
+        usual_step = int(steps.mode().iloc[0])
+        if usual_step not in (1, 12):
             raise InputError(
-                f"{self.name}: the dates are mostly {step} months apart. Give months or years."
+                f"{self.name}: the dates are mostly {usual_step} months apart. Give months or "
+                "years."
             )
-        if step == 12 and (off := month % 12 != month.iloc[0] % 12).any():
+        ends_in_another_month = dates.dt.month != dates.iloc[0].month
+        if usual_step == 12 and ends_in_another_month.any():
+            row = ends_in_another_month.idxmax()
             raise InputError(
-                f"{self.name}, {self.place(off.idxmax())}: a year that ends in "
-                f"{ends[off].iloc[0]:%B}, though the first ends in {ends.iloc[0]:%B}. Yearly "
-                "returns must all end in the same month."
+                f"{self.name}, {self.place(row)}: a year that ends in {dates[row]:%B}, though the "
+                f"first ends in {dates.iloc[0]:%B}. Yearly returns must all end in the same month."
             )
-        return month, step
+        return months, usual_step
 
-    def under_our_ids(self, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-        """The rows of our firms, renamed so, and all the notes on this file."""
-        if not self.ours:
-            return rows.reset_index(drop=True), self.notes
-        pairs = pd.DataFrame(
-            [(firm, ids[0]) for firm, ids in sorted(self.links.items())],
-            columns=["ours", "firm"],
-            dtype="str",
+    def to_panel_ids(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Keep the rows of the panel's firms, and give them the panel's ids."""
+        if not self.panel_ids:
+            return rows.reset_index(drop=True)
+        links = pd.DataFrame(
+            sorted(self.file_id_by_firm.items()), columns=["panel_firm", "firm"], dtype="str"
         )
-        if pairs.empty:
-            first = next(iter(self.ours))
+        if links.empty:
+            main_ids = next(iter(self.panel_ids))
             self.notes.append(
                 f"{self.name}: none of its {rows['firm'].nunique():,} id(s) matches a firm, so it "
                 f"is not used. Its first is {rows['firm'].iloc[0]!r}, and the panel's is "
-                f"{min(first.by_firm)!r}. {first.advise_link(self._numbering)}".strip()
+                f"{min(main_ids.by_firm)!r}. {main_ids.advise_link(self._numbering)}".strip()
             )
-        return pairs.merge(rows).drop(columns="firm").rename(columns={"ours": "firm"}), self.notes
+        linked = links.merge(rows, on="firm")
+        return linked.drop(columns="firm").rename(columns={"panel_firm": "firm"})
 
-    def _id_columns(self) -> list[pd.Series]:
-        table, declaration = self.table, self.table.declaration
-        if choose_firm_column(table, self.layout)[0]:
-            fields = ["firm"] if "firm" in declaration.given.columns else ["ticker", *ID_FIELDS]
-            titles = (
-                title for field in fields for title in self.layout.present(field, table.cells)
-            )
-            return [identifiers(table.cells[title]) for title in dict.fromkeys(titles)]
-        if isinstance(table.origin, str) and not declaration.given.firm_from:
+    def _read_id_columns(self) -> list[pd.Series]:
+        """Read every column that may hold ids. Without one, each file or sheet is a firm."""
+        table, given = self.table, self.declaration.given
+        firm_column, _ = choose_firm_column(table, self.layout)
+        if firm_column:
+            fields = ["firm"] if "firm" in given.columns else ["ticker", *ID_FIELDS]
+            columns = [c for field in fields for c in self.layout.present(field, table.cells)]
+            return [identifiers(table.cells[column]) for column in dict.fromkeys(columns)]
+        is_one_file = isinstance(table.origin, str)
+        if is_one_file and not given.firm_from:
             raise market_file_error(table, [MissingColumn.for_field("firm")])
         return [table.row_origins().map(name_firms([table])).astype("str")]
+
+
+def _allow_unit_endings(layout: Layout, field: str) -> Layout:
+    """Let a field's title end in its unit, as spread_bp does."""
+    titles = tuple(title + ending for title in layout.titles([field]) for ending in UNIT_ENDINGS)
+    return layout.with_alternatives(before={}, after={field: titles})

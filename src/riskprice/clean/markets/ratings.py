@@ -1,4 +1,8 @@
-"""Long-term credit ratings on S&P's, Fitch's, Moody's or DBRS's scale."""
+"""Read long-term credit ratings, and put those of S&P, Fitch, Moody's and DBRS on one scale.
+
+The scale counts *notches* down from the top: AAA is 1, AA+ or Aa1 is 2, BBB- or Baa3 is 10, and
+default is 22.
+"""
 
 import re
 from collections.abc import Collection
@@ -12,45 +16,62 @@ from riskprice.clean.markets.market_table import MarketTable
 from riskprice.errors import InputError
 from riskprice.settings.validation import MarketFile
 
-# The middle notch of each grade, where AAA is 1 and default is 22.
+# The middle notch of each grade.
 GRADES = {"AAA": 1, "AA": 3, "A": 6, "BBB": 9, "BB": 12, "B": 15, "CCC": 18, "CC": 20, "C": 21}
-DEFAULT = 22
-LETTERS = GRADES | {"BAA": 9, "BA": 12, "CAA": 18, "CA": 20}
-LETTERS |= dict.fromkeys(["D", "SD", "RD", "DD", "DDD"], DEFAULT)
-STEPS = {"+": -1, "1": -1, "(HIGH)": -1, "": 0, "2": 0, "-": 1, "3": 1, "(LOW)": 1}
-UNRATED = re.compile(
+MOODYS_GRADES = {"BAA": 9, "BA": 12, "CAA": 18, "CA": 20}
+DEFAULT_GRADES = dict.fromkeys(["D", "SD", "RD", "DD", "DDD"], 22)
+NOTCH_BY_GRADE = GRADES | MOODYS_GRADES | DEFAULT_GRADES
+STEP_BY_MODIFIER = {"+": -1, "1": -1, "(HIGH)": -1, "": 0, "2": 0, "-": 1, "3": 1, "(LOW)": 1}
+
+RATING = re.compile(
+    r"(?:\(P\))?"  # provisional
+    r"(?P<grade>[A-D]+|[SR]D)"
+    r"(?P<modifier>[-+123]|\(HIGH\)|\(LOW\)|)"
+    r"(?:U|PI)?"  # unsolicited, or from public information
+    r"(?:/?\*[-+]?)?"  # on credit watch
+)
+RATING_ENDED = re.compile(
     r"N\.?R\.?|W[RD]|N\.M\.|(NOT|UN)RATED|PIF|PAIDINFULL|MATURED|(RATING)?(WITHDR|SUSP|DISC|TERMIN).*"
 )
-NO_RATING = rf"(?!n\. ?[rm])(?:{MISSING})"  # N.R. and N.M. are no gaps: they end a rating
-# Provisional and unsolicited marks, and credit watches, leave the notch as it is.
-SYMBOL = re.compile(r"(?:\(P\))?([A-D]+|[SR]D)([-+123]|\(HIGH\)|\(LOW\)|)(?:U|PI)?(?:/?\*[-+]?)?")
+# Elsewhere N.R. and N.M. mean an empty cell, but here they end a rating.
+EMPTY_CELL = rf"(?!n\. ?[rm])(?:{MISSING})"
 
 
-def read_ratings(file: MarketFile, ours: Collection[Ids] = ()) -> tuple[pd.DataFrame, list[str]]:
-    """`firm, date, agency, notch`, and notes. The notch of a rating that has ended is NaN."""
-    market = MarketTable(file, "ratings", "rating", ours)
-    table, rating = market.table, str(market.column("rating"))
-    symbols, notches = labels(table.cells[rating], NO_RATING), {}
-    for row, cell in symbols[symbols != ""].drop_duplicates().items():
-        notches[cell] = _notch(cell)
-        if notches[cell] is None:
+def read_ratings(
+    file: MarketFile, panel_ids: Collection[Ids] = ()
+) -> tuple[pd.DataFrame, list[str]]:
+    """Read a table of `firm, date, agency, notch`, and notes. A rating that has ended is NaN."""
+    market = MarketTable(file, "ratings", "rating", panel_ids)
+    column = str(market.column("rating"))
+    ratings = labels(market.table.cells[column], EMPTY_CELL)
+    has_rating = ratings != ""
+    notch_by_rating = {}
+    for row, rating in ratings[has_rating].drop_duplicates().items():
+        notch = _to_notch(rating)
+        if notch is None:
             raise InputError(
-                f"{table.locate(row, rating)}: {cell!r} is not a long-term rating such as BBB+ or "
-                f"Baa1. To pass over it, set {table.declaration.advise_missing(cell)}."
+                f"{market.table.locate(row, column)}: {rating!r} is not a long-term rating such as "
+                f"BBB+ or Baa1. To pass over it, set {market.declaration.advise_missing(rating)}."
             )
-    rows = market.keys(market.days(), ["agency"])
-    rows = rows.assign(agency=market.labels("agency"), notch=symbols.map(notches).astype(float))
-    rows = market.complete(rows[symbols != ""])
+        notch_by_rating[rating] = notch
+
+    rows = market.read_keys(market.read_days(), detail_fields=["agency"])
+    rows["agency"] = market.read_labels("agency")
+    rows["notch"] = ratings.map(notch_by_rating).astype(float)
+    rows = market.drop_incomplete(rows[has_rating])
     # Two ratings by an agency on one day, as of two bonds, count as their mean.
-    return market.under_our_ids(rows.groupby(["firm", "date", "agency"], as_index=False).mean())
+    rows = rows.groupby(["firm", "date", "agency"], as_index=False).mean()
+    return market.to_panel_ids(rows), market.notes
 
 
-def _notch(cell: str) -> float | None:
-    text = re.sub("[−–]", "-", cell.upper().replace(" ", ""))
-    if UNRATED.fullmatch(text):
+def _to_notch(rating: str) -> float | None:
+    """Convert a rating to its notch. Return NaN if it has ended, and None if it is unknown."""
+    text = re.sub("[−–]", "-", rating.upper().replace(" ", ""))
+    if RATING_ENDED.fullmatch(text):
         return np.nan
-    if not (found := SYMBOL.fullmatch(text)) or found[1] not in LETTERS:
+    match = RATING.fullmatch(text)
+    if match is None or match["grade"] not in NOTCH_BY_GRADE:
         return None
-    middle = LETTERS[found[1]]
-    has_notches = GRADES["AA"] <= middle <= GRADES["CCC"]
-    return middle + STEPS[found[2]] if has_notches else middle
+    middle = NOTCH_BY_GRADE[match["grade"]]
+    takes_modifiers = GRADES["AA"] <= middle <= GRADES["CCC"]
+    return middle + STEP_BY_MODIFIER[match["modifier"]] if takes_modifiers else middle
