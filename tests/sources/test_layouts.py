@@ -1,7 +1,15 @@
+import copy
+import re
+
 import pandas as pd
 import pytest
 
 from riskprice import InputError
+from riskprice.clean.markets.market_data import read_markets
+from riskprice.clean.markets.yields import yields
+from riskprice.clean.statements import layouts
+from riskprice.settings.specification import Specification
+from riskprice.settings.validation import Evidence
 
 FIGURES = ["year", "state_variable", "cash", "fixed_costs", "coupon_rate", "market_cap"]
 WRDS = {"year": "fyear", "cfo": "oancf", "cfi": "ivncf", "sga": "xsga", "interest": "xint"}
@@ -27,8 +35,9 @@ def test_compustat(clean, statements, compustat):
 
 def test_mixed_currencies_keep_one_and_say_so(clean, compustat):
     compustat.loc[compustat["tic"] == "CCC", "curcd"] = "CAD"
-    assert len(clean(compustat).panel) == 16
-    assert "mixes the currencies CAD, USD" in " ".join(clean(compustat).notes)
+    cleaned = clean(compustat)
+    assert len(cleaned.panel) == 16
+    assert any("currenc" in note and "CAD, USD" in note for note in cleaned.notes)
     assert set(clean(compustat, currency="cad").panel["firm"]) == {"160329"}
 
 
@@ -70,12 +79,12 @@ def test_side_files_are_joined_and_unmatched_rows_reported(clean, statements, tm
     assert cleaned.panel["market_cap"].tolist() == given["market_cap"][1:].tolist()
     assert cleaned.panel["sector"].unique().tolist() == ["Energy", "Retail", "Unclassified"]
     unmatched = [note.split()[0] for note in cleaned.notes if "unmatched" in note]
-    assert any("2 row(s) not used, from line 4" in note for note in cleaned.notes)
+    assert any(re.search(r"sectors\.csv.* 2 row.*line 4", note) for note in cleaned.notes)
     assert unmatched == ["1", "2", "8"]
 
 
 def test_research_is_taken_out_of_compustats_sga_or_the_user_is_told(read, compustat):
-    assert any("no xrd column" in note for note in read(compustat).notes)
+    assert any("xrd" in note for note in read(compustat).notes)
     found = read(compustat.assign(xrd=[100, None, 10**6, *[0] * 21]))
     assert (compustat["xsga"] - found.rows["sga"]).tolist() == pytest.approx([100, *[0] * 23])
     assert not any("xrd" in note for note in found.notes)
@@ -103,7 +112,7 @@ def test_a_rival_is_named_and_never_fills_a_gap(read, statements):
     rows = statements.assign(**{"Total Liabilities": [None, *[7] * 23]})
     found = read(rows)
     assert found.rows["liabilities"].fillna(0).tolist() == [0, *[7] * 23]
-    assert "from 'Total Liabilities', not from 'liabilities'" in found.notes[0]
+    assert re.search(r"'Total Liabilities'.*'liabilities'.*columns\.liabilities", found.notes[0])
     assert not read(rows, columns={"liabilities": "liabilities"}).notes
 
 
@@ -123,7 +132,7 @@ def test_currency_columns(read, side, statements, title):
 
 
 def test_a_scale_that_would_do_nothing_is_refused(read, panel):
-    with pytest.raises(InputError, match=r"scale\.sga would have no effect"):
+    with pytest.raises(InputError, match=r"DataFrame.*scale\.sga.*effect"):
         read(panel, scale={"sga": -1})
 
 
@@ -143,3 +152,53 @@ def test_spells_of_membership_and_plain_lists(side, tmp_path):
     assert rows["end"].dt.year.fillna(0).tolist() == [0, 0, 2004]
     path.write_text("Symbol\nA\nB\n")
     assert side(path, "members").kept_rows["firm"].tolist() == ["A", "B"]
+
+
+@pytest.fixture
+def add_vendor(monkeypatch):
+    """Add an entry to a section of layouts.yaml, for one test."""
+    catalogue = copy.deepcopy(layouts._read_catalogue())
+    monkeypatch.setattr(layouts, "_read_catalogue", lambda: catalogue)
+    monkeypatch.setattr(layouts, "_load_built_in", layouts._load_built_in.__wrapped__)
+    return lambda section, **entry: catalogue[section].update(invented=entry)
+
+
+def test_one_entry_adds_a_vendor_of_statements(add_vendor, read, figures, statements):
+    titles = {field: f"Posten {number}" for number, field in enumerate(WRDS)}
+    with pytest.raises(InputError, match="missing columns"):
+        read(statements.rename(columns=titles))
+    add_vendor("sources", columns=titles)
+    assert figures(read(statements.rename(columns=titles))) == figures(statements)
+
+
+@pytest.mark.parametrize(
+    ("section", "columns", "pooled", "cell", "field", "right"),
+    [
+        ("returns", {"return": "Wert 5Y"}, {}, "2%", "return", 0.02),
+        ("ratings", {"rating": "Wert 5Y"}, {}, "Baa3", "notch", 10),
+        ("quotes", {"spread": "Wert 5Y"}, {}, "120", "spread", 0.012),
+        ("quotes", {}, {"curve_prefixes": ["Wert"]}, "120", "spread", 0.012),
+    ],
+)
+def test_one_entry_adds_a_vendor_of_market_data(
+    add_vendor, tmp_path, section, columns, pooled, cell, field, right
+):
+    path = tmp_path / "x.csv"
+    path.write_text(f"Wer,Wann,Wert 5Y\nA,2020-01-31,{cell}\nA,2020-02-29,{cell}\n")
+    evidence, firms = Evidence.parse({section: path}), pd.DataFrame({"firm": ["A"]})
+    with pytest.raises(InputError, match=r"x\.csv: missing columns: date.*Wer, Wann"):
+        read_markets(evidence, firms)
+    keys = {"firm": "Wer", "period_end": "Wann"}
+    add_vendor(section, columns=keys | columns, known_by=["Wann"], pooled=pooled)
+    tables, _ = read_markets(evidence, firms)
+    assert tables[section][field].tolist() == pytest.approx([right] * 2)
+
+
+def test_one_entry_adds_a_vendor_of_yields(add_vendor, tmp_path):
+    (path := tmp_path / "x.csv").write_text("year,kurz,lang\n2020,0.1,0.4\n")
+    spec = Specification.parse({"rate": path})
+    with pytest.raises(InputError, match="rate_column"):
+        yields(spec)
+    pooled = {"ten_year_yield": ["lang"], "in_percent": ["kurz|lang"]}
+    add_vendor("series", columns={}, pooled=pooled)
+    assert yields(spec).to_dict() == pytest.approx({2020: 0.004})

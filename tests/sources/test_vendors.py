@@ -44,6 +44,7 @@ def test_cases(clean, monkeypatch, source, settings):
     if source.startswith("items-down"):
         right = right[right["firm"] == "ALDR"]
         assert set(found["firm"]) == {"in"}
+    assert not found.empty
     pd.testing.assert_frame_equal(found[FIGURES], right[FIGURES])
 
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import riskprice
-from riskprice.clean.markets.yields import yields
+from riskprice.clean.markets.yields import tenor_note, yields
 from riskprice.settings.specification import Specification
 
 
@@ -45,15 +45,15 @@ def test_a_yield_below_one_percent(tmp_path, content, settings):
 
 def test_an_unclear_unit_is_asked_for(tmp_path):
     (path := tmp_path / "y.csv").write_text("year,rate\n2020,0.93\n")
-    with pytest.raises(riskprice.InputError, match="rate_unit"):
+    with pytest.raises(riskprice.InputError, match=r"y\.csv.*rate_unit"):
         read(path)
 
 
-@pytest.mark.parametrize(("last", "message"), [("", "no year-end yield"), ("-0.2", "not positive")])
+@pytest.mark.parametrize(("last", "message"), [("", "year-end"), ("-0.2", "positive")])
 def test_a_year_without_a_usable_yield_is_named(panel, tmp_path, last, message):
     rows = "".join(f"{year},3.5\n" for year in range(1998, 2017))
     (path := tmp_path / "y.csv").write_text(f"year,rate\n{rows}2017,{last}\n")
-    with pytest.raises(riskprice.InputError, match=f"{message} (for|in) 2017"):
+    with pytest.raises(riskprice.InputError, match=rf"rate.*y\.csv.*{message}.*2017"):
         riskprice.estimate(panel, rate=path)
 
 
@@ -78,7 +78,7 @@ def test_a_tenor_is_asked_for_if_ten_years_is_not_among_them(tmp_path, column):
 
 
 @pytest.mark.parametrize(
-    ("header", "cells", "settings", "said"),
+    ("header", "cells", "settings", "tenor"),
     [
         ("tenor,value", "3M,", {}, "3-month"),
         ("DGS2", "", {}, "2-year"),
@@ -88,17 +88,27 @@ def test_a_tenor_is_asked_for_if_ten_years_is_not_among_them(tmp_path, column):
     ],
 )
 def test_a_short_yield_taken_for_want_of_another_gets_a_note(
-    panel, tmp_path, header, cells, settings, said
+    tmp_path, header, cells, settings, tenor
 ):
     rows = "".join(f"{year},{cells}3.5\n" for year in range(1998, 2018))
     (path := tmp_path / "y.csv").write_text(f"year,{header}\n{rows}")
-    notes = [n for n in riskprice.estimate(panel, rate=path, **settings).notes if "yield" in n]
-    assert [said in note for note in notes] == [True] * bool(said)
+    note = tenor_note(Specification.parse({"rate": path, **settings}))
+    if tenor:
+        assert tenor in note and "y.csv" in note
+    else:
+        assert not note
+
+
+def test_the_note_on_a_short_yield_reaches_the_user(panel, tmp_path):
+    rows = "".join(f"{year},3.5\n" for year in range(1998, 2018))
+    (path := tmp_path / "y.csv").write_text(f"year,DGS2\n{rows}")
+    assert sum("2-year" in note for note in riskprice.estimate(panel, rate=path).notes) == 1
 
 
 def test_norways_file(real_data):
     rows = pd.read_csv(path := real_data("rates/IR_norway.csv"))
     december = rows[rows["TIME_PERIOD"].str.endswith("-12")]
+    assert len(december) > 10
     assert read(path).tolist() == pytest.approx((december["OBS_VALUE"] / 100).tolist())
     with pytest.raises(riskprice.InputError, match="3M"):
         read(path, rate_column="10Y")

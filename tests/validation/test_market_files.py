@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -84,23 +85,23 @@ def monthly(values, header="ticker,date,return"):
 @pytest.mark.parametrize(
     ("text", "settings", "message"),
     [
-        (monthly([0.5, -0.4, 0.6]), {}, "does not show the unit"),
-        (monthly([5.1, 4.2, -0.3]), {"unit": "fraction"}, "looks like percent"),
-        (monthly([0.05, -0.04, 0.03, -3.5]), {}, "line 5.*would lose 350%"),
-        (monthly(["5%", "-4%", "0.03"]), {}, "line 4.*no % sign"),
-        (monthly([1.02, 0.97, 1.01] * 8), {}, "prices or gross returns"),
-        (monthly([12.5, 13.1, 12.9] * 8), {}, "prices or gross returns"),
+        (monthly([0.5, -0.4, 0.6]), {}, "unit: fraction.*unit: percent"),
+        (monthly([5.1, 4.2, -0.3]), {"unit": "fraction"}, "fractions.*unit: percent"),
+        (monthly([0.05, -0.04, 0.03, -3.5]), {}, "line 5, column 'return'.*350%"),
+        (monthly(["5%", "-4%", "0.03"]), {}, "line 4, column 'return'.*%"),
+        (monthly([1.02, 0.97, 1.01] * 8), {}, "gross"),
+        (monthly([12.5, 13.1, 12.9] * 8), {}, "gross"),
         (
             "ticker,date,ret\nA,2001-01-15,0.01\nA,2001-01-16,0.02",
             {},
             "conflicting.*line 2 and line 3",
         ),
-        ("ticker,date,ret\nA,2001-03,0.01\nA,2001-06,0.02\nA,2001-09,0.1", {}, "3 months apart"),
-        ("id,date,ret\nA,2001-12,.1\nA,2002-12,.2\nB,2001-06,.1", {}, "line 4.*ends in June"),
+        ("ticker,date,ret\nA,2001-03,0.01\nA,2001-06,0.02\nA,2001-09,0.1", {}, "3 months"),
+        ("id,date,ret\nA,2001-12,.1\nA,2002-12,.2\nB,2001-06,.1", {}, "line 4.*June"),
     ],
 )
 def test_doubtful_returns_are_refused(saved, text, settings, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=rf"market\.csv.*{message}"):
         read_returns(saved(text, **settings))
 
 
@@ -133,7 +134,7 @@ def test_frenchs_file_is_read_as_published(saved):
     assert factors["Mkt-RF"].tolist() == pytest.approx([0.0296, -0.0264, 0.0336])
     assert factors["RF"].tolist() == pytest.approx([0.0022, 0.0025, 0.0023])
     assert (factors["SMB"].count(), notes) == (2, [])
-    with pytest.raises(InputError, match="monthly file"):
+    with pytest.raises(InputError, match=r"market\.csv.*monthly"):
         read_factors(saved(",Mkt-RF,RF\n20010102,0.5,0.01\n20010103,-1.2,0.01"))
 
 
@@ -157,14 +158,20 @@ def test_quotes_are_the_same_in_every_form(saved, text):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("A,2010-12-31,5,8", "does not show the unit"),
+        ("A,2010-12-31,5,8", "unit: fraction.*unit: percent"),
         ("A,2010-12-31,5,80\nA,2010-12-31,5,90", "conflicting.*A at 2010-12-31.*line 3"),
         ("A,2010-12-31,long,80", "line 2, column 'tenor'"),
     ],
 )
 def test_doubtful_quotes_are_refused(saved, rows, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=rf"market\.csv.*{message}"):
         read_quotes(saved(f"ticker,date,tenor,spread\n{rows}"))
+
+
+def test_two_curves_of_one_day_are_refused_with_their_lines(saved):
+    text = "ticker,date,Spread1y,Spread5y\nA,2010-12-31,50,80\nA,2010-12-31,60,90"
+    with pytest.raises(InputError, match=r"market\.csv.*A at 2010-12-31.*line 2.*line 3.*keep"):
+        read_quotes(saved(text))
 
 
 def test_ratings_share_one_scale(saved):
@@ -173,7 +180,7 @@ def test_ratings_share_one_scale(saved):
     text = "ticker,date,rating" + "".join(f"\nA,{2000 + n},{s}" for n, s in enumerate(scale))
     ratings, _ = read_ratings(MarketFile(path=saved(text).path))
     np.testing.assert_array_equal(ratings["notch"], list(scale.values()))
-    with pytest.raises(InputError, match=r"line 13.*'A-1' is not a long-term rating"):
+    with pytest.raises(InputError, match=r"line 13.*'A-1'.*long-term.*missing: A-1"):
         read_ratings(saved(text + "\nA,2020,A-1"))
 
 
@@ -191,8 +198,8 @@ def test_files_are_put_under_the_panels_ids(saved):
         "001690": 0.003,
     }
     assert tables["returns"].empty and tables["ratings"].empty
-    assert "none of its 1 id(s) matches a firm" in notes[0]
-    assert "differ on 1 quote(s)" in notes[-1]
+    assert re.search(r"market\.csv.*matches.*'A'.*'001690'", notes[0])
+    assert re.search(r"quotes.*differ.* 1 ", notes[-1])
 
 
 def test_a_gvkey_meets_a_permno_only_through_a_link(clean):
@@ -201,8 +208,8 @@ def test_a_gvkey_meets_a_permno_only_through_a_link(clean):
     dates = clean(rows).dates
     tables, notes = read_markets(evidence, dates)
     assert tables["returns"].empty
-    assert "a link is needed: give the statements a column permno" in notes[0]
-    with pytest.raises(InputError, match="link is needed"):
+    assert re.search(r"crsp\.csv.*link.*permno", notes[0])
+    with pytest.raises(InputError, match=r"link.*permno"):
         mark_members(with_dates(dates[["firm", "year"]], dates), pd.DataFrame({"permno": [10100]}))
 
     linked = clean(rows[10:20].assign(permno=10100)).dates
@@ -273,6 +280,7 @@ def test_the_real_files_read_as_pandas_reads_them(real_data):
     path = real_data("credit/markit_MAS.csv.gz")
     expected = pd.read_csv(path)["Spread7y"].dropna().str.rstrip("%").astype(float) / 100
     found = read_quotes(RatesFile(path=path))[0].query("tenor == 7")
+    assert len(found) > 100
     np.testing.assert_allclose(found["spread"], expected)
 
 

@@ -16,10 +16,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from riskprice.clean.markets.market_table import MarketTable
+from riskprice.clean.statements.layouts import pooled_names
 from riskprice.settings.validation import CONTRACT_TERMS
 from riskprice.wording import some
 
-SENIOR_TIERS = ("SNRFOR", "SNR", "SENIOR", "SENIOR UNSECURED")
 # ISDA's clauses, the narrowest first: the model's firm defaults, and does not restructure.
 CLAUSE_RANKS = {"XR": 0, "MR": 1, "MM": 2, "CR": 3}
 
@@ -52,12 +52,13 @@ def _rank_contracts(
 ) -> pd.DataFrame:
     """Give each row a column for each rule, in which the lower value is the better."""
     by_contract = rows.groupby(["firm", *terms])
+    senior_tiers = [tier.upper() for tier in pooled_names("quotes", "senior_tiers")]
     currency = rows["currency"].str.upper()
     is_firms_currency = (currency != "") & (currency == rows["firm"].map(currency_by_file_id))
     clause = rows["clause"].str.upper().str[:2]  # XR14 is XR under the definitions of 2014
     return pd.DataFrame(
         {
-            "is_junior": ~rows["tier"].str.upper().isin(SENIOR_TIERS),
+            "is_junior": ~rows["tier"].str.upper().isin(senior_tiers),
             "is_foreign": ~is_firms_currency,
             "minus_quotes": -by_contract["date"].transform("size"),
             "is_not_in_dollars": currency != "USD",

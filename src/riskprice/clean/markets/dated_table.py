@@ -47,7 +47,7 @@ def open_dated_table(
         keeps_all_columns=not may_be_wide,
     )
     table = open_one_table(locate(declaration.file.path), layouts.values(), declaration, contents)
-    _, layout = choose_layout(layouts, table.cells, [field])
+    _, layout = choose_layout(layouts, table.cells, [field], extra_titles)
     pivoted_fields = LONG_TABLE if may_be_wide else ()
     if absent := find_absent_declared(table, layout, exempt_fields=pivoted_fields):
         raise market_file_error(table, absent)

@@ -7,12 +7,12 @@ A file has one quote in each row, as on the left, or a whole curve in each row, 
 """
 
 from collections.abc import Collection, Mapping
-from functools import cache
 from itertools import product
 
 import pandas as pd
 
 from riskprice.clean.files.cells import as_text
+from riskprice.clean.files.table import normal
 from riskprice.clean.ids import Ids
 from riskprice.clean.markets.cds_contracts import keep_best_contracts
 from riskprice.clean.markets.market_table import MarketTable
@@ -23,6 +23,7 @@ from riskprice.clean.markets.rate_units import (
     typical_size_divisor,
 )
 from riskprice.clean.markets.tenors import tenor_months
+from riskprice.clean.statements.layouts import pooled_names
 from riskprice.errors import InputError
 from riskprice.settings.validation import CONTRACT_TERMS, RatesFile
 
@@ -69,10 +70,9 @@ def read_quotes(
     return market.to_panel_ids(quotes), market.notes
 
 
-@cache
 def _list_curve_titles() -> dict[str, float]:
     """Map every title that a curve's column may have, such as spread5y or 6mbp, to its tenor."""
-    prefixes = ("spread", "cds", "")
+    prefixes = map(normal, pooled_names("quotes", "curve_prefixes"))
     return {
         prefix + tenor + unit: CURVE_TENORS[tenor]
         for prefix, tenor, unit in product(prefixes, CURVE_TENORS, ("", *UNIT_ENDINGS))

@@ -6,13 +6,10 @@ import pandas as pd
 
 from riskprice.clean.markets.rate_units import yield_divisor
 from riskprice.clean.markets.series import YearlySeries, read_yearly
+from riskprice.clean.statements.layouts import pooled_names
 from riskprice.errors import InputError
 from riskprice.settings.files import series_file
 from riskprice.settings.specification import Specification
-
-USUAL_COLUMNS = ["DGS10", "10 Yr", "ten_year", "yield", "rate"]
-# FRED's Treasury series and the Treasury's own file are always in percent.
-IN_PERCENT = r"d?gs\d+(mo)?|\d+(yr|mo)"
 
 
 def read_yields(spec: Specification) -> pd.Series:
@@ -37,8 +34,9 @@ def read_yield_series(spec: Specification) -> YearlySeries:
         file = file.model_copy(update={"column": spec.rate_column})
     if spec.rate_unit != "auto":
         file = file.model_copy(update={"unit": spec.rate_unit})
-    return read_yearly(file, "rate", USUAL_COLUMNS, choosing_setting="rate_column")
+    usual_names = pooled_names("series", "ten_year_yield")
+    return read_yearly(file, "rate", usual_names, choosing_setting="rate_column")
 
 
 def _is_published_in_percent(column: str) -> bool:
-    return bool(re.fullmatch(IN_PERCENT, column))
+    return any(re.fullmatch(pattern, column) for pattern in pooled_names("series", "in_percent"))

@@ -180,6 +180,16 @@ def declared_columns(given: Reading) -> Columns:
     return {"price": (price,), "shares": (shares,), **declared}
 
 
+def pooled_names(kind: str, key: str) -> list[str]:
+    """Gather one list under `pooled` from all of a kind's entries, in the order of layouts.yaml.
+
+    >>> pooled_names("series", "growth")
+    ['growth', 'mu']
+    """
+    entries = _read_catalogue()[kind].values()
+    return [name for entry in entries for name in entry.get("pooled", {}).get(key, ())]
+
+
 def item_qualifiers() -> frozenset[str]:
     """Return the words that turn an item's name into another's, as "flow" does to "cash"."""
     return frozenset(word.rstrip("s") for word in _read_catalogue()["qualifiers"])
@@ -200,4 +210,8 @@ def _load_built_in(kind: str) -> tuple[Columns, dict[str, Layout]]:
     """Parse one section of layouts.yaml into its `usual` columns and its layouts."""
     entries = dict(_read_catalogue()[kind])
     usual = Layout.parse({"columns": entries.pop("usual")})
-    return usual.columns, {name: Layout.parse(entry, name) for name, entry in entries.items()}
+    layouts = {}
+    for name, entry in entries.items():
+        keys = {key: value for key, value in entry.items() if key != "pooled"}
+        layouts[name] = Layout.parse(keys, name)
+    return usual.columns, layouts

@@ -1,12 +1,22 @@
-# Each layout maps riskprice's fields to a vendor's columns, whatever the shape of its files. Case,
+# A layout maps riskprice's fields to a vendor's columns, whatever the shape of its files. Case,
 # spacing and punctuation in column names do not matter.
+#
+# Each kind of file has a section: sources, market_caps, sectors, members, returns, factors, quotes,
+# ratings and series. To add a vendor, add one entry to its section. `usual` is not a vendor: it has
+# the names that all the section's layouts try after their own. `shared` only holds lists for the
+# sections to refer to.
+#
+# Any entry may have these keys:
 #
 #   columns       A list gives alternatives, best first. An amount of a source or of market caps may
 #                 be a formula with +, -, * and abs(), and falls back to the next one row by row.
-#   rivals        Amounts whose alternatives may mean different things: only the best one is read.
-#   scale         Multiplied in.
-#   keep          The rows to read: those with the first listed value that the file has.
 #   known_by      Columns that only this vendor has. They settle a tie between layouts.
+#   keep          The rows to read: those with the first listed value that the file has.
+#
+# These are for statements and side files, and `scale` is for series too:
+#
+#   scale         A factor for an amount, such as -1 for costs that are written as negative.
+#   rivals        Amounts whose alternatives may mean different things: only the best one is read.
 #   quarters      `sum` if the vendor's quarterly rows are known to hold three months each.
 #   year_to_date  Columns of a quarterly file that are running totals, and so are not summed.
 #   cautions      What the user is told when this alternative is the best that the file has.
@@ -14,8 +24,15 @@
 #   own_years     Each firm labels years its own way, so the year is that in which the period ends.
 #   id_digits     Restores the leading zeros of numeric ids.
 #
-# Each kind of file has its layouts, and under `usual` the names that all of them take after their
-# own. `shared` only holds lists for the kinds to refer to.
+# An entry for quotes or series may also have lists under `pooled`. They hold for every file of that
+# kind, whatever its layout, so a layout in a file of your own leaves them out.
+#
+#   curve_prefixes  What stands before the tenor in the title of a curve's column, as in Spread5y.
+#   senior_tiers    How a contract on senior debt is labelled.
+#   ten_year_yield  The series to take from a file of several yields, best first.
+#   growth          Likewise for a file of growth.
+#   in_percent      Regular expressions for the titles of yields that are always in percent. They
+#                   are matched against the title in lower case, without spaces or punctuation.
 
 shared:
   ids: &ids
@@ -392,6 +409,9 @@ quotes:
       currency: [ccy, currency]
       clause: [doc_clause, restructuring]
       contributor: contributor
+    pooled:
+      curve_prefixes: [spread, cds, ""]
+      senior_tiers: [SNRFOR, SNR, Senior, Senior Unsecured]
 
 ratings:
   usual: *market_data
@@ -409,3 +429,7 @@ series: # yields, growth and outside series
     columns:
       value: [obs_value, value]
       item: *tenors
+    pooled:
+      ten_year_yield: [DGS10, 10 Yr, ten_year, yield, rate]
+      growth: [growth, mu]
+      in_percent: ['d?gs\d+(mo)?', '\d+(yr|mo)'] # FRED's Treasury series, and the Treasury's own

@@ -59,17 +59,22 @@ def recognise_source(
 
 
 def choose_layout(
-    layouts: dict[str, Layout], columns: Collection[str], fields: Iterable[str]
+    layouts: dict[str, Layout],
+    columns: Collection[str],
+    fields: Iterable[str],
+    extra_titles: Iterable[str] = (),
 ) -> tuple[str, Layout]:
     """Return the first layout that finds one of the `fields` among the `columns`, and its name.
 
     A layout whose `known_by` columns are there goes before the others. If no layout finds a field,
-    the first is returned, and the caller says what is missing.
+    the first is returned, and the caller says what is missing. A column with one of the
+    `extra_titles` gives the field in every layout.
     """
+    has_extra_title = any(title in columns for title in extra_titles)
     fitting = [
         name
         for name, layout in layouts.items()
-        if any(layout.has(field, columns) for field in fields)
+        if has_extra_title or any(layout.has(field, columns) for field in fields)
     ]
     known = [name for name in fitting if layouts[name].is_known_by(columns)]
     name = [*known, *fitting, *layouts][0]
