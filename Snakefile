@@ -5,13 +5,13 @@ from snakemake.utils import min_version
 
 min_version("9.20")
 
-from riskprice.run.workflow.snakemake_config import config_file
+from riskprice.run.workflow.snakemake_config import prepare_config_file
 from riskprice.run.workflow.rule_interface import Study
 from riskprice.run.workflow.rule_interface import any_of
 from riskprice.run.workflow.rule_interface import memory_for
 
 
-configfile: config_file()
+configfile: prepare_config_file()
 
 
 study = Study(config, rules, workflow)

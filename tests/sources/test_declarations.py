@@ -13,7 +13,7 @@ from riskprice import InputError
 from riskprice.checks.robustness.outside_series import read_series, tabulate_by_year
 from riskprice.clean.markets.market_data import read_markets
 from riskprice.clean.markets.yields import yields
-from riskprice.run.workflow.data_files import names_of
+from riskprice.run.workflow.data_files import list_data_names
 from riskprice.settings.base import read_yaml
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup
@@ -183,8 +183,8 @@ def test_a_run_depends_on_every_file_that_a_mapping_names():
     own = {"path": "a.csv", "layout": "a.yaml"}
     given = {"panel": "in.csv", "market_caps": own, "rate": {"path": "y.csv"}, "growth": "survey"}
     setup = Setup(load_config(given), "in")
-    assert names_of("source_files", setup) == ["in.csv", "a.csv", "a.yaml"]
-    assert {Path(n).name for n in names_of("series_files", setup)} == {
+    assert list_data_names("source_files", setup) == ["in.csv", "a.csv", "a.yaml"]
+    assert {Path(n).name for n in list_data_names("series_files", setup)} == {
         "y.csv",
         "survey_growth_percent.csv",
     }

@@ -15,7 +15,7 @@ from riskprice.exhibits.report.documents import write_report
 from riskprice.messages import LOG
 from riskprice.run.python.lookup import SETTING_FOR
 from riskprice.run.workflow.code_fingerprint import find_rule_files
-from riskprice.run.workflow.data_files import KINDS
+from riskprice.run.workflow.data_files import PURPOSES
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup
 from riskprice.stages.signatures import find_stage, iterate_stages, outputs_of, publication_of
@@ -51,7 +51,7 @@ def test_a_rule_gives_what_its_function_takes_and_names_what_it_returns(rules, n
     outputs = set(rule.output.keys()) - {f"{table}_csv" for table in published}
     assert outputs == set(outputs_of(stage)) >= published
 
-    inputs = set(rule.input.keys()) - {"stamp", *KINDS}
+    inputs = set(rule.input.keys()) - {"stamp", *PURPOSES}
     assert ("caveats" in inputs) == bool(published and name != "clean")
     tables, settings = inputs - {"caveats"}, set(rule.params.keys())
     assert tables | settings == set(signature(stage).parameters)

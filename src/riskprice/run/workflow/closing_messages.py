@@ -1,102 +1,129 @@
-"""What a run says last. `before` and `after` are a results folder as it was found and as it is."""
+"""Print what a run says last: its notes, what it has replaced, and the headline result.
+
+`jobs` are those that the run asked for. `before` is a results folder as the run found it, and
+`after` is the same folder as the run leaves it.
+"""
 
 import sys
-from collections.abc import Sequence
-from itertools import accumulate
+from collections.abc import Iterable, Sequence
 
 from riskprice.messages import label_notes, marked, warn
-from riskprice.run.workflow.folder import UPSTREAM, Folder
+from riskprice.run.workflow.changed_settings import list_changed_settings
+from riskprice.run.workflow.folder import Folder
+from riskprice.run.workflow.ownership import list_leftovers
 from riskprice.run.workflow.receipts import is_internal, list_notes
-from riskprice.run.workflow.recipes import changed_settings
-from riskprice.run.workflow.short_log import short_log
+from riskprice.run.workflow.rerun_reasons import OUTDATED_INPUT, why_must_run
+from riskprice.run.workflow.short_log import find_short_log
 
-REPORT, HEADLINE = "write_report", "work/headline.txt"
-NOTES_SHOWN = 4400  # bytes; the report has them all
-NAMED = 6  # settings, files or jobs in one message
+REPORT_JOB = "write_report"
+HEADLINE_FILE = "work/headline.txt"
+ROOM_FOR_NOTES = 4400  # bytes, or about a screenful; the report has them all
+MOST_NAMED = 6  # settings or jobs in one message
 
 
-def tell_notes(folder: Folder, jobs: Sequence[str]) -> None:
-    """The notes that may need a decision. A run that makes no report gives the others too."""
-    notes, has_report = _notes(folder, jobs), REPORT in jobs
-    if has_report:
-        headline = _headline(folder)
-        routine = {note for job in jobs for note in folder.receipt(job).routine}
-        notes = {note: text for note, text in notes.items() if note not in headline}
-        chosen = [text for note, text in notes.items() if note not in routine]
-    else:
-        chosen = list(notes.values())
-    sizes = accumulate(len(marked(text).encode()) for text in chosen)
-    shown = [text for text, size in zip(chosen, sizes, strict=True) if size <= NOTES_SHOWN]
+def print_notes(folder: Folder, jobs: Sequence[str]) -> None:
+    """Print as many of the jobs' notes as there is room for, and count the rest.
+
+    If there is a report, routine notes are left to it, and those in the headline are not repeated.
+    """
+    texts = _collect_notes(folder, jobs)
+    routine_notes = set()
+    if REPORT_JOB in jobs:
+        headline = _read_headline(folder)
+        texts = {note: text for note, text in texts.items() if note not in headline}
+        routine_notes = {note for job in jobs for note in folder.receipt(job).routine}
+
+    shown = _take_what_fits(text for note, text in texts.items() if note not in routine_notes)
     warn(*shown)
-    if more := len(notes) - len(shown):
-        warn(f"{more} more note(s) are in {'the report' if has_report else 'the folder logs/'}.")
+    if len(shown) < len(texts):
+        place = "the report" if REPORT_JOB in jobs else "the folder logs/"
+        warn(f"{len(texts) - len(shown)} more note(s) are in {place}.")
 
 
-def tell_of_changes(before: Folder, after: Folder) -> None:
-    """What the run has replaced, and what it has left out of date."""
-    warn(_other_data(before, after), _other_settings(before, after), _out_of_date(after))
+def print_changes(before: Folder, after: Folder) -> None:
+    """Say which results the run has replaced, and which it has left out of date."""
+    warn(
+        _describe_replaced_source(before, after),
+        _describe_replaced_settings(before, after),
+        _describe_leftovers(after),
+    )
 
 
-def tell_reasons(folder: Folder, jobs: Sequence[str]) -> None:
-    """For a dry run: what lies behind the stamps that Snakemake gives as its reason."""
+def print_rerun_reasons(folder: Folder, jobs: Sequence[str]) -> None:
+    """Say why a dry run would repeat finished jobs, since Snakemake names only their stamps."""
     jobs_by_reason: dict[str, list[str]] = {}
-    for job in reversed(jobs):
-        if folder.receipt(job).recipe and folder.why_needed(job) not in ("", UPSTREAM):
-            jobs_by_reason.setdefault(folder.why_needed(job), []).append(job)
+    for job in reversed(jobs):  # Snakemake asks for the last job first
+        reason = why_must_run(folder, job)
+        if folder.receipt(job).recipe and reason not in ("", OUTDATED_INPUT):
+            jobs_by_reason.setdefault(reason, []).append(job)
     for reason, names in jobs_by_reason.items():
-        warn(f"To be run again, since {reason}: {_some(names)}.")
+        warn(f"To be run again, since {reason}: {_name_a_few(names)}.")
 
 
 def print_headline(folder: Folder, jobs: Sequence[str], has_run: bool) -> None:
-    if REPORT not in jobs:
+    if REPORT_JOB not in jobs:
         return
-    # Standard output may be a graph or a summary, if Snakemake was asked for one.
-    is_free = has_run or short_log()
-    text = f"\n{_headline(folder)}\nReport: {folder.path / 'report.html'}"
-    print(text, file=sys.stdout if is_free else sys.stderr, flush=True)
+    # Otherwise standard output may hold a graph or a summary that Snakemake was asked for.
+    stream = sys.stdout if has_run or find_short_log() else sys.stderr
+    text = f"\n{_read_headline(folder)}\nReport: {folder.path / 'report.html'}"
+    print(text, file=stream, flush=True)
 
 
-def _headline(folder: Folder) -> str:
-    return (folder.path / HEADLINE).read_text(encoding="utf-8")
+def _read_headline(folder: Folder) -> str:
+    return (folder.path / HEADLINE_FILE).read_text(encoding="utf-8")
 
 
-def _notes(folder: Folder, jobs: Sequence[str]) -> dict[str, str]:
-    """Each note and its text, which names its specification unless that is the headline's."""
-    report_first = sorted(jobs, key=lambda job: (job != REPORT, job))
+def _collect_notes(folder: Folder, jobs: Sequence[str]) -> dict[str, str]:
+    """Map each note of the dataset and of its specifications to its text, in the report's order."""
+    report_first = sorted(jobs, key=lambda job: (job != REPORT_JOB, job))
     files = [file for job in report_first for file in folder.receipt(job).outputs]
     specs = ("", *folder.setup.dataset.specs)
     notes = [(spec, note) for spec, note in list_notes(folder.receipts, files) if spec in specs]
     return label_notes(notes, folder.setup.headline)
 
 
-def _other_settings(before: Folder, after: Folder) -> str:
-    replaced = [old for job, old in before.receipts.items() if after.receipt(job) != old]
-    changes = [change for old in replaced for change in changed_settings(old, before.setup)]
-    named = list(dict.fromkeys(map(str, changes)))
-    return f"These results replace ones made with {_some(named)}." if named else ""
+def _take_what_fits(texts: Iterable[str]) -> list[str]:
+    fitting = []
+    size = 0
+    for text in texts:
+        size += len(marked(text).encode())
+        if size > ROOM_FOR_NOTES:
+            break
+        fitting.append(text)
+    return fitting
 
 
-def _other_data(before: Folder, after: Folder) -> str:
-    old, new = (_source_files(folder) for folder in (before, after))
-    gone = [name for sha256, name in old.items() if sha256 not in new]
-    taking = [name for sha256, name in new.items() if sha256 not in old]
-    if not gone or not taking:
+def _describe_replaced_settings(before: Folder, after: Folder) -> str:
+    changes: list[str] = []
+    for job, old_receipt in before.receipts.items():
+        if after.receipt(job) != old_receipt:
+            changes += map(str, list_changed_settings(old_receipt, before.setup))
+    if not changes:
         return ""
-    earlier = "of that name" if gone[0] == taking[0] else f"named {gone[0]}"
-    return (
-        f"The results of {taking[0]} replace those of a different file {earlier}, in {after.path}."
-    )
+    return f"These results replace ones made with {_name_a_few(list(dict.fromkeys(changes)))}."
 
 
-def _source_files(folder: Folder) -> dict[str, str]:
-    """The names of the files that were cleaned, by their hashes."""
+def _describe_replaced_source(before: Folder, after: Folder) -> str:
+    old_files = _name_source_files(before)
+    new_files = _name_source_files(after)
+    removed = [name for sha256, name in old_files.items() if sha256 not in new_files]
+    added = [name for sha256, name in new_files.items() if sha256 not in old_files]
+    if not removed or not added:
+        return ""
+    named = "of that name" if removed[0] == added[0] else f"named {removed[0]}"
+    return f"The results of {added[0]} replace those of a different file {named}, in {after.path}."
+
+
+def _name_source_files(folder: Folder) -> dict[str, str]:
+    """Map the hash of each file that was cleaned to its name."""
     recipe = folder.receipt("clean").recipe or {}
+    # Version 0.2 listed them under "files".
     files = recipe["data"]["source_files"] if "data" in recipe else recipe.get("files", [])
     return {file["sha256"]: file["file"] for file in files}
 
 
-def _out_of_date(folder: Folder) -> str:
-    files = [file for file in folder.leftovers() if not is_internal(file)]
+def _describe_leftovers(folder: Folder) -> str:
+    files = [file for file in list_leftovers(folder) if not is_internal(file)]
     if not files:
         return ""
     return (
@@ -105,6 +132,6 @@ def _out_of_date(folder: Folder) -> str:
     )
 
 
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - NAMED} more" if len(names) > NAMED else ""
-    return ", ".join(names[:NAMED]) + more
+def _name_a_few(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more

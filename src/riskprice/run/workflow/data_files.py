@@ -1,4 +1,8 @@
-"""The data files that rules read, as the settings name them."""
+"""List the data files that the settings name for each purpose, such as ``source_files``.
+
+A rule asks for them with ``study.data(purpose)``. A *name* is a file or a folder as the settings
+give it. It need not exist yet, since a user's own rule may make it.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -10,78 +14,90 @@ from riskprice.settings.files import File, named_files, series_file
 from riskprice.settings.setup import Setup
 from riskprice.settings.specification import BUNDLED_GROWTH, BUNDLED_YIELDS, Specification
 
-Name = str | Path  # of a file or a folder, which need not exist yet
+DataName = str | Path
 BUNDLED_SERIES = dict.fromkeys(BUNDLED_YIELDS, YEAR_END_YIELDS) | {BUNDLED_GROWTH: SURVEY_GROWTH}
 
 
-def names_of(kind: str, setup: Setup, spec: str = "") -> list[Name]:
-    """What the rule's input `kind` names, such as ``source_files``."""
-    return list(dict.fromkeys(KINDS[kind](setup, setup.spec(spec))))
+def list_data_names(purpose: str, setup: Setup, spec: str = "") -> list[DataName]:
+    """List the names for one of the `PURPOSES`, each once."""
+    names = PURPOSES[purpose](setup, setup.spec(spec))
+    return list(dict.fromkeys(names))
 
 
-def files_of(names: Iterable[Name]) -> list[Path]:
-    """Every file that the names stand for. Each must exist."""
-    return list(dict.fromkeys(file for name in names for file in files_in(locate(name))))
+def find_files(names: Iterable[DataName]) -> list[Path]:
+    """Find every file that the names stand for, within folders too. Each name must exist."""
+    files = [file for name in names for file in files_in(locate(name))]
+    return list(dict.fromkeys(files))
 
 
-def _source(setup: Setup, name: str) -> list[Name]:
-    dataset = setup.config.datasets[name]
-    names: list[Name] = [thesis_panel()] if name == "thesis" else []
+def _name_source(setup: Setup, dataset_name: str) -> list[DataName]:
+    """Name a dataset's source and its side files."""
+    dataset = setup.config.datasets[dataset_name]
+    names: list[DataName] = [thesis_panel()] if dataset_name == "thesis" else []
     names += named_files(dataset.path, dataset)
-    return names + _declared(dataset.side_files().values())
+    return names + _name_with_layouts(dataset.side_files().values())
 
 
-def _declared(files: Iterable[File]) -> list[Name]:
+def _name_with_layouts(files: Iterable[File]) -> list[DataName]:
+    """Name each declared file, and any file of its layout."""
     return [name for file in files for name in named_files(file.path, file)]
 
 
-def _series(spec: Specification, variants: Iterable[Mapping[str, Any]] = ()) -> list[Name]:
-    """The yields and the yearly growth of a specification, and of changes to it."""
+def _name_series(spec: Specification, variants: Iterable[Mapping[str, Any]] = ()) -> list[DataName]:
+    """Name the files of yields and of yearly growth that a specification or its variants use."""
     specs = [spec, *map(Specification.parse, variants)]
-    names = [name for each in specs for name in each.series()]
-    own = _declared(series_file(name) for name in names if name not in BUNDLED_SERIES)
-    return [*(BUNDLED_SERIES[name] for name in names if name in BUNDLED_SERIES), *own]
+    series = [name for each in specs for name in each.series()]
+    bundled = [BUNDLED_SERIES[name] for name in series if name in BUNDLED_SERIES]
+    users_files = [series_file(name) for name in series if name not in BUNDLED_SERIES]
+    return [*bundled, *_name_with_layouts(users_files)]
 
 
-def _grid(setup: Setup, spec: Specification) -> list[Name]:
+def _name_grid_series(setup: Setup, spec: Specification) -> list[DataName]:
     grid = setup.config.grid
-    return _series(spec, ({key: value} for key in grid for value in grid[key]))
+    variants = [{setting: value} for setting in grid for value in grid[setting]]
+    return _name_series(spec, variants)
 
 
-def _other_source(setup: Setup, _: Specification) -> list[Name]:
-    """Unless it is a finished study, it is estimated under the debiased specification too."""
-    if stored := result_files(setup.config.datasets[setup.other_dataset].path):
-        return list(stored)
-    return [*_source(setup, setup.other_dataset), *_series(setup.spec("debiased"))]
+def _name_other_source(setup: Setup, _: Specification) -> list[DataName]:
+    """Name the results to compare with, or else the files from which those are estimated."""
+    finished_results = result_files(setup.config.datasets[setup.other_dataset].path)
+    if finished_results:
+        return list(finished_results)
+    return [*_name_source(setup, setup.other_dataset), *_name_series(setup.spec("debiased"))]
 
 
-def _thesis(setup: Setup, _: Specification) -> list[Name]:
+def _name_thesis_files(setup: Setup, _: Specification) -> list[DataName]:
+    """Name the thesis's published values, and the series with which they are recomputed."""
     published = sorted(BUNDLED.glob("thesis_*"))
-    return [*published, YEAR_END_YIELDS, *_series(setup.config.specs["as_published"])]
+    return [*published, YEAR_END_YIELDS, *_name_series(setup.config.specs["as_published"])]
 
 
-def _all(setup: Setup, _: Specification) -> list[Name]:
-    kinds = ["source_files", "series_files", "scenario_files"]
-    for part, kind in (
-        ("other_dataset", "other_source_files"),
-        ("replication", "thesis_files"),
-        ("robustness", "grid_files"),
-    ):
-        if setup.has(part):
-            kinds.append(kind)
-    kinds += ["outside_files", "market_files"]
-    specs = (*setup.dataset.specs, "debiased")
-    return [name for kind in kinds for spec in specs for name in names_of(kind, setup, spec)]
+def _name_all_files(setup: Setup, _: Specification) -> list[DataName]:
+    """Name all that a whole run reads, in the order in which the provenance lists it."""
+    purposes = ["source_files", "series_files", "scenario_files"]
+    if setup.has("other_dataset"):
+        purposes.append("other_source_files")
+    if setup.has("replication"):
+        purposes.append("thesis_files")
+    if setup.has("robustness"):
+        purposes.append("grid_files")
+    purposes += ["outside_files", "market_files"]
+
+    names = []
+    for purpose in purposes:
+        for spec in (*setup.dataset.specs, "debiased"):
+            names += list_data_names(purpose, setup, spec)
+    return names
 
 
-KINDS: dict[str, Callable[[Setup, Specification], Iterable[Name]]] = {
-    "source_files": lambda setup, _: _source(setup, setup.name),
-    "other_source_files": _other_source,
-    "series_files": lambda _, spec: _series(spec),
-    "scenario_files": lambda setup, spec: _series(spec, setup.config.scenarios.values()),
-    "grid_files": _grid,
-    "thesis_files": _thesis,
-    "outside_files": lambda setup, _: _declared(setup.comparisons.values()),
+PURPOSES: dict[str, Callable[[Setup, Specification], Iterable[DataName]]] = {
+    "source_files": lambda setup, _: _name_source(setup, setup.name),
+    "other_source_files": _name_other_source,
+    "series_files": lambda _, spec: _name_series(spec),
+    "scenario_files": lambda setup, spec: _name_series(spec, setup.config.scenarios.values()),
+    "grid_files": _name_grid_series,
+    "thesis_files": _name_thesis_files,
+    "outside_files": lambda setup, _: _name_with_layouts(setup.comparisons.values()),
     "market_files": lambda setup, _: setup.evidence.paths(),
-    "all_files": _all,
+    "all_files": _name_all_files,
 }

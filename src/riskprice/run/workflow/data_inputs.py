@@ -1,4 +1,7 @@
-"""Data files as the inputs of a rule."""
+"""Declare data files to Snakemake as a rule's inputs, leaving out any that it would mishandle.
+
+A file that is left out still counts, since the job's receipt holds its hash.
+"""
 
 import re
 import time
@@ -8,41 +11,54 @@ from typing import Any
 
 from snakemake.io import ancient, local
 
-from riskprice.run.workflow.data_files import Name, files_of
+from riskprice.run.workflow.data_files import DataName, find_files
 
 # Snakemake takes these in a path for a wildcard or a variable, or warns of them.
 RESERVED_IN_PATHS = re.compile(r"[{}\n]|<\w+>|^\s|\s$")
 
 
-def data_inputs(names: Iterable[Name], rules: Iterable[Any], results: Sequence[Path]) -> list[str]:
-    """The files that the names stand for. `results` are the folders that riskprice's rules fill.
+def declare_data_inputs(
+    names: Iterable[DataName], rules: Iterable[Any], results_folders: Sequence[Path]
+) -> list[str]:
+    """Turn the names of data files and folders into inputs.
 
     Each is `local`, so that it is sought from the working folder and not under a module's prefix.
-    Unless a user's rule makes it, it is `ancient` too: its hash tells more than its time does.
+    Unless one of the user's `rules` makes it, it is `ancient` too, so that Snakemake ignores its
+    time. Its hash is the better guide.
     """
     inputs = []
     for name in names:
         path = Path(name).expanduser()
-        if not _is_result(path, results) and any(r.is_producer(path.as_posix()) for r in rules):
+        if _is_made_by_users_rule(path, rules, results_folders):
             inputs.append(local(path.as_posix()))
             continue
-        for file in map(_shortened, files_of([name])):
-            if _suits_snakemake(file) and not _is_result(file, results):
+        for file in map(_relative_if_within, find_files([name])):
+            if _can_be_input(file, results_folders):
                 inputs.append(ancient(local(file.as_posix())))
     return inputs
 
 
-def _suits_snakemake(file: Path) -> bool:
-    """Any other file is left out of the rule's inputs. The job's receipt still holds its hash."""
-    is_dated_ahead = file.stat().st_mtime > time.time()  # which Snakemake takes for a broken clock
-    return not is_dated_ahead and not RESERVED_IN_PATHS.search(file.as_posix())
+def _is_made_by_users_rule(
+    path: Path, rules: Iterable[Any], results_folders: Sequence[Path]
+) -> bool:
+    if _is_result(path, results_folders):
+        return False
+    return any(rule.is_producer(path.as_posix()) for rule in rules)
 
 
-def _is_result(file: Path, results: Sequence[Path]) -> bool:
-    """As an input, another dataset's panel would be made again, under this run's settings."""
-    return any(folder in file.parents for folder in results)
+def _can_be_input(file: Path, results_folders: Sequence[Path]) -> bool:
+    if file.stat().st_mtime > time.time():
+        return False  # Snakemake would take it for a broken clock
+    if RESERVED_IN_PATHS.search(file.as_posix()):
+        return False
+    # As an input, another dataset's panel would be made again, under this run's settings.
+    return not _is_result(file, results_folders)
 
 
-def _shortened(file: Path) -> Path:
-    """Relative to the working folder if it lies there, so that the folder can be moved."""
+def _is_result(file: Path, results_folders: Sequence[Path]) -> bool:
+    return any(folder in file.parents for folder in results_folders)
+
+
+def _relative_if_within(file: Path) -> Path:
+    """Name a file from the working folder if it lies there, so that the folder can be moved."""
     return file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file

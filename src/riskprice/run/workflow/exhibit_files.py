@@ -1,4 +1,4 @@
-"""The inputs and outputs of a topic's rule."""
+"""Name the inputs and outputs of the rule that makes one topic's figures and tables."""
 
 from typing import Any
 
@@ -38,28 +38,32 @@ def _input_for(table: str, topic: Topic, study: Study) -> Any:
     return file
 
 
-def exhibit_outputs(topic: Topic, home: str, style: Style) -> dict[str, str]:
-    """`home` is the dataset's folder, or a specification's."""
-    outputs = {"shown": f"{home}/work/{topic.name}.parquet"}
+def exhibit_outputs(topic: Topic, folder: str, style: Style) -> dict[str, str]:
+    """Name a topic's files in `folder`, which is the dataset's or a specification's.
+
+    They are each exhibit in each format, the figures' `captions` for `snakemake --report`, and in
+    `shown` what riskprice's own report needs.
+    """
+    outputs = {"shown": f"{folder}/work/{topic.name}.parquet"}
     if topic.figures:
-        outputs["captions"] = f"{home}/work/{topic.name}.rst"
-    shown_form = "png" if "png" in style.formats else style.formats[0]
+        outputs["captions"] = f"{folder}/work/{topic.name}.rst"
+    report_format = "png" if "png" in style.formats else style.formats[0]
     for figure in topic.figures:
-        for form, file in style.files(figure).items():
-            outputs[f"{figure}_{form}"] = f"{home}/{file}"
-        outputs[f"{figure}_{shown_form}"] = report(
-            outputs[f"{figure}_{shown_form}"],
-            caption=_caption_template(figure),
+        for suffix, file in style.files(figure).items():
+            outputs[f"{figure}_{suffix}"] = f"{folder}/{file}"
+        outputs[f"{figure}_{report_format}"] = report(
+            outputs[f"{figure}_{report_format}"],
+            caption=_write_caption_template(figure),
             category="{dataset}: {spec}" if topic.per_spec else "{dataset}",
             labels={"figure": figure},
         )
-    for sheet in topic.tables:
-        for form in ("csv", "tex"):
-            outputs[f"{sheet}_{form}"] = f"{home}/tables/{sheet}.{form}"
+    for table in topic.tables:
+        for suffix in ("csv", "tex"):
+            outputs[f"{table}_{suffix}"] = f"{folder}/tables/{table}.{suffix}"
     return outputs
 
 
-def _caption_template(figure: str) -> str:
+def _write_caption_template(figure: str) -> str:
     path = (STATE / "captions" / f"{figure}.rst").absolute()
     template = CAPTION.format(figure=figure)
     if not path.exists() or path.read_text(encoding="utf-8") != template:

@@ -1,11 +1,11 @@
-"""Doing one job: load its tables, call its function, save what that makes, and give a receipt."""
+"""Do one job: load its tables, call its function, save what that returns, and leave a receipt."""
 
 import hashlib
 import os
 from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
-from inspect import signature
+from inspect import Parameter, signature
 from pathlib import Path
 from typing import Any
 
@@ -14,89 +14,129 @@ import pyarrow as pa
 
 from riskprice.clean import Caveats
 from riskprice.messages import Routine, collected
+from riskprice.run.workflow.listed_settings import keep_listed
 from riskprice.run.workflow.orders import Order
 from riskprice.run.workflow.receipts import (
     Hashes,
     Receipt,
-    hashes,
+    hash_files,
     job_name,
     list_notes,
     read_receipt,
     read_receipts,
     write_receipt,
 )
-from riskprice.stages.signatures import parse_settings
+from riskprice.run.workflow.rule_checks import check_rule
+from riskprice.settings.specification import Specification
+from riskprice.stages.signatures import Stage, parse_settings
 from riskprice.storage import csv_text, write
 
 
 def do_job(order: Order) -> None:
-    folder, name = Path(order.folder), job_name(*order.job)
-    read = [_from(folder, path) for paths in order.inputs.values() for path in paths]
-    receipt = Receipt(order.job, order.recipe, inputs=hashes(folder, read))
+    folder = Path(order.folder)
+    input_hashes = hash_files(folder, _list_input_files(order))
     with collected() as notes:
-        contents = _contents(order, read)
-    written: Hashes = {file: hashlib.sha256(data).hexdigest() for file, data in contents.items()}
-
-    _list_leftovers(folder, name, written)
-    # A run that is killed from here on leaves files that are known to be ours, but no result.
-    write_receipt(folder, name, Receipt(outputs=written))
-    for file, data in contents.items():
-        write(folder / file, data)
-    routine = [str(note) for note in notes if isinstance(note, Routine)]
-    write_receipt(folder, name, replace(receipt, outputs=written, notes=notes, routine=routine))
+        contents = _compute_outputs(order)
+    routine_notes = [str(note) for note in notes if isinstance(note, Routine)]
+    receipt = Receipt(order.job, order.recipe, input_hashes, notes=notes, routine=routine_notes)
+    _save(folder, contents, receipt)
 
 
-def _contents(order: Order, read: list[str]) -> dict[str, bytes]:
-    """Each output's bytes. They and the files to be `read` go by their paths from the folder."""
-    module, _, function_name = f"riskprice.{order.function}".rpartition(".")
-    function = getattr(import_module(module), function_name)
-    inputs = {name: _load(paths) for name, paths in order.inputs.items()}
-    arguments = inputs | parse_settings(function, order.recipe["settings"]) | order.arguments
-    parameters = signature(function).parameters
-    if not any(each.kind == each.VAR_KEYWORD for each in parameters.values()):
-        arguments.pop("caveats", None)  # they are for the CSV files, not for the function
-    arguments |= {kind: files for kind, files in order.recipe["data"].items() if kind in parameters}
-    if "earlier_notes" in parameters:
-        arguments["earlier_notes"] = list_notes(read_receipts(Path(order.folder)), read)
+def _compute_outputs(order: Order) -> dict[str, bytes]:
+    """Call the job's function. Map each output, by its path from the folder, to its bytes."""
+    module, _, name = order.function.rpartition(".")
+    function = getattr(import_module(f"riskprice.{module}"), name)
+    if module.startswith("stages."):  # the exhibits and the report take any tables
+        check_rule(order, function)
 
-    made = function(**arguments)
-    made = made if isinstance(made, Mapping) else made._asdict()
-    caveats = made.get("caveats", inputs.get("caveats"))
+    inputs = {name: _load_input(paths) for name, paths in order.inputs.items()}
+    returned = function(**_gather_arguments(order, function, inputs))
+    results = returned if isinstance(returned, Mapping) else returned._asdict()
+    caveats = results.get("caveats", inputs.get("caveats"))
     return {
-        _from(Path(order.folder), path): _bytes(name, made, caveats)
-        for name, path in order.outputs.items()
+        _path_from_folder(order, path): _encode_output(output, results, caveats)
+        for output, path in order.outputs.items()
     }
 
 
-def _load(paths: list[str]) -> pd.DataFrame | list[Path]:
-    """Several jobs' tables stand one below the other. Other files are given by their paths."""
+def _load_input(paths: list[str]) -> pd.DataFrame | list[Path]:
+    """Read Parquet files as one table, one below the other. Give other files by their paths."""
     if not paths[0].endswith(".parquet"):
         return list(map(Path, paths))
-    parts = list(map(pd.read_parquet, paths))
+    tables = list(map(pd.read_parquet, paths))
     pa.default_memory_pool().release_unused()  # NumPy cannot use what Arrow keeps
-    return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+    # An empty table would change the columns' types.
+    tables_with_rows = [table for table in tables if len(table)]
+    return pd.concat(tables_with_rows or tables, ignore_index=True)
 
 
-def _bytes(output: str, made: Mapping[str, Any], caveats: pd.DataFrame) -> bytes:
-    """An output named `market_csv` is the table `market` as people get it, with its caveats."""
-    if output not in made:
-        table = made[output.removesuffix("_csv")]
-        if output != "panel_csv":  # which has them already
+def _gather_arguments(order: Order, function: Stage, inputs: dict[str, Any]) -> dict[str, Any]:
+    """Give a function its rule's inputs and params, and what else its signature asks for."""
+    arguments = inputs | _parse_params(order, function) | order.arguments
+    parameters = signature(function).parameters
+    takes_any_table = any(each.kind == Parameter.VAR_KEYWORD for each in parameters.values())
+    if not takes_any_table:
+        arguments.pop("caveats", None)  # they are for the CSV files, not for the function
+    for purpose, hashed_files in order.recipe["data"].items():
+        if purpose in parameters:
+            arguments[purpose] = hashed_files
+    if "earlier_notes" in parameters:
+        receipts = read_receipts(Path(order.folder))
+        arguments["earlier_notes"] = list_notes(receipts, _list_input_files(order))
+    return arguments
+
+
+def _parse_params(order: Order, function: Stage) -> dict[str, Any]:
+    rule, _, _ = order.job
+    params = order.recipe["settings"]
+    settings = parse_settings(function, params)
+    for name, value in settings.items():
+        if isinstance(value, Specification):
+            settings[name] = keep_listed(value, params[name], rule)
+    return settings
+
+
+def _encode_output(output: str, results: Mapping[str, Any], caveats: pd.DataFrame) -> bytes:
+    """Turn a result into a file's bytes. A table becomes Parquet.
+
+    An output such as `market_csv`, which the function does not return, is its table `market` as
+    people get it: in CSV, with the data's caveats.
+    """
+    if output not in results:
+        table = results[output.removesuffix("_csv")]
+        if output != "panel_csv":  # which has its caveats already
             table = Caveats(**caveats.to_dict("records")[0]).stamp(table)
         return csv_text(table).encode()
-    content = made[output]
-    if isinstance(content, pd.DataFrame):
-        return content.to_parquet(index=False)
-    return content.encode() if isinstance(content, str) else content
+    result = results[output]
+    if isinstance(result, pd.DataFrame):
+        return result.to_parquet(index=False)
+    return result.encode() if isinstance(result, str) else result
 
 
-def _list_leftovers(folder: Path, name: str, written: Hashes) -> None:
-    """Keep track of files that the job no longer writes, such as figures in another format."""
-    before = read_receipt(folder, name).outputs
-    if dropped := {file: before[file] for file in before if file not in written}:
-        earlier = read_receipt(folder, f"{name}.earlier").outputs
-        write_receipt(folder, f"{name}.earlier", Receipt(outputs=earlier | dropped))
+def _save(folder: Path, contents: dict[str, bytes], receipt: Receipt) -> None:
+    """Write a job's files, and then its receipt with their hashes."""
+    job = job_name(*receipt.job)
+    outputs: Hashes = {file: hashlib.sha256(data).hexdigest() for file, data in contents.items()}
+    _remember_dropped_outputs(folder, job, outputs)
+    # If the run is killed from here on, the files count as riskprice's own, but not as a result.
+    write_receipt(folder, job, Receipt(outputs=outputs))
+    for file, data in contents.items():
+        write(folder / file, data)
+    write_receipt(folder, job, replace(receipt, outputs=outputs))
 
 
-def _from(folder: Path, path: str) -> str:
-    return Path(os.path.relpath(path, folder)).as_posix()
+def _remember_dropped_outputs(folder: Path, job: str, outputs: Hashes) -> None:
+    """List for `tidy` the files that a job no longer writes, such as figures in another format."""
+    old_outputs = read_receipt(folder, job).outputs
+    dropped = {file: sha256 for file, sha256 in old_outputs.items() if file not in outputs}
+    if dropped:
+        dropped_earlier = read_receipt(folder, f"{job}.earlier").outputs
+        write_receipt(folder, f"{job}.earlier", Receipt(outputs=dropped_earlier | dropped))
+
+
+def _list_input_files(order: Order) -> list[str]:
+    return [_path_from_folder(order, path) for paths in order.inputs.values() for path in paths]
+
+
+def _path_from_folder(order: Order, path: str) -> str:
+    return Path(os.path.relpath(path, order.folder)).as_posix()

@@ -1,44 +1,52 @@
-"""Taking over a folder of version 0.1, which kept no record of the files that it wrote."""
+"""Recognise the files in a results folder of version 0.1, which kept no receipts.
+
+Without a receipt they would count as the user's, and a run could neither replace nor remove them.
+"""
 
 from contextlib import suppress
 from pathlib import Path
 
-from riskprice.run.workflow.receipts import Receipt, hashes
+from riskprice.run.workflow.receipts import Receipt, hash_files
 from riskprice.storage import read_json
 
-EARLIER = "earlier"  # the name of the one receipt that lists them all
-MARK = "work/sources.json"  # the first file of every such run
-INTERNAL = ("work/*.json", "work/*.parquet", "work/*.npz", "logs/*.log")
+RECEIPT_NAME = "earlier"
+
+# What version 0.1 wrote.
+FIRST_FILE = "work/sources.json"
+INTERNAL_PATTERNS = ("work/*.json", "work/*.parquet", "work/*.npz", "logs/*.log")
 DOCUMENTS = ("report.html", "macros.tex", "exhibits.tex", "provenance.json", "work/headline.txt")
 DOWNLOADS = ("sec/companyfacts.zip", "sec/submissions.zip", "sec/company_tickers.json")
-# Each of these was written as CSV beside its Parquet file.
-PUBLISHED = (
+CSV_TABLES = (
     *("panel", "cleaning_log", "firms", "firm_years", "market", "sectors", "sensitivity"),
     *("market_bands", "sector_bands", "firm_bands", "credit", "term_structure", "event_curves"),
     *("specification_curve", "curve_paths", "corrections"),
 )
-EXHIBIT_FORMS = {"figures": ("pdf", "png", "svg"), "tables": ("csv", "tex")}
+EXHIBIT_FORMATS = {"figures": ("pdf", "png", "svg"), "tables": ("csv", "tex")}
 
 
-def with_earlier_results(folder: Path, receipts: dict[str, Receipt]) -> dict[str, Receipt]:
-    """The receipts, with one for the files of version 0.1 that no later job has replaced."""
-    if EARLIER in receipts or not (folder / MARK).exists():
+def add_receipt_for_version_0_1(folder: Path, receipts: dict[str, Receipt]) -> dict[str, Receipt]:
+    """Add one receipt that lists the files of version 0.1 which no later job has replaced."""
+    if RECEIPT_NAME in receipts or not (folder / FIRST_FILE).exists():
         return receipts
-    found = [folder / name for name in (*DOCUMENTS, *DOWNLOADS)]
-    for home in (folder, *(work.parent for work in folder.glob("*/work"))):
-        found += _files_in(home)
-    files = {path.relative_to(folder).as_posix() for path in found if path.is_file()}
-    files -= {file for receipt in receipts.values() for file in receipt.outputs}
-    return receipts | {EARLIER: Receipt(outputs=hashes(folder, sorted(files)))}
+    candidates = [folder / name for name in (*DOCUMENTS, *DOWNLOADS)]
+    spec_folders = [work.parent for work in folder.glob("*/work")]
+    for each in (folder, *spec_folders):
+        candidates += _list_candidates(each)
+
+    files = {path.relative_to(folder).as_posix() for path in candidates if path.is_file()}
+    replaced = {file for receipt in receipts.values() for file in receipt.outputs}
+    return receipts | {RECEIPT_NAME: Receipt(outputs=hash_files(folder, sorted(files - replaced)))}
 
 
-def _files_in(home: Path) -> list[Path]:
-    """`home` is the dataset's folder, or a specification's."""
-    found = [path for pattern in INTERNAL for path in home.glob(pattern)]
-    found += [home / f"{t}.csv" for t in PUBLISHED if (home / f"work/{t}.parquet").exists()]
-    for kind, forms in EXHIBIT_FORMS.items():
-        for manifest in home.glob(f"work/*_{kind}.json"):
-            with suppress(ValueError):
-                names = read_json(manifest)
-                found += [home / kind / f"{name}.{form}" for name in names for form in forms]
-    return found
+def _list_candidates(folder: Path) -> list[Path]:
+    """List what version 0.1 may have written in a dataset's or a specification's folder."""
+    paths = [path for pattern in INTERNAL_PATTERNS for path in folder.glob(pattern)]
+    for table in CSV_TABLES:
+        if (folder / f"work/{table}.parquet").exists():  # it wrote both, or neither
+            paths.append(folder / f"{table}.csv")
+    for subfolder, formats in EXHIBIT_FORMATS.items():
+        for manifest in folder.glob(f"work/*_{subfolder}.json"):
+            with suppress(ValueError):  # a damaged list names nothing
+                for exhibit in read_json(manifest):
+                    paths += [folder / subfolder / f"{exhibit}.{suffix}" for suffix in formats]
+    return paths

@@ -1,14 +1,31 @@
-"""A job as plain data, which a rule hands to a worker."""
+"""What passes between a rule and a worker: the order for a job, and how that job ended."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+MessageHandler = Callable[[int, str], None]  # takes a message's logging level and its text
 
 
 @dataclass(frozen=True)
 class Order:
-    """`function` is named from the package, and `arguments` are any that the rule does not give.
+    """A job as plain data, which can be sent to another process as JSON.
 
-    `inputs` and `outputs` are the rule's, by name. `job` and `recipe` go into the receipt.
+    Attributes
+    ----------
+    folder
+        The dataset's results folder.
+    job
+        The rule, specification and chunk. The last two may be empty.
+    function
+        What to call, named from the package, such as ``stages.estimation.solve``.
+    arguments
+        Any arguments for it beyond the rule's inputs and params.
+    recipe
+        The job's settings, data files and code, for its receipt.
+    inputs, outputs, log
+        The rule's files. Inputs and outputs go by their names in the rule.
     """
 
     folder: str
@@ -19,3 +36,14 @@ class Order:
     inputs: dict[str, list[str]]
     outputs: dict[str, str]
     log: str
+
+
+class Ending(StrEnum):
+    DONE = "done"
+    BAD_INPUT = "bad input"  # something that the user can put right
+    FAULT = "fault"  # a bug, or a process that died
+
+
+class Outcome(NamedTuple):
+    ending: Ending
+    error: str = ""

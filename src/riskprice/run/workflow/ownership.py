@@ -1,4 +1,7 @@
-"""Whose a file is. riskprice replaces or removes only what it wrote itself, as it wrote it."""
+"""Keep the user's files safe: replace or remove only what riskprice wrote, as it wrote it.
+
+The receipts say which files those are. Any other file stops a run before a job has started.
+"""
 
 import os
 import shutil
@@ -8,92 +11,125 @@ from pathlib import Path
 
 from riskprice.errors import InputError
 from riskprice.locations import find_data
-from riskprice.run.workflow.data_files import Name, files_of
+from riskprice.run.workflow.data_files import DataName, find_files
 from riskprice.run.workflow.folder import Folder
-from riskprice.run.workflow.lock import LOCK
+from riskprice.run.workflow.lock import LOCK_FILE
 from riskprice.run.workflow.receipts import current_hash, is_internal, receipt_path
+from riskprice.run.workflow.rerun_reasons import list_outdated_jobs, why_must_run
 from riskprice.storage import atomic
 
-EDITED = "work/edited"  # where copies of edited results are kept
-ELSEWHERE = "or name another folder for the results. Nothing was changed."
+COPIES_FOLDER = "work/edited"
+OR_ELSEWHERE = "or name another folder for the results. Nothing was changed."
 
 
-def refuse_inputs_within(folder: Path, inputs: Iterable[Name]) -> None:
+def refuse_inputs_within(folder: Path, inputs: Iterable[DataName]) -> None:
+    """Refuse a results folder that holds one of the run's own data files."""
     if not folder.is_dir():
         return
-    found = [path for path in map(find_data, inputs) if path]
-    for path in (*found, *files_of(found)):
+    paths = [path for path in map(find_data, inputs) if path]
+    for path in (*paths, *find_files(paths)):
         if _is_within(path, folder):
             raise InputError(
                 f"{folder} is to hold the results, but it holds an input of this run, {path}. "
-                f"Move the input, {ELSEWHERE}"
+                f"Move the input, {OR_ELSEWHERE}"
             )
 
 
 def _is_within(path: Path, folder: Path) -> bool:
-    """Either the file or a link to it. The file system judges, since it may ignore case."""
-    itself, link = path.resolve(), path.parent.resolve() / path.name
-    places = (itself, *itself.parents, *link.parents)
+    """Check whether a file, or the link to it that `path` may be, lies in the folder."""
+    target = path.resolve()
+    link = path.parent.resolve() / path.name
+    places = (target, *target.parents, *link.parents)
+    # The file system judges, since it may ignore case.
     return any(place.exists() and place.samefile(folder) for place in places)
 
 
-def guard(folder: Folder, job: str, files: Iterable[str]) -> list[str]:
-    """Refuse a job that would replace a file which is not riskprice's own.
+def refuse_to_overwrite(folder: Folder, job: str, outputs: Iterable[str]) -> None:
+    """Refuse a job whose outputs would take the place of a user's file, or of a user's edits.
 
-    An edited result may stay for as long as its job is up to date. But Snakemake can be made to run
-    that job all the same, and first deletes its files. So each such result is copied, and returned.
+    An edited result may stay for as long as its job is up to date.
     """
-    edited = []
-    for file in files:
+    for file in outputs:
         path = folder.path / file
-        if blocked := next((parent for parent in path.parents if parent.is_file()), None):
-            raise InputError(
-                f"{folder.path}: results cannot be written there: {blocked} is a file."
-            )
-        if not os.path.lexists(path) or is_own(folder, file):
+        for parent in path.parents:
+            if parent.is_file():
+                raise InputError(
+                    f"{folder.path}: results cannot be written there: {parent} is a file."
+                )
+        if not _is_users_file(folder, file):
             continue
-        if not any(file in receipt.outputs for receipt in folder.receipts.values()):
+        if not _list_written_hashes(folder, file):
             raise InputError(
-                f"{path} would be replaced, but riskprice did not write it. Move it, {ELSEWHERE}"
+                f"{path} would be replaced, but riskprice did not write it. Move it, {OR_ELSEWHERE}"
             )
-        if folder.why_needed(job) or not path.is_file():
+        if why_must_run(folder, job) or not path.is_file():
             raise InputError(
                 f"{path} would be replaced, but it has been edited since riskprice wrote it. "
-                f"Move or delete it, {ELSEWHERE}"
+                f"Move or delete it, {OR_ELSEWHERE}"
             )
-        edited.append(file)
-    return edited
 
 
-def keep_copy(folder: Path, file: str) -> Path:
-    """Each version has a folder of its own, so that no copy replaces another."""
-    copy = folder / EDITED / str(current_hash(folder / file))[:8] / file
-    if not copy.exists():
-        with atomic(copy) as scratch:
-            shutil.copyfile(folder / file, scratch)
-    return copy
+def back_up_edited(folder: Folder, outputs: Iterable[str]) -> dict[Path, Path]:
+    """Copy those of a job's outputs that the user has edited, and map each to its copy.
+
+    Snakemake can be forced to run a job that is up to date, and then first deletes its outputs.
+    """
+    copies = {}
+    for file in outputs:
+        if not _is_users_file(folder, file):
+            continue
+        path = folder.path / file
+        # Each version has a folder of its own, so that no copy replaces another.
+        version = str(current_hash(path))[:8]
+        copies[path] = folder.path / COPIES_FOLDER / version / file
+        if not copies[path].exists():
+            with atomic(copies[path]) as scratch:
+                shutil.copyfile(path, scratch)
+    return copies
 
 
-def is_own(folder: Folder, file: str) -> bool:
-    if is_internal(file):
-        return bool(folder.receipts) or (folder.path / LOCK).exists()
-    written = [each.outputs[file] for each in folder.receipts.values() if file in each.outputs]
-    # Version 0.2 listed the files of an unfinished job without their hashes.
-    return None in written or current_hash(folder.path / file) in written
+def list_leftovers(folder: Folder) -> list[str]:
+    """List the files that outdated jobs wrote, and that no current job has written since."""
+    outdated_jobs = list_outdated_jobs(folder)
+    current_jobs = folder.receipts.keys() - outdated_jobs
+    outdated_files = {file for job in outdated_jobs for file in folder.receipt(job).outputs}
+    current_files = {file for job in current_jobs for file in folder.receipt(job).outputs}
+    return sorted(file for file in outdated_files - current_files if (folder.path / file).is_file())
 
 
 def clear_leftovers(folder: Folder) -> tuple[list[str], list[str]]:
-    """Remove outdated files and their receipts. Returns the removed files, and the edited ones."""
+    """Remove outdated files and their receipts, but leave the files that the user has edited.
+
+    Return the removed files, and the edited ones.
+    """
     removed, edited = [], []
-    for file in folder.leftovers():
-        if not is_own(folder, file):
+    for file in list_leftovers(folder):
+        if _is_users_file(folder, file):
             edited.append(file)
-        else:
-            (folder.path / file).unlink()
-            removed.append(file)
-            for parent in Path(file).parents[:-1]:
-                with suppress(OSError):  # unless it is empty
-                    (folder.path / parent).rmdir()
-    for job in folder.outdated_jobs():
+            continue
+        (folder.path / file).unlink()
+        removed.append(file)
+        for parent in Path(file).parents[:-1]:
+            with suppress(OSError):  # a folder that is not empty stays
+                (folder.path / parent).rmdir()
+    for job in list_outdated_jobs(folder):
         receipt_path(folder.path, job).unlink(missing_ok=True)
     return removed, edited
+
+
+def _is_users_file(folder: Folder, file: str) -> bool:
+    """Check whether a file is there that riskprice did not write, or that has been edited since."""
+    if not os.path.lexists(folder.path / file):
+        return False
+    if is_internal(file):
+        is_results_folder = bool(folder.receipts) or (folder.path / LOCK_FILE).exists()
+        return not is_results_folder
+    written_hashes = _list_written_hashes(folder, file)
+    if None in written_hashes:  # version 0.2 listed an unfinished job's files without their hashes
+        return False
+    return current_hash(folder.path / file) not in written_hashes
+
+
+def _list_written_hashes(folder: Folder, file: str) -> list[str | None]:
+    receipts = folder.receipts.values()
+    return [receipt.outputs[file] for receipt in receipts if file in receipt.outputs]

@@ -1,4 +1,4 @@
-"""The receipts that a results folder keeps of its jobs, in work/record/.
+"""Read and write the receipts that a results folder keeps of its jobs, in work/record/.
 
 Nothing in a receipt depends on where the folder is, or on file times.
 """
@@ -11,7 +11,7 @@ from typing import Any
 
 from riskprice.storage import read_json, sha256, write_json
 
-RECORD = "work/record"
+RECEIPTS_FOLDER = "work/record"
 Hashes = dict[str, str | None]  # by path from the results folder
 
 
@@ -39,26 +39,36 @@ class Receipt:
     notes: list[str] = field(default_factory=list)
     routine: list[str] = field(default_factory=list)
 
+    @property
+    def spec(self) -> str:
+        return self.job[1]
+
+    @property
+    def chunk(self) -> str:
+        return self.job[2]
+
 
 def job_name(rule: str, spec: str = "", chunk: str = "") -> str:
-    """Such as ``corrected.bootstrap.0``. It names the job's receipt and its log."""
+    """Name a job, and so its receipt and its log, as in ``corrected.bootstrap.0``."""
     return ".".join(part for part in (spec, rule, chunk) if part)
 
 
 def receipt_path(folder: Path, name: str) -> Path:
-    return folder / RECORD / f"{name}.json"
+    return folder / RECEIPTS_FOLDER / f"{name}.json"
 
 
 def read_receipt(folder: Path, name: str) -> Receipt:
-    """One that is missing or damaged is empty."""
+    """Read a job's receipt. One that is missing or damaged is read as empty."""
     try:
         stored = read_json(receipt_path(folder, name))
         rule, spec, chunk = stored.get("job", ("", "", ""))
+        # `tidy` removes the files that are listed here, so none may lie outside the folder.
+        outputs = stored.get("outputs", {}).items()
         return Receipt(
             job=(rule, spec, chunk),
             recipe=stored.get("recipe") and dict(stored["recipe"]),
             inputs=dict(stored.get("inputs", {})),
-            outputs={file: h for file, h in stored.get("outputs", {}).items() if _is_within(file)},
+            outputs={file: digest for file, digest in outputs if _stays_in_folder(file)},
             notes=list(stored.get("notes", [])),
             routine=list(stored.get("routine", [])),
         )
@@ -67,7 +77,7 @@ def read_receipt(folder: Path, name: str) -> Receipt:
 
 
 def read_receipts(folder: Path) -> dict[str, Receipt]:
-    names = sorted(path.stem for path in (folder / RECORD).glob("*.json"))
+    names = sorted(path.stem for path in (folder / RECEIPTS_FOLDER).glob("*.json"))
     return {name: read_receipt(folder, name) for name in names}
 
 
@@ -99,31 +109,33 @@ def list_notes(receipts: Mapping[str, Receipt], files: Iterable[str]) -> list[tu
                 ordered_jobs.append(job)
 
     add_makers_of(files)
-    return [(receipts[job].job[1], note) for job in ordered_jobs for note in receipts[job].notes]
+    return [(receipts[job].spec, note) for job in ordered_jobs for note in receipts[job].notes]
 
 
 def is_internal(file: str) -> bool:
-    """Whether a file of the results folder is only there for later jobs, or is a log."""
+    """Check whether a file is a log or is only there for later jobs, and so is not published."""
     folders = PurePosixPath(file).parts[:-1]
     return "work" in folders or "logs" in folders
 
 
-def hashes(folder: Path, files: Iterable[str]) -> Hashes:
+def hash_files(folder: Path, files: Iterable[str]) -> Hashes:
     return {file: current_hash(folder / file) for file in files}
 
 
 def current_hash(path: Path) -> str | None:
-    """None if there is no such file. A file is read again only if it has changed."""
+    """Hash a file, or return None if there is none. It is read again only if it has changed."""
     if not path.is_file():
         return None
     status = path.stat()
-    return _hash(path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    version = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return _hash_once(path, version)
 
 
 @cache
-def _hash(path: Path, *_version: int) -> str:
+def _hash_once(path: Path, version: tuple[int, ...]) -> str:
+    """Hash a file. `version` is only a key for the cache."""
     return sha256(path)
 
 
-def _is_within(file: str) -> bool:
+def _stays_in_folder(file: str) -> bool:
     return not Path(file).is_absolute() and ".." not in Path(file).parts

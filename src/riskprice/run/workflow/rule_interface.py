@@ -1,77 +1,110 @@
-"""The object `study` that the rules call: for their settings, their data files and their work."""
+"""Define the object `study`, which the rules call for their settings, their inputs and their work.
+
+::
+
+    rule aggregate:
+        input:
+            solved=rules.solve.output.solved,
+            stamp=study.stamp("aggregate"),
+        params:
+            spec=study.choices("index"),
+        ...
+        run:
+            study.run("stages.estimation.aggregate", wildcards, input, output, params, log)
+
+What a rule needs depends on the job's dataset and specification. So most methods return a function
+of the job's wildcards, which Snakemake calls as it plans the run.
+"""
 
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from snakemake.exceptions import WorkflowError
-from snakemake.io import ancient, expand, local
+from snakemake.io import expand
 
 from riskprice.clean import Unavailable, thesis_panel
 from riskprice.errors import InputError
 from riskprice.exhibits.catalogue import TOPICS
 from riskprice.messages import LOG, log_with, plain_errors
 from riskprice.run.workflow import ownership, stamps
-from riskprice.run.workflow.data_files import KINDS, names_of
-from riskprice.run.workflow.data_inputs import RESERVED_IN_PATHS, data_inputs
+from riskprice.run.workflow.data_files import PURPOSES, list_data_names
+from riskprice.run.workflow.data_inputs import RESERVED_IN_PATHS, declare_data_inputs
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.orders import Order
 from riskprice.run.workflow.receipts import job_name
-from riskprice.run.workflow.recipes import write_recipe
+from riskprice.run.workflow.recipes import make_recipe
+from riskprice.run.workflow.rerun_reasons import why_must_run, why_tidy_must_run
 from riskprice.run.workflow.runs import Run
-from riskprice.run.workflow.snakemake_config import settings_of
-from riskprice.run.workflow.tidying import TIDY, tidy, why_untidy
+from riskprice.run.workflow.snakemake_config import validate_config
+from riskprice.run.workflow.tidying import TIDY_JOB, tidy
 from riskprice.settings.setup import Setup
 from riskprice.stages.signatures import RuleError
 
 Wildcards = Any
-Named = Any  # a job's `input`, `output`, `params` or `log`
-OfJob = Callable[[Wildcards], Any]  # Snakemake calls such a function for each job of a rule
+NamedList = Any  # a job's `input`, `output`, `params` or `log`
+ForEachJob = Callable[[Wildcards], Any]
+
+
+class Job(NamedTuple):
+    """What a job's wildcards stand for. `spec` and `chunk` are empty if its rule has none."""
+
+    setup: Setup
+    spec: str
+    chunk: str
 
 
 class Study:
     def __init__(self, config: Mapping[str, Any], rules: Any, workflow: Any) -> None:
-        """Takes the Snakefile's three globals of these names, and checks the settings."""
-        self._rules, self._workflow, self._run = rules, workflow, Run()
-        self._folders: dict[str, Folder] = {}
-        self._copies: dict[Path, Path] = {}  # of edited results
-        self._rule_names: list[str] = []  # riskprice's own: those that have a stamp
+        """Take the Snakefile's three globals of these names, and check the settings."""
+        self._rules = rules
+        self._workflow = workflow
+        self._run = Run()
+        self._rule_names: list[str] = []  # riskprice's own, which are those with a stamp
+        self._folders: dict[str, Folder] = {}  # by dataset, as the run found them
+        self._backups: dict[Path, Path] = {}  # each edited result's copy
         if not LOG.handlers:
             log_with()
-        with self._refusing():
-            self.config = settings_of(config, workflow.configfiles)
+        with self._stopping_on_bad_input():
+            self.config = validate_config(config, workflow.configfiles)
             self.results = Path(self.config.results).expanduser()
-            if reserved := RESERVED_IN_PATHS.search(self.results.as_posix()):
-                raise InputError(
-                    f"results: Snakemake cannot use a path with {reserved[0]!r} there: "
-                    f"{self.results}"
-                )
+            _refuse_reserved_characters(self.results)
         self._setups = {name: Setup(self.config, name) for name in self.config.datasets}
-        # Snakemake leaves the interpreter's path unquoted when it starts a job of its own.
-        if " " in sys.executable and not sys.executable.startswith('"'):
-            sys.executable = f'"{sys.executable}"'
+        _quote_path_of_python()
         if not self.results.exists():
             self._run.expect_work()
 
     # For `params`
 
-    def setting(self, name: str) -> OfJob:
-        """A section of the config, or one of the views that `Setup.setting` lists."""
-        return self._of_job(lambda setup, spec, chunk: setup.setting(name, spec, chunk))
+    def setting(self, name: str) -> ForEachJob:
+        """Give a section of the config, or one of the views that `Setup.setting` lists."""
 
-    def choices(self, *names: str) -> OfJob:
-        """These settings of the job's specification. To its function, the others are defaults."""
-        return self._of_job(lambda setup, spec, _: setup.spec(spec).model_dump(include=set(names)))
+        def look_up(job: Job) -> Any:
+            try:
+                return job.setup.setting(name, job.spec, job.chunk)
+            except KeyError:
+                raise RuleError(
+                    f"A rule asks for the setting {name}. Add it to Config, or to Setup.setting."
+                ) from None
+
+        return self._for_each_job(look_up)
+
+    def choices(self, *names: str) -> ForEachJob:
+        """Give only these settings of the job's specification, so that no other reruns the job.
+
+        If the job reads another, it fails with an error that names the rule and the setting.
+        """
+        return self._for_each_job(lambda job: job.setup.spec(job.spec).model_dump(include={*names}))
 
     # For `input`
 
-    def has(self, part: str) -> OfJob:
-        """Whether the job's dataset has one of the optional parts that `Setup.has` lists."""
-        return self._of_job(lambda setup, *_: setup.has(part))
+    def has(self, part: str) -> ForEachJob:
+        """Say whether the job's dataset has one of the optional parts that `Setup.has` lists."""
+        return self._for_each_job(lambda job: job.setup.has(part))
 
     def in_real_time(self, wildcards: Wildcards) -> bool:
         return self._setups[wildcards.dataset].spec(wildcards.spec).real_time
@@ -79,78 +112,70 @@ class Study:
     def find_output(self, table: str, reader: str) -> str:
         """Find a table's file among the outputs of the rules above the rule `reader`."""
         for rule in self._rule_names:
-            outputs = getattr(self._rules, rule).output
-            if table in outputs.keys():  # noqa: SIM118, since `in` would search the paths
-                return outputs.get(table)
+            file = getattr(self._rules, rule).output.get(table)
+            if file is not None:
+                return file
         raise RuleError(
             f"The rule {reader} reads the table {table}, but no rule before it has an output of "
-            f"that name. Add one, with a stamp, in a file that the Snakefile includes earlier."
+            "that name. Add one, with a stamp, in a file that the Snakefile includes earlier."
         )
 
-    def of_headline(self, table: str) -> OfJob:
-        """A table of the dataset's headline specification, which is its last."""
-        return self._of_job(
-            lambda setup, *_: expand(table, dataset=setup.name, spec=setup.headline)
+    def of_headline(self, table: str) -> ForEachJob:
+        """Name a table's file under the dataset's headline specification, which is its last."""
+        return self._for_each_job(
+            lambda job: expand(table, dataset=job.setup.name, spec=job.setup.headline)
         )
 
     def of_debiased(self, table: str) -> list[str]:
+        """Name a table's file under the debiased specification."""
         return expand(table, spec="debiased", allow_missing=True)
 
-    def of_topics(self) -> OfJob:
-        """What the report shows of each topic that applies, under each specification."""
+    def of_topics(self) -> ForEachJob:
+        """Name the files of exhibits for the report: one for each topic and specification."""
 
-        def tables(setup: Setup, *_: str) -> list[str]:
-            applying = [topic for topic in TOPICS.values() if topic.applies_to(setup)]
-            patterns = [getattr(self._rules, topic.name).output.shown for topic in applying]
-            return _for_each_spec(patterns, setup)
+        def name_files(job: Job) -> list[str]:
+            topics = [topic for topic in TOPICS.values() if topic.applies_to(job.setup)]
+            patterns = [getattr(self._rules, topic.name).output.shown for topic in topics]
+            return _expand_for_each_spec(patterns, job.setup)
 
-        return self._of_job(tables)
+        return self._for_each_job(name_files)
 
-    def of_default_dataset(self, *files: str) -> OfJob:
-        """These files for the dataset that the config names, under each of its specifications."""
+    def of_default_dataset(self, *patterns: str) -> ForEachJob:
+        """Name these files for the config's dataset, under each of its specifications."""
 
-        def targets(_: Wildcards) -> list[str]:
-            with self._refusing():
-                return _for_each_spec(list(files), self._setups[self._default_dataset])
+        def name_files(_: Wildcards) -> list[str]:
+            with self._stopping_on_bad_input():
+                return _expand_for_each_spec(patterns, self._setups[self._default_dataset])
 
-        return targets
+        return name_files
 
-    def data(self, kind: str) -> OfJob:
-        """The data files of one of the kinds that `data_files.KINDS` lists."""
+    def data(self, purpose: str) -> ForEachJob:
+        """Name the data files for one of the purposes in `data_files.PURPOSES`."""
 
-        def files(setup: Setup, spec: str, _: str) -> list[str]:
-            results = [self._folder(name) for name in self._setups]
-            return data_inputs(names_of(kind, setup, spec), self._workflow.rules, results)
+        def name_files(job: Job) -> list[str]:
+            names = list_data_names(purpose, job.setup, job.spec)
+            results_folders = [self._folder_path(dataset) for dataset in self._setups]
+            return declare_data_inputs(names, self._workflow.rules, results_folders)
 
-        return self._of_job(files)
+        return self._for_each_job(name_files)
 
-    def stamp(self, rule: str) -> OfJob:
-        """The input that has Snakemake run a job if its receipt does not vouch for its files.
+    def stamp(self, rule: str) -> ForEachJob:
+        """Name the input that has Snakemake run a job if `rerun_reasons` finds a reason to.
 
-        This is also where a job is refused, before anything runs, if it would destroy a file.
+        Snakemake asks for it before anything runs, so the user's files are also protected here.
         """
-
         self._rule_names.append(rule)
 
-        def stamp(setup: Setup, spec: str, chunk: str) -> str:
-            folder, job = self._open(setup), job_name(rule, spec, chunk)
-            declared = getattr(self._rules, rule)
-            values = {"dataset": setup.name, "spec": spec, "chunk": chunk}
-            files = [
-                Path(pattern.format_map(values)).relative_to(folder.path).as_posix()
-                for pattern in map(str, (*declared.output, *declared.log))
-            ]
-            for file in ownership.guard(folder, job, files):
-                self._copies[folder.path / file] = ownership.keep_copy(folder.path, file)
-            self._run.ask_for(folder, job)
-            path = local(stamps.stamp_path(folder.path, job).as_posix())
-            if why := why_untidy(folder) if job == TIDY else folder.why_needed(job):
-                stamps.mark_needed(folder, job, files, why)
-                return path
-            stamps.mark_current(folder, job)
-            return ancient(path)
+        def plan_job(job: Job) -> str:
+            folder = self._open_folder(job.setup)
+            name = job_name(rule, job.spec, job.chunk)
+            outputs = self._list_outputs(rule, job)
+            ownership.refuse_to_overwrite(folder, name, outputs)
+            self._backups |= ownership.back_up_edited(folder, outputs)
+            self._run.add_to_plan(folder, name)
+            return _set_stamp(folder, name, outputs)
 
-        return self._of_job(stamp)
+        return self._for_each_job(plan_job)
 
     # For `run`
 
@@ -158,56 +183,32 @@ class Study:
         self,
         function: str,
         wildcards: Wildcards,
-        input: Named,
-        output: Named,
-        params: Named,
-        log: Named,
+        input: NamedList,
+        output: NamedList,
+        params: NamedList,
+        log: NamedList,
     ) -> None:
         """Have a worker call `function` with the job's inputs and params, and save its outputs."""
-        setup, spec = self._setups[wildcards.dataset], wildcards.get("spec") or ""
-        folder = self._folder(setup.name)
-        module, _, rule = function.rpartition(".")
-        modules, arguments = ["run.workflow.jobs", module], {}
-        settings = dict(params.items())
-        if topic := settings.pop("topic", None):
-            rule, arguments = topic, {"topic_name": topic, "spec_name": spec}
-            modules.append(f"exhibits.topics.{TOPICS[topic].module}")
-
-        given = {name: _listed(paths) for name, paths in input.items() if name != "stamp"}
-        data = [name for name in given if name in KINDS]
-        tables = {name: paths for name, paths in given.items() if paths and name not in KINDS}
-        read = [Path(path) for paths in tables.values() for path in paths]
-        reads_headline = not spec and any(folder / setup.headline in path.parents for path in read)
-
-        def order() -> Order:
-            return Order(
-                folder=str(folder),
-                job=(rule, spec, wildcards.get("chunk") or ""),
-                function=function,
-                arguments=arguments,
-                recipe=write_recipe(setup, spec, settings, data, modules, reads_headline),
-                inputs=tables,
-                outputs=dict(output.items()),
-                log=log[0],
-            )
-
         for path in map(Path, output):
-            if copy := self._copies.get(path):
-                self._run.notes.append(f"{path} had been edited. That version is kept as {copy}.")
-        self._run.do(order)
+            if path in self._backups:
+                note = f"{path} had been edited. That version is kept as {self._backups[path]}."
+                self._run.notes.append(note)
+        job = self._read_wildcards(wildcards)
+        self._run.do_job(lambda: self._make_order(function, job, input, output, params, log))
 
-    def tidy(self, wildcards: Wildcards, log: Named) -> None:
-        folder = Folder(self._folder(wildcards.dataset), self._setups[wildcards.dataset])
+    def tidy(self, wildcards: Wildcards, log: NamedList) -> None:
+        """Clear away the outdated files of earlier runs."""
+        folder = Folder(self._folder_path(wildcards.dataset), self._setups[wildcards.dataset])
         self._run.notes += tidy(folder, Path(log[0]))
 
-    # For the handlers
+    # For `onstart`, `onsuccess` and `onerror`
 
     def start(self) -> None:
         try:
             cores = self._workflow.cores
         except WorkflowError:  # a run on a cluster need not give any
             cores = 0
-        with self._refusing():
+        with self._stopping_on_bad_input():
             self._run.start(cores)
 
     def succeed(self) -> None:
@@ -216,9 +217,47 @@ class Study:
     def fail(self) -> None:
         self._run.fail()
 
+    def _make_order(
+        self,
+        function: str,
+        job: Job,
+        input: NamedList,
+        output: NamedList,
+        params: NamedList,
+        log: NamedList,
+    ) -> Order:
+        module, _, rule = function.rpartition(".")  # a rule has the name of its function
+        modules = ["run.workflow.jobs", module]
+        settings = dict(params.items())
+        arguments = {}
+        if "topic" in settings:  # but the rules of exhibits share one, and have their topics' names
+            rule = settings.pop("topic")
+            modules.append(f"exhibits.topics.{TOPICS[rule].module}")
+            arguments = {"topic_name": rule, "spec_name": job.spec}
+        if rule not in self._rule_names:
+            raise RuleError(
+                f"The rule that runs {function} must be named {rule}, and have "
+                f'stamp=study.stamp("{rule}") in its input.'
+            )
+
+        folder = self._folder_path(job.setup.name)
+        tables = _list_input_tables(input)
+        purposes = [name for name, _ in input.items() if name in PURPOSES]
+        reads_headline = not job.spec and _any_within(tables, folder / job.setup.headline)
+        return Order(
+            folder=str(folder),
+            job=(rule, job.spec, job.chunk),
+            function=function,
+            arguments=arguments,
+            recipe=make_recipe(job.setup, job.spec, settings, purposes, modules, reads_headline),
+            inputs=tables,
+            outputs=dict(output.items()),
+            log=log[0],
+        )
+
     @cached_property
     def _default_dataset(self) -> str:
-        """Only the default may fall back."""
+        """Choose the config's dataset. If it names none, try the thesis's, and then simulate."""
         if self.config.dataset:
             return self.config.dataset
         try:
@@ -229,54 +268,97 @@ class Study:
             return "simulated"
         return "thesis"
 
-    def _folder(self, dataset: str) -> Path:
-        """From a rule's output, since that has a module's prefix."""
+    def _folder_path(self, dataset: str) -> Path:
+        """Find a dataset's results folder from a rule's output, which has any module's prefix."""
         return Path(str(self._rules.clean.output.panel_csv).format(dataset=dataset)).parent
 
-    def _open(self, setup: Setup) -> Folder:
+    def _open_folder(self, setup: Setup) -> Folder:
         if setup.name not in self._folders:
-            path = self._folder(setup.name)
-            ownership.refuse_inputs_within(path, names_of("all_files", setup))
+            path = self._folder_path(setup.name)
+            ownership.refuse_inputs_within(path, list_data_names("all_files", setup))
             self._folders[setup.name] = Folder(path, setup)
         return self._folders[setup.name]
 
-    def _of_job(self, function: Callable[[Setup, str, str], Any]) -> OfJob:
-        """Snakemake's form of a function of a job's dataset, specification and chunk."""
+    def _list_outputs(self, rule: str, job: Job) -> list[str]:
+        """List the files that a job writes, its log too, by their paths from the results folder."""
+        declared = getattr(self._rules, rule)
+        paths = [
+            Path(str(pattern).format(dataset=job.setup.name, spec=job.spec, chunk=job.chunk))
+            for pattern in (*declared.output, *declared.log)
+        ]
+        folder = self._folder_path(job.setup.name)
+        return [path.relative_to(folder).as_posix() for path in paths]
 
-        def of_job(wildcards: Wildcards) -> Any:
-            spec, chunk = wildcards.get("spec") or "", wildcards.get("chunk") or ""
-            with self._refusing():
-                return function(self._setups[wildcards.dataset], spec, chunk)
+    def _read_wildcards(self, wildcards: Wildcards) -> Job:
+        setup = self._setups[wildcards.dataset]
+        return Job(setup, wildcards.get("spec") or "", wildcards.get("chunk") or "")
 
-        return of_job
+    def _for_each_job(self, function: Callable[[Job], Any]) -> ForEachJob:
+        """Turn a function of a `Job` into one of wildcards, as Snakemake wants it."""
+
+        def of_wildcards(wildcards: Wildcards) -> Any:
+            with self._stopping_on_bad_input():
+                return function(self._read_wildcards(wildcards))
+
+        return of_wildcards
 
     @contextmanager
-    def _refusing(self) -> Iterator[None]:
+    def _stopping_on_bad_input(self) -> Iterator[None]:
         """End the run with one plain message, where Snakemake would print a traceback."""
         with plain_errors():
             try:
                 yield
-            except (InputError, OSError) as error:
+            except InputError:
                 self._run.cancel()
-                if isinstance(error, OSError):
-                    raise InputError(f"{error.filename}: {error.strerror}.") from None
                 raise
+            except OSError as error:
+                self._run.cancel()
+                raise InputError(f"{error.filename}: {error.strerror}.") from None
 
 
-def any_of(names: Any) -> str:
-    """A wildcard's constraint."""
+def any_of(names: Iterable[str]) -> str:
+    """Write the pattern that limits a wildcard to these names."""
     return "|".join(map(re.escape, names))
 
 
-def memory_for(wildcards: Wildcards, input: Named) -> int:
-    """Megabytes for a job. Parquet inputs grow about tenfold when they are loaded and worked on."""
+def memory_for(wildcards: Wildcards, input: NamedList) -> int:
+    """Estimate a job's megabytes. Parquet inputs grow about tenfold when they are worked on."""
     return int(1000 + 10 * input.size_mb)
 
 
-def _for_each_spec(patterns: list[str], setup: Setup) -> list[str]:
+def _refuse_reserved_characters(results: Path) -> None:
+    if reserved := RESERVED_IN_PATHS.search(results.as_posix()):
+        raise InputError(
+            f"results: Snakemake cannot use a path with {reserved[0]!r} there: {results}"
+        )
+
+
+def _quote_path_of_python() -> None:
+    """Quote a path with a space, since Snakemake does not when it starts a job of its own."""
+    if " " in sys.executable and not sys.executable.startswith('"'):
+        sys.executable = f'"{sys.executable}"'
+
+
+def _set_stamp(folder: Folder, job: str, outputs: list[str]) -> str:
+    reason = why_tidy_must_run(folder, job) if job == TIDY_JOB else why_must_run(folder, job)
+    if reason:
+        return stamps.stamp_to_run(folder, job, outputs, reason)
+    return stamps.stamp_as_current(folder, job)
+
+
+def _list_input_tables(input: NamedList) -> dict[str, list[str]]:
+    """Pick the inputs that other rules made. One that `branch` has left empty is dropped."""
+    return {
+        name: [paths] if isinstance(paths, str) else list(paths)
+        for name, paths in input.items()
+        if paths and name != "stamp" and name not in PURPOSES
+    }
+
+
+def _any_within(tables: dict[str, list[str]], folder: Path) -> bool:
+    return any(folder in Path(path).parents for paths in tables.values() for path in paths)
+
+
+def _expand_for_each_spec(patterns: Iterable[str], setup: Setup) -> list[str]:
     specs = list(dict.fromkeys(setup.dataset.specs))
     return [file for each in patterns for file in expand(each, dataset=setup.name, spec=specs)]
-
-
-def _listed(paths: str | list[str]) -> list[str]:
-    return [paths] if isinstance(paths, str) else list(paths)

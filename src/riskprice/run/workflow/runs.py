@@ -1,4 +1,4 @@
-"""One run of Snakemake: the jobs that it asks for, its start, and its closing words."""
+"""Follow one run of Snakemake from its plan to its end: locks, workers, errors and last words."""
 
 import atexit
 import glob
@@ -16,129 +16,150 @@ from riskprice.locations import PARENT
 from riskprice.messages import LOG, error_text, warn
 from riskprice.run.workflow import closing_messages
 from riskprice.run.workflow.folder import Folder
-from riskprice.run.workflow.lock import hold
-from riskprice.run.workflow.orders import Order
-from riskprice.run.workflow.receipts import RECORD, job_name
-from riskprice.run.workflow.short_log import short_log
-from riskprice.run.workflow.workers import BAD_INPUT, DONE, Workers
+from riskprice.run.workflow.lock import lock_until_exit
+from riskprice.run.workflow.orders import Ending, Order
+from riskprice.run.workflow.receipts import RECEIPTS_FOLDER, job_name
+from riskprice.run.workflow.rerun_reasons import why_must_run
+from riskprice.run.workflow.short_log import find_short_log
+from riskprice.run.workflow.workers import Workers
 
-WARM_WORKERS = 4  # started ahead of need; more follow if cores and jobs call for them
+WORKERS_STARTED_AHEAD = 4  # at most; more follow if cores and jobs call for them
+FAULT_STATUS = 1
+BAD_INPUT_STATUS = 2
 
 
 class StageFailed(Exception):
-    """Ends a rule. The cause is told again, plainly, when the run ends."""
+    """Ends a rule. The cause is printed again, plainly, when the run ends."""
 
 
 class Run:
+    """Snakemake plans its jobs, then starts and does them. A dry run ends after the plan."""
+
     def __init__(self) -> None:
-        self.jobs: dict[Folder, list[str]] = {}  # asked for, by each folder as it was found
-        self.notes: list[str] = []
+        self.notes: list[str] = []  # of the run itself; those of jobs are in their receipts
+        self._jobs: dict[Folder, list[str]] = {}  # in the plan, by their folder as it was found
         self._workers = Workers()
         self._errors: list[str] = []
-        self._status = 0
-        self._started = self._worked = False
-        _end_with_parent()
+        self._exit_status = 0
+        self._has_started = False
+        self._has_done_a_job = False
+        _exit_with_parent()
         # Snakemake calls no handler if all is up to date, and prints more after one that it calls.
         atexit.register(self._close)
 
-    def ask_for(self, folder: Folder, job: str) -> None:
-        if job not in self.jobs.setdefault(folder, []):
-            self.jobs[folder].append(job)
+    def add_to_plan(self, folder: Folder, job: str) -> None:
+        """Note a job that the targets rest on, whether or not it must run."""
+        jobs = self._jobs.setdefault(folder, [])
+        if job not in jobs:
+            jobs.append(job)
 
     def expect_work(self) -> None:
         """Let one worker load its libraries while Snakemake plans the run."""
-        self._workers.have_waiting(1)
+        self._workers.start_ahead(1)
 
     def start(self, cores: int) -> None:
-        for folder in self.jobs:
-            _claim(folder)
-        self._started = True
-        needed = [job for f, jobs in self.jobs.items() for job in jobs if f.why_needed(job)]
-        self._workers.have_waiting(min(cores, len(needed), WARM_WORKERS))
+        """Take over the results folders, and start workers for the jobs that must run."""
+        for folder in self._jobs:
+            lock_until_exit(folder.path)
+            _refuse_if_changed(folder)
+            _remove_half_written_files(folder)
+        self._has_started = True
+        pending = [
+            job for folder, jobs in self._jobs.items() for job in jobs if why_must_run(folder, job)
+        ]
+        self._workers.start_ahead(min(cores, len(pending), WORKERS_STARTED_AHEAD))
 
-    def do(self, write_order: Callable[[], Order]) -> None:
-        """Do a job. Writing its order reads the data files, so that may fail too."""
-        self._worked = True
+    def do_job(self, make_order: Callable[[], Order]) -> None:
+        """Have a worker do a job. Making its order reads the data files, so that may fail too."""
+        self._has_done_a_job = True
         try:
-            order = write_order()
+            order = make_order()
         except (InputError, OSError) as error:
-            self._stop_job(str(error), status=2)
-        ending, text = self._workers.run(order, _pass_on_progress)
-        if ending == BAD_INPUT:
-            self._stop_job(text, status=2)
-        if ending != DONE:
-            cause = f"{job_name(*order.job)} failed: {text.splitlines()[-1]}"
-            self._stop_job(f"{cause}\nThe details are in {order.log}.", status=1)
-
-    def _stop_job(self, error: str, status: int) -> NoReturn:
-        self._errors.append(error)
-        self._status = max(self._status, status)
-        if log := short_log():
-            log.mute()
-        raise StageFailed(error)
+            self._fail_job(str(error), BAD_INPUT_STATUS)
+        outcome = self._workers.run(order, _pass_on_progress)
+        if outcome.ending == Ending.BAD_INPUT:
+            self._fail_job(outcome.error, BAD_INPUT_STATUS)
+        if outcome.ending == Ending.FAULT:
+            cause = f"{job_name(*order.job)} failed: {outcome.error.splitlines()[-1]}"
+            self._fail_job(f"{cause}\nThe details are in {order.log}.", FAULT_STATUS)
 
     def succeed(self) -> None:
-        """Snakemake's scheduler leaves timers behind, for which Python would wait a second."""
+        """Cancel the timers of Snakemake's scheduler, for which Python would wait a second."""
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer):
                 thread.cancel()
 
     def fail(self) -> None:
-        """Bad input ends a run with status 2, where Snakemake would give 1."""
-        if self._status:
-            sys.exit(self._status)
+        """Exit with status 2 after bad input, where Snakemake would give 1."""
+        if self._exit_status:
+            sys.exit(self._exit_status)
 
     def cancel(self) -> None:
-        """The run was refused, and that message is its last."""
+        """Drop the closing messages, so that the reason for refusing a run is its last word."""
         atexit.unregister(self._close)
+
+    def _fail_job(self, error: str, exit_status: int) -> NoReturn:
+        self._errors.append(error)
+        self._exit_status = max(self._exit_status, exit_status)
+        if short_log := find_short_log():
+            short_log.mute()
+        raise StageFailed(error)
 
     def _close(self) -> None:
         self._workers.stop()
-        if self._worked and not self._started:
-            return  # a process of one job, as on a cluster
+        if self._has_done_a_job and not self._has_started:
+            return  # this process did one job for another, as on a cluster
         warn(*dict.fromkeys(self.notes))
-        for before, jobs in self.jobs.items():
-            after = before.afresh()
-            if not any(map(after.why_needed, jobs)):
-                closing_messages.tell_notes(after, jobs)
-                closing_messages.tell_of_changes(before, after)
-                closing_messages.print_headline(after, jobs, has_run=self._started)
-            elif self._started:  # it failed, or was --touch, which makes nothing
-                closing_messages.tell_of_changes(before, after)
-            else:
-                closing_messages.tell_reasons(after, jobs)
+        for folder, jobs in self._jobs.items():
+            self._print_closing_messages(folder, jobs)
         for error in dict.fromkeys(self._errors):  # jobs may all meet the same bad input
             LOG.error(error_text(error))
 
+    def _print_closing_messages(self, before: Folder, jobs: list[str]) -> None:
+        after = before.read_again()
+        is_complete = not any(why_must_run(after, job) for job in jobs)
+        if is_complete:
+            closing_messages.print_notes(after, jobs)
+            closing_messages.print_changes(before, after)
+            closing_messages.print_headline(after, jobs, has_run=self._has_started)
+        elif self._has_started:  # it failed, or was --touch, which makes nothing
+            closing_messages.print_changes(before, after)
+        else:
+            closing_messages.print_rerun_reasons(after, jobs)
 
-def _claim(folder: Folder) -> None:
-    """Lock the folder, and clear away what a killed run was writing."""
-    hold(folder.path)
-    if folder.afresh().receipts != folder.receipts:
+
+def _refuse_if_changed(folder: Folder) -> None:
+    """Refuse a plan that another run has overtaken, between the planning and the lock."""
+    if folder.read_again().receipts != folder.receipts:
         raise InputError(f"{folder.path} has just been changed by another run. Start again.")
-    unfinished = [receipt for receipt in folder.receipts.values() if receipt.recipe is None]
-    patterns = [f"{RECORD}/.*.partial"]
-    for file in (Path(file) for receipt in unfinished for file in receipt.outputs):
-        patterns.append(glob.escape(f"{file.parent}/.{file.name}") + ".[0-9]*.partial")
+
+
+def _remove_half_written_files(folder: Folder) -> None:
+    """Remove the scratch files of a killed run, such as .market.csv.4711.partial."""
+    patterns = [f"{RECEIPTS_FOLDER}/.*.partial"]
+    for receipt in folder.receipts.values():
+        if receipt.recipe is None:  # the job did not finish
+            for file in map(Path, receipt.outputs):
+                patterns.append(glob.escape(f"{file.parent}/.{file.name}") + ".[0-9]*.partial")
     for pattern in patterns:
         for scratch in folder.path.glob(pattern):
             scratch.unlink()
 
 
 def _pass_on_progress(level: int, text: str) -> None:
-    """Notes wait for the end of the run, where they are not lost in Snakemake's log."""
+    """Show a job's progress. Its notes wait for the end, so as not to be buried in the log."""
     if level == logging.INFO:
         LOG.info(text)
 
 
-def _end_with_parent() -> None:
-    """Killing `riskprice run` must not leave its Snakemake running, with the lock."""
-    parent = os.environ.pop(PARENT, None)
+def _exit_with_parent() -> None:
+    """End this process if the `riskprice run` that started it is killed, and so free the lock."""
+    parent_id = os.environ.pop(PARENT, None)
 
     def watch() -> None:
-        while str(os.getppid()) == parent:
+        while str(os.getppid()) == parent_id:
             time.sleep(0.2)
         os._exit(1)
 
-    if parent and os.name == "posix":
+    if parent_id and os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()

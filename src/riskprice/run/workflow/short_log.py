@@ -1,4 +1,4 @@
-"""A short log in place of Snakemake's own: `snakemake --logger riskprice`."""
+"""Show a short log in place of Snakemake's own, under `snakemake --logger riskprice`."""
 
 import logging
 import shutil
@@ -10,12 +10,13 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from riskprice.messages import LOG, PREFIX, log_with, marked
 
-STEPS_SHOWN = 25  # jobs; in a longer run without a terminal, each rule is named just once
+MOST_JOBS_LISTED = 25  # in a longer run without a terminal, each rule is named just once
 BAR_WIDTH = 20  # characters
+ERASE_TO_END_OF_LINE = "\x1b[K"
 
 
 class Progress(LogHandlerBase):
-    """Shows a bar or a line for each step, Snakemake's warnings, and riskprice's own messages."""
+    """Shows a bar or a line for each job, Snakemake's warnings, and riskprice's own messages."""
 
     writes_to_stream = True
     writes_to_file = False
@@ -25,64 +26,74 @@ class Progress(LogHandlerBase):
 
     def __post_init__(self) -> None:
         self._has_bar = sys.stderr.isatty()
-        self._running: dict[int, str] = {}
-        self._named: set[str] = set()
-        self._started = self._done = self._total = 0
-        self.is_muted = False  # once a stage has failed, since riskprice tells of that itself
+        self._running: dict[int, str] = {}  # each job's label, by Snakemake's id for it
+        self._rules_named: set[str] = set()
+        self._jobs_started = 0
+        self._jobs_done = 0
+        self._jobs_in_all = 0
+        self._is_muted = False
         log_with(self)
 
     def emit(self, record: logging.LogRecord) -> None:
-        about: dict[str, Any] = vars(record)
-        event = about.get("event")
+        details: dict[str, Any] = vars(record)
+        event = details.get("event")
         if record.name == LOG.name:
-            self._tell(record)
-        elif event == LogEvent.RUN_INFO and "stats" in about:
-            self._total = about["stats"]["total"]
+            self._show_message(record)
+        elif event == LogEvent.RUN_INFO and "stats" in details:
+            self._jobs_in_all = details["stats"]["total"]
         elif event == LogEvent.JOB_INFO:
-            self._start(about["jobid"], about["rule_name"], about["wildcards"].get("spec"))
+            spec = details["wildcards"].get("spec")
+            self._show_start(details["jobid"], details["rule_name"], spec)
         elif event == LogEvent.JOB_FINISHED:
-            self._running.pop(about["job_id"], None)
-            self._done += 1
-            self._draw()
-        elif record.levelno >= logging.WARNING and not self.is_muted:
+            self._running.pop(details["job_id"], None)
+            self._jobs_done += 1
+            self._draw_bar()
+        elif record.levelno >= logging.WARNING and not self._is_muted:
             self._print(self.format(record))
         elif record.getMessage().startswith("Nothing to be done"):
             self._print(f"{PREFIX}Nothing to be done: the results are up to date.")
 
     def mute(self) -> None:
-        self.is_muted = True
-        self._draw()
+        """Hide the bar and Snakemake's errors, once a job has failed and riskprice will say why."""
+        self._is_muted = True
+        self._draw_bar()
 
-    def _tell(self, record: logging.LogRecord) -> None:
+    def _show_message(self, record: logging.LogRecord) -> None:
         if record.levelno == logging.INFO and self._has_bar:
-            self._draw(record.getMessage())
+            self._draw_bar(record.getMessage())
         else:
             self._print(marked(record.getMessage()))
 
-    def _start(self, number: int, rule: str, spec: str | None) -> None:
-        self._started += 1
-        self._running[number] = step = f"{rule} ({spec})" if spec else rule
-        if not self._has_bar and (self._total <= STEPS_SHOWN or rule not in self._named):
-            self._print(f"{PREFIX}[{self._started}/{self._total}] {step}")
-        self._named.add(rule)
-        self._draw()
+    def _show_start(self, job_id: int, rule: str, spec: str | None) -> None:
+        label = f"{rule} ({spec})" if spec else rule
+        self._running[job_id] = label
+        self._jobs_started += 1
+        is_listed = self._jobs_in_all <= MOST_JOBS_LISTED or rule not in self._rules_named
+        if is_listed and not self._has_bar:
+            self._print(f"{PREFIX}[{self._jobs_started}/{self._jobs_in_all}] {label}")
+        self._rules_named.add(rule)
+        self._draw_bar()
 
     def _print(self, text: str) -> None:
-        print(f"\r\x1b[K{text}" if self._has_bar else text, file=sys.stderr, flush=True)
-        self._draw()
+        """Print a line in the bar's place, and draw the bar again below it."""
+        if self._has_bar:
+            text = f"\r{ERASE_TO_END_OF_LINE}{text}"
+        print(text, file=sys.stderr, flush=True)
+        self._draw_bar()
 
-    def _draw(self, detail: str = "") -> None:
+    def _draw_bar(self, detail: str = "") -> None:
         if not self._has_bar:
             return
         line = ""
-        if self._running and not self.is_muted:
-            bar = "#" * (BAR_WIDTH * self._done // max(self._total, 1))
-            line = f"[{bar:.<{BAR_WIDTH}}] {self._done}/{self._total} "
+        if self._running and not self._is_muted:
+            filled = BAR_WIDTH * self._jobs_done // max(self._jobs_in_all, 1)
+            bar = ("#" * filled).ljust(BAR_WIDTH, ".")
+            line = f"[{bar}] {self._jobs_done}/{self._jobs_in_all} "
             line += detail or ", ".join(self._running.values())
         width = shutil.get_terminal_size().columns - 1
-        print(f"\r{line[:width]}\x1b[K", end="", file=sys.stderr, flush=True)
+        print(f"\r{line[:width]}{ERASE_TO_END_OF_LINE}", end="", file=sys.stderr, flush=True)
 
 
-def short_log() -> Progress | None:
-    """The short log, if this run has it."""
+def find_short_log() -> Progress | None:
+    """Return the short log, or None if this run has Snakemake's own."""
     return next((handler for handler in LOG.handlers if isinstance(handler, Progress)), None)

@@ -1,39 +1,51 @@
-"""The last job of a whole run: clearing away what earlier runs left."""
+"""Do `tidy`, the last job of a whole run, which clears away the outdated files of earlier runs."""
 
 from pathlib import Path
 
-from riskprice.run.workflow.closing_messages import HEADLINE, REPORT
+from riskprice.run.workflow.closing_messages import HEADLINE_FILE, REPORT_JOB
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.ownership import clear_leftovers
-from riskprice.run.workflow.receipts import Receipt, hashes, write_receipt
-from riskprice.run.workflow.recipes import write_recipe
+from riskprice.run.workflow.receipts import Receipt, hash_files, write_receipt
+from riskprice.run.workflow.recipes import make_recipe
+from riskprice.run.workflow.rerun_reasons import why_outdated
 from riskprice.storage import write
 
-TIDY, FINISHED = "tidy", "work/finished.txt"
-
-
-def why_untidy(folder: Folder) -> str:
-    return folder.why_needed(TIDY) or ("there are leftovers" if folder.outdated_jobs() else "")
+TIDY_JOB = "tidy"
+FINISHED_FILE = "work/finished.txt"
 
 
 def tidy(folder: Folder, log: Path) -> list[str]:
-    """Returns notes for the user."""
+    """Remove the leftovers, name them in the log, and return notes for the user."""
     removed: list[str] = []
-    if why := folder.why_outdated(REPORT):
-        # Such as a data file that was saved again meanwhile. All results would count as leftovers.
-        notes = [f"Nothing was cleared away, as the report is out of date: {why}."]
+    reason = why_outdated(folder, REPORT_JOB)
+    if reason:
+        # A data file may have been saved during the run. All results would then count as leftovers.
+        notes = [f"Nothing was cleared away, as the report is out of date: {reason}."]
     else:
         removed, edited = clear_leftovers(folder)
-        notes = [f"{folder.path / f} is out of date, but stays: it was edited." for f in edited]
-    write(log, "".join(f"{line}\n" for line in [*(f"Removed {f}" for f in removed), *notes]))
-    write(folder.path / FINISHED, "The whole study has been run.\n")
-    receipt = Receipt(
-        job=(TIDY, "", ""),
-        recipe=write_recipe(
-            folder.setup, "", {}, [], ["run.workflow.tidying"], reads_headline=False
-        ),
-        inputs=hashes(folder.path, [HEADLINE]),
-        outputs=hashes(folder.path, [FINISHED]),
-    )
-    write_receipt(folder.path, TIDY, receipt)
+        notes = [
+            f"{folder.path / file} is out of date, but stays: it was edited." for file in edited
+        ]
+    log_lines = [f"Removed {file}" for file in removed] + notes
+    write(log, "".join(f"{line}\n" for line in log_lines))
+    _record_as_finished(folder)
     return notes
+
+
+def _record_as_finished(folder: Folder) -> None:
+    write(folder.path / FINISHED_FILE, "The whole study has been run.\n")
+    recipe = make_recipe(
+        folder.setup,
+        spec="",
+        settings={},
+        purposes=[],
+        modules=["run.workflow.tidying"],
+        reads_headline=False,
+    )
+    receipt = Receipt(
+        job=(TIDY_JOB, "", ""),
+        recipe=recipe,
+        inputs=hash_files(folder.path, [HEADLINE_FILE]),
+        outputs=hash_files(folder.path, [FINISHED_FILE]),
+    )
+    write_receipt(folder.path, TIDY_JOB, receipt)
