@@ -10,6 +10,7 @@ import pytest
 from snakemake.api import SnakemakeApi
 from snakemake.settings.types import ResourceSettings
 
+import riskprice
 from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS
 from riskprice.exhibits.report.documents import write_report
 from riskprice.messages import LOG
@@ -94,6 +95,14 @@ def test_an_estimate_has_the_tables_that_a_rule_publishes(rules, name):
         publication.tables, publication.per_spec
     )
     assert publication.part in (None, *SETTING_FOR)
+
+
+def test_an_estimate_gives_each_specification_its_own_table_of_credit():
+    """That stage takes no specification, but reads tables that rest on one."""
+    found = riskprice.estimate("simulated")
+    debiased = riskprice.estimate("simulated", spec="debiased").table("credit")
+    pd.testing.assert_frame_equal(found.table("debiased/credit"), debiased)
+    assert not found.table("credit").equals(debiased)
 
 
 def test_no_two_stages_make_tables_of_one_name():

@@ -4,6 +4,7 @@ A stage's arguments are found by their names. One that is a data frame is the ta
 which another stage makes. Any other is the setting of that name.
 """
 
+from functools import cache
 from inspect import signature
 from typing import Any, get_type_hints
 
@@ -33,7 +34,7 @@ class Memory:
             name = name.removeprefix(DEBIASED_PREFIX)
             spec = "debiased"
         stage = find_stage(name)
-        if spec == self.setup.headline or "spec" not in signature(stage).parameters:
+        if spec == self.setup.headline or not _depends_on_spec(stage):
             spec = ""  # so that one result is not computed under two keys
         if (stage, spec) not in self._results:
             self._results[stage, spec] = stage(**self._gather_arguments(stage, spec))
@@ -74,3 +75,11 @@ class Memory:
                 f"The stage {stage.__name__} takes {name}, which is not a setting. Annotate it as "
                 "pd.DataFrame if it is a table, or else add it to Config or to Setup.setting."
             ) from None
+
+
+@cache
+def _depends_on_spec(stage: Stage) -> bool:
+    """Check whether a stage takes the specification, or a table that rests on it."""
+    types = get_type_hints(stage)
+    tables = [name for name in signature(stage).parameters if types.get(name) is pd.DataFrame]
+    return "spec" in types or any(_depends_on_spec(find_stage(table)) for table in tables)
