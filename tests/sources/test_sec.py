@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from riskprice import InputError
-from riskprice.clean.sec.files import is_sec_source
+from riskprice.clean.sec.bulk_files import is_sec_source
 from riskprice.clean.sec.reader import read_company_facts
 from riskprice.settings.source import SourceSettings
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from riskprice.clean.sec.facts import annual_statements
+from riskprice.clean.sec.annual_statements import annual_statements
 from riskprice.clean.sec.reader import read_company_facts
 from riskprice.settings.source import SourceSettings
 

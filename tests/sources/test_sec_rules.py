@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from riskprice.clean.sec.facts import annual_statements
+from riskprice.clean.sec.annual_statements import annual_statements
 from riskprice.clean.sec.reader import read_company_facts
 from riskprice.settings.source import SourceSettings
 

@@ -1,4 +1,4 @@
-"""The folder in which downloaded documents are kept, and bringing it up to date."""
+"""Keep downloaded documents in a folder, so that each is fetched once, until a refresh."""
 
 from pathlib import Path
 
@@ -12,6 +12,7 @@ REFRESHED = CACHE / ".refreshed"
 
 
 def begin_refresh() -> None:
+    """Make every cached document count as out of date, unless a refresh is under way already."""
     if not REFRESHED.exists():
         write(REFRESHED, "")
 
@@ -21,21 +22,22 @@ def end_refresh() -> None:
 
 
 def is_current(document: Path) -> bool:
+    """Tell whether a document is cached and, if a refresh is under way, was fetched during it."""
     if not REFRESHED.exists():
         return document.exists()
-    return document.exists() and document.as_posix() in _refreshed()
+    return document.exists() and document.as_posix() in _list_refreshed()
 
 
 def store(document: Path, content: bytes) -> None:
     write(document, content)
     if REFRESHED.exists():
-        write(REFRESHED, "\n".join([*_refreshed(), document.as_posix()]))
+        write(REFRESHED, "\n".join([*_list_refreshed(), document.as_posix()]))
 
 
 def absence_mark(document: Path) -> Path:
-    """The empty file that tells an offline run that the SEC had no such document."""
+    """Name the empty file that tells an offline run that the SEC had no such document."""
     return document.with_name(f".{document.name}.absent")
 
 
-def _refreshed() -> list[str]:
+def _list_refreshed() -> list[str]:
     return REFRESHED.read_text(encoding="utf-8").splitlines()

@@ -1,4 +1,4 @@
-"""Fetching documents within the SEC's fair-access rules.
+"""Fetch documents within the SEC's fair-access rules.
 
 Those ask for a User-Agent with a name and an e-mail address, and at most ten requests a second.
 Going over brings a block of ten minutes, which further requests prolong.
@@ -6,12 +6,13 @@ Going over brings a block of ten minutes, which further requests prolong.
 
 import re
 import time
+from http import HTTPStatus
 from pathlib import Path
 
 import requests
 
 from riskprice.clean.sec import cache
-from riskprice.clean.sec.files import is_block_page, parse_document
+from riskprice.clean.sec.bulk_files import is_block_page, parse_document
 from riskprice.errors import InputError
 from riskprice.locations import offline
 from riskprice.storage import write
@@ -19,8 +20,9 @@ from riskprice.storage import write
 ROUTES = {"companyfacts": "/api/xbrl/companyfacts/", "submissions": "/submissions/"}
 INTERVAL = 0.2  # seconds between requests: half the rate allowed
 BACK_OFF = (1.0, 4.0, 16.0, 64.0)  # seconds before each new try
-LONGEST_WAIT = 600.0
-TIMEOUT = 30
+LONGEST_WAIT = 600.0  # seconds, however long the server asks for
+TIMEOUT = 30  # seconds
+NOT_LATIN_1 = re.compile(r"[^ -~\xa0-\xff]")  # a character that an HTTP header cannot hold
 BLOCKED = (
     "the request was refused, as the SEC does past its rate limit or without a user_agent that "
     "gives a name and an e-mail address. Wait ten minutes, since each request prolongs its block. "
@@ -33,27 +35,30 @@ class Blocked(InputError):
 
 
 class Client:
-    """Fetches each document once into the cache, so that a broken-off download resumes."""
+    """A connection to the SEC. It caches each document, so that a broken-off download resumes."""
 
     def __init__(self, user_agent: str, mirror: str | None) -> None:
-        if odd := re.search(r"[^ -~\xa0-\xff]", user_agent := user_agent.strip()):
+        user_agent = user_agent.strip()
+        unfit = NOT_LATIN_1.search(user_agent)
+        if unfit:
             raise InputError(
-                f"user_agent: the character {odd[0]!r} cannot be sent in an HTTP header. Write "
+                f"user_agent: the character {unfit[0]!r} cannot be sent in an HTTP header. Write "
                 "the name and the e-mail address in plain Latin letters."
             )
-        self._session, self._mirror = requests.Session(), mirror
+        self._mirror = mirror
+        self._session = requests.Session()
         self._session.headers["User-Agent"] = user_agent
-        self._next_request = 0.0
-        self._absent: set[Path] = set()
+        self._next_request = 0.0  # the earliest time for it
+        self._absent: set[Path] = set()  # what the SEC lacks, so that it is asked only once
 
-    def company(self, kind: str, cik: int) -> Path | None:
-        """Where a filer's document of one of the `ROUTES` is cached. None if the SEC has none."""
+    def fetch_company(self, kind: str, cik: int) -> Path | None:
+        """Fetch a filer's document of one of the `ROUTES`. Return its path, or None if absent."""
         document = cache.CACHE / kind / f"CIK{cik:010d}.json"
         is_there = self.fetch("data.sec.gov", ROUTES[kind] + document.name, document)
         return document if is_there else None
 
     def fetch(self, host: str, route: str, target: Path) -> bool:
-        """Make sure that `target` holds the document. False if the SEC has none."""
+        """Make sure that `target` holds the document. Return False if the SEC has none."""
         if offline():
             if not target.exists() and not cache.absence_mark(target).exists():
                 raise InputError(
@@ -69,22 +74,23 @@ class Client:
         return target.exists()
 
     def _get(self, address: str) -> bytes | None:
-        for pause in (*BACK_OFF, 0.0):
+        """Request a JSON document, with new tries after a failure. Return None if it is absent."""
+        for pause in (*BACK_OFF, 0.0):  # the pause after this try, should it fail
             time.sleep(max(self._next_request - time.monotonic(), 0))
             try:
                 response = self._session.get(address, timeout=TIMEOUT)
                 self._next_request = time.monotonic() + INTERVAL
-                if response.status_code == 403 or is_block_page(response.content):
+                if response.status_code == HTTPStatus.FORBIDDEN or is_block_page(response.content):
                     raise Blocked(f"{address}: {BLOCKED}")
-                if response.status_code == 404:
+                if response.status_code == HTTPStatus.NOT_FOUND:
                     return None
-                if (asked := response.headers.get("Retry-After", "")).isdigit():
-                    pause = max(pause, min(float(asked), LONGEST_WAIT))
+                pause = max(pause, _read_requested_pause(response))
                 response.raise_for_status()
                 parse_document(lambda: response.content)  # noqa: B023 - never cache an error page
             except Blocked:
                 raise
             except (requests.RequestException, ValueError) as error:
+                # A bad answer is an InputError. Any other ValueError means that nothing was sent.
                 if isinstance(error, ValueError) and not isinstance(error, InputError):
                     raise InputError(
                         f"{address}: no request can be made ({type(error).__name__}). Check the "
@@ -98,3 +104,8 @@ class Client:
             f"{address}: gave up after {len(BACK_OFF) + 1} tries: {cause}. What was downloaded is "
             "cached, so the same command will resume."
         )
+
+
+def _read_requested_pause(response: requests.Response) -> float:
+    seconds = response.headers.get("Retry-After", "")
+    return min(float(seconds), LONGEST_WAIT) if seconds.isdigit() else 0.0

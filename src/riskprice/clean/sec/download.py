@@ -1,14 +1,14 @@
-"""Gathering filers' documents in the form of the SEC's bulk files."""
+"""Download some filers' documents, and pack them like the SEC's bulk files (`bulk_files.py`)."""
 
 import re
 import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from riskprice.clean.sec.bulk_files import read_tickers
 from riskprice.clean.sec.cache import CACHE, end_refresh
 from riskprice.clean.sec.client import ROUTES, Client
-from riskprice.clean.sec.files import read_tickers
-from riskprice.clean.sec.frames import largest_filers
+from riskprice.clean.sec.largest_filers import find_largest_filers
 from riskprice.errors import InputError
 from riskprice.locations import offline
 from riskprice.messages import warn
@@ -16,6 +16,9 @@ from riskprice.progress import tracked
 from riskprice.settings.sec import TICKERS
 from riskprice.storage import atomic, write
 from riskprice.wording import some
+
+CIK = re.compile(r"(?:CIK[ :]?)?([0-9]{1,10})")  # as in "320193" or "CIK 0000320193"
+MOST_FIRMS_NAMED = 30  # in a message
 
 
 def download_company_facts(
@@ -25,8 +28,8 @@ def download_company_facts(
 
     A firm is named by a ticker or, since the SEC lists only current ones, by its CIK.
     """
-    client = _client_with_tickers(user_agent, mirror)
-    _gather(client, {cik: firm for firm, cik in _ciks(tickers).items()}, target)
+    client = _connect(user_agent, mirror)
+    _gather(client, {cik: firm for firm, cik in _look_up_ciks(tickers).items()}, target)
 
 
 def download_largest(
@@ -37,13 +40,14 @@ def download_largest(
     first_year: int | None = None,
     last_year: int | None = None,
 ) -> None:
-    """As `download_company_facts`, for every filer that is among the `largest` in some year."""
-    client = _client_with_tickers(user_agent, mirror)
-    ciks = largest_filers(client, largest, first_year, last_year)
+    """Do as `download_company_facts`, for each filer that is among the `largest` in some year."""
+    client = _connect(user_agent, mirror)
+    ciks = find_largest_filers(client, largest, first_year, last_year)
     _gather(client, {cik: f"CIK {cik}" for cik in ciks}, target)
 
 
-def _client_with_tickers(user_agent: str, mirror: str | None) -> Client:
+def _connect(user_agent: str, mirror: str | None) -> Client:
+    """Make a client, and fetch the ticker list, which every download needs."""
     client = Client(user_agent, mirror)
     if not client.fetch("www.sec.gov", f"/files/{TICKERS}", CACHE / TICKERS):
         raise InputError(f"the SEC's {TICKERS} was not found at its usual address.")
@@ -51,17 +55,19 @@ def _client_with_tickers(user_agent: str, mirror: str | None) -> Client:
 
 
 def _gather(client: Client, firms: Mapping[int, str], target: Path) -> None:
-    """`firms` has each CIK's name for messages."""
+    """Fetch and pack the documents of `firms`, which maps each CIK to its name in messages."""
     found: dict[str, dict[int, Path]] = {kind: {} for kind in ROUTES}
     for cik in tracked(list(firms), "SEC downloads"):
         for kind in ROUTES:
-            if document := client.company(kind, cik):
+            document = client.fetch_company(kind, cik)
+            if document:
                 found[kind][cik] = document
     if not found["companyfacts"]:
         raise InputError(f"the SEC has company facts for none of these: {some(firms.values())}.")
     for kind, documents in found.items():
-        if lacking := [name for cik, name in firms.items() if cik not in documents]:
-            warn(f"The SEC has no {kind} for {some(lacking, 30)}.")
+        lacking = [name for cik, name in firms.items() if cik not in documents]
+        if lacking:
+            warn(f"The SEC has no {kind} for {some(lacking, MOST_FIRMS_NAMED)}.")
 
     write(target.with_name(TICKERS), (CACHE / TICKERS).read_bytes())
     _pack(sorted(found["submissions"].values()), target.with_name("submissions.zip"))
@@ -78,22 +84,24 @@ def _pack(documents: list[Path], target: Path) -> None:
             archive.writestr(member, document.read_bytes(), zipfile.ZIP_DEFLATED)
 
 
-def _ciks(firms: Sequence[str]) -> dict[str, int]:
-    """The CIK of each firm that has one."""
+def _look_up_ciks(firms: Sequence[str]) -> dict[str, int]:
+    """Map each ticker or CIK, as the user wrote it, to its number. Warn of those not found."""
     listed = {ticker.upper(): cik for ticker, cik in read_tickers(CACHE / TICKERS)}
     found, unknown = {}, []
     for firm in map(str, firms):
         name = firm.strip().upper()
-        if number := re.fullmatch(r"(?:CIK[ :]?)?([0-9]{1,10})", name):
-            found[firm] = int(number[1])
-        elif cik := listed.get(name) or listed.get(re.sub("[./]", "-", name)):
-            found[firm] = cik
+        written_cik = CIK.fullmatch(name)
+        listed_cik = listed.get(name) or listed.get(re.sub("[./]", "-", name))  # BRK.B is BRK-B
+        if written_cik:
+            found[firm] = int(written_cik[1])
+        elif listed_cik:
+            found[firm] = listed_cik
         else:
             unknown.append(firm)
     if unknown:
         problem = (
-            f"not in the SEC's list, {CACHE / TICKERS}: {some(unknown, 30)}. It has "
-            "current tickers only; name a delisted firm by its CIK."
+            f"not in the SEC's list, {CACHE / TICKERS}: {some(unknown, MOST_FIRMS_NAMED)}. "
+            "It has current tickers only; name a delisted firm by its CIK."
         )
         if not found:
             raise InputError(f"tickers: {problem}")

@@ -1,7 +1,16 @@
-"""One firm's facts, by tag, by the end of the period and by the report that gave them.
+"""Look up one filer's facts by tag, by fiscal year, and by the report that gave them.
 
-Facts are keyed on their own start and end dates. Their `fy` and `fp` describe the filing, which
-also repeats earlier years, so they are never used.
+Each annual report repeats earlier years, at times with restated figures or under other tags::
+
+    filed       tag                   year to 2019-12-31
+    2020-02-15  InterestExpenseDebt   10
+    2021-02-15  InterestExpense       12
+
+The setting `filing` says whether the first or the latest report is "preferred". With "first" and
+both tags in `tags`, ``year.as_filed(*tags).amount(*tags)`` is 10, whichever tag is listed first.
+
+Facts are placed by their own start and end dates. Their `fy` and `fp` describe the report and not
+the fact, so they are never used.
 """
 
 import datetime as dt
@@ -22,15 +31,18 @@ MILLION = 1e6
 
 # Taxonomy → tag → its facts, either parsed or as JSON text that is parsed only if it is asked for.
 Taxonomies = Mapping[str, Mapping[str, Any]]
+Accession = str | int | None  # the number that identifies a filing
 
 
 class Fact(msgspec.Struct, gc=False):
+    """One number from a filing, under the SEC's own keys. A balance has no `start`."""
+
     end: dt.date
     val: float | None
     form: str
-    filed: str
+    filed: str  # an ISO date, which sorts rightly as text
     start: dt.date | None = None
-    accn: str | int | None = None  # the accession number, which identifies the filing
+    accn: Accession = None
 
     @property
     def millions(self) -> float:
@@ -39,7 +51,7 @@ class Fact(msgspec.Struct, gc=False):
         return self.val / MILLION
 
     def is_annual(self) -> bool:
-        """Whether an annual report gives this for a full year, or for a point in time."""
+        """Tell whether an annual report gives this for a full year, or for a point in time."""
         if not self.form.startswith(ANNUAL_FORMS):
             return False
         return self.start is None or (self.end - self.start).days in FULL_YEAR
@@ -58,15 +70,15 @@ _TAG_DECODER = msgspec.json.Decoder(_Tag, strict=False)
 
 
 class Filings:
-    """A firm's facts from annual reports. `policy` prefers the first or the latest filed."""
+    """A firm's facts from annual reports. `policy` prefers the "first" or the "latest" report."""
 
     def __init__(self, facts: Taxonomies, policy: str) -> None:
         self._facts = facts
         self.latest_first = policy == "latest"
         self._by_tag: dict[str, dict[dt.date, list[Fact]]] = {}
 
-    def annual(self, tag: str, taxonomy: str = "us-gaap", unit: str = "USD") -> list[Fact]:
-        """The tag's full-year and point-in-time facts, the preferred filing first."""
+    def annual_facts(self, tag: str, taxonomy: str = "us-gaap", unit: str = "USD") -> list[Fact]:
+        """List the tag's full-year and point-in-time facts, the preferred filing first."""
         given = self._facts.get(taxonomy, {}).get(tag)
         if given is None:
             return []
@@ -77,38 +89,42 @@ class Filings:
                 units = msgspec.convert(given, _Tag, strict=False).units
         except (msgspec.DecodeError, UnicodeDecodeError) as error:
             raise InputError(f"a fact of {tag} is malformed: {error}") from None
-        kept = filter(Fact.is_annual, getattr(units, unit))
-        return sorted(kept, key=attrgetter("filed"), reverse=self.latest_first)
+        annual = filter(Fact.is_annual, getattr(units, unit))
+        return sorted(annual, key=attrgetter("filed"), reverse=self.latest_first)
 
-    def by_end(self, tag: str) -> dict[dt.date, list[Fact]]:
-        """The tag's dollar facts for each period's end, the preferred filing first."""
+    def facts_by_end(self, tag: str) -> dict[dt.date, list[Fact]]:
+        """Group the tag's dollar facts by the end of their period, the preferred filing first."""
         if tag not in self._by_tag:
             by_end: dict[dt.date, list[Fact]] = {}
-            for fact in self.annual(tag):
+            for fact in self.annual_facts(tag):
                 by_end.setdefault(fact.end, []).append(fact)
             self._by_tag[tag] = by_end
         return self._by_tag[tag]
 
 
 @dataclass(slots=True)
-class Period:
-    """The facts of one year. `remarks` collects the judgements that were made on them."""
+class ReportedYear:
+    """The facts of the fiscal year that ends on `end`, in all reports or in only some.
+
+    A "version" of the year sees only the reports from the preferred one up to the one that was
+    filed on `cutoff`. All versions share `remarks`, where the rules enter their judgements.
+    """
 
     filings: Filings
     end: dt.date
     remarks: list[str] = field(default_factory=list)
-    cutoff: str | None = None  # a filing date; reports that are less preferred are not seen
+    cutoff: str | None = None  # None sees every report
 
-    def __call__(self, *tags: str) -> float:
-        """The first of `tags` that is reported, in $ million; else NaN."""
+    def amount(self, *tags: str) -> float:
+        """Return the figure of the first of `tags` that is reported, in $ million, or else NaN."""
         for tag in tags:
-            facts = self.filings.by_end(tag).get(self.end)
+            facts = self.filings.facts_by_end(tag).get(self.end)
             if facts and self._sees(facts[0]):
                 return facts[0].millions
         return nan
 
-    def versions(self, *tags: str) -> Iterator["Period"]:
-        """The year as of each report that gives one of `tags`, in order of preference.
+    def versions(self, *tags: str) -> Iterator["ReportedYear"]:
+        """Yield a version for each report that gives one of `tags`, the preferred one first.
 
         Reading an amount from one version keeps a later report's restated figure from winning
         merely because it has a better tag. The last version sees every report.
@@ -117,16 +133,16 @@ class Period:
             yield self._as_of(report.filed)
         yield self._as_of(None)
 
-    def as_filed(self, *tags: str) -> "Period":
-        """The year as of the preferred report among those that give one of `tags`."""
+    def as_filed(self, *tags: str) -> "ReportedYear":
+        """Return the version of the preferred report among those that give one of `tags`."""
         return next(self.versions(*tags))
 
-    def until_restated(self, *tags: str) -> "Period":
-        """This version, with the further reports that repeat its figure for `tags` unchanged.
+    def until_restated(self, *tags: str) -> "ReportedYear":
+        """Widen this version to the further reports that repeat its figure for `tags` unchanged.
 
         They show the same statement, so they may supply a line that had no standard tag before.
         """
-        figure, cutoff = self(*tags), self.cutoff
+        figure, cutoff = self.amount(*tags), self.cutoff
         for report in self._reports(tags):
             if self._sees(report):
                 continue
@@ -136,15 +152,15 @@ class Period:
         return self._as_of(cutoff)
 
     def _reports(self, tags: Sequence[str]) -> list[Fact]:
-        """Each report's fact under the first of `tags` that it uses, the preferred report first."""
+        """List one fact for each report, under the first of `tags` that it uses, in order."""
         by_day: dict[str, Fact] = {}
         for tag in tags:
-            for fact in self.filings.by_end(tag).get(self.end, ()):
+            for fact in self.filings.facts_by_end(tag).get(self.end, ()):
                 by_day.setdefault(fact.filed, fact)
         return [by_day[day] for day in sorted(by_day, reverse=self.filings.latest_first)]
 
-    def _as_of(self, cutoff: str | None) -> "Period":
-        return Period(self.filings, self.end, self.remarks, cutoff)
+    def _as_of(self, cutoff: str | None) -> "ReportedYear":
+        return ReportedYear(self.filings, self.end, self.remarks, cutoff)
 
     def _sees(self, fact: Fact) -> bool:
         if self.cutoff is None:
@@ -152,7 +168,8 @@ class Period:
         return fact.filed >= self.cutoff if self.filings.latest_first else fact.filed <= self.cutoff
 
 
-def first(*values: float) -> float:
+def first_known(*values: float) -> float:
+    """Return the first value that is not NaN, if there is one."""
     for value in values:
         if not isnan(value):
             return value

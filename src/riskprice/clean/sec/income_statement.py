@@ -1,17 +1,18 @@
-"""The subtotals of the income statement, which show what lies on a line of its own."""
+"""Read the income statement's subtotals, which show whether a cost is in SG&A or beside it."""
 
-from riskprice.clean.sec.filings import Period, first, or_zero
+from riskprice.clean.sec.filings import ReportedYear, first_known, or_zero
 
 GROSS_PROFIT = "GrossProfit"
 REVENUE = ("Revenues", "RevenueFromContractWithCustomerExcludingAssessedTax", "SalesRevenueNet")
 COST_OF_REVENUE = ("CostOfRevenue", "CostOfGoodsAndServicesSold", "CostOfGoodsSold")
 
 
-def operating_expenses(year: Period) -> float:
-    """All that lies between gross profit and operating income; NaN without either."""
-    gross = first(year(GROSS_PROFIT), year(*REVENUE) - year(*COST_OF_REVENUE))
-    return gross - year("OperatingIncomeLoss")
+def operating_expenses(year: ReportedYear) -> float:
+    """Return all that lies between gross profit and operating income, or NaN without either."""
+    stated = year.amount(GROSS_PROFIT)
+    gross_profit = first_known(stated, year.amount(*REVENUE) - year.amount(*COST_OF_REVENUE))
+    return gross_profit - year.amount("OperatingIncomeLoss")
 
 
-def research(year: Period) -> float:
-    return or_zero(year("ResearchAndDevelopmentExpense"))
+def research(year: ReportedYear) -> float:
+    return or_zero(year.amount("ResearchAndDevelopmentExpense"))

@@ -1,8 +1,8 @@
-"""Interest expense, whatever its sign, and from a net figure where a filer gives no other."""
+"""Find a year's interest expense: as tagged, or as paid, or else from net interest."""
 
 from math import isnan, nan
 
-from riskprice.clean.sec.filings import Period, or_zero
+from riskprice.clean.sec.filings import ReportedYear, or_zero
 
 EXPENSE = (
     "InterestExpense",
@@ -23,32 +23,35 @@ NET = (
 INCOME = "InvestmentIncomeInterest"
 
 
-def interest(year: Period) -> float:
-    """The year's interest expense, or NaN if the filings show none."""
+def find_interest(year: ReportedYear) -> float:
+    """Take the expense from the preferred report that shows it. Return NaN if none does."""
     for version in year.versions(*GROSS, *NET):
-        if isnan(version(*EXPENSE)):
+        if isnan(version.amount(*EXPENSE)):
             version = version.until_restated(*PAID, *NET)
-        if not isnan(expense := _gross(version)):
+        expense = _read_gross_expense(version)
+        if isnan(expense):
+            expense = _derive_from_net(version)
+        if not isnan(expense):
             return expense
-        if not isnan(expense := _from_net(version)):
-            return expense
-    if (net := year(*NET)) > 0:
+    net = year.amount(*NET)
+    if net > 0:
         year.remarks.append(f"net interest income of {net:,.6g} does not show the expense")
     return nan
 
 
-def _gross(year: Period) -> float:
-    """These tags cannot be income. A minus sign is copied from how the statement prints them."""
-    expense = year(*GROSS)
+def _read_gross_expense(year: ReportedYear) -> float:
+    """Read the expense without its sign. Filers copy a minus from the printed statement."""
+    expense = year.amount(*GROSS)
     if expense < 0:
         year.remarks.append(f"interest of {expense:,.6g} is read as an expense of {-expense:,.6g}")
     return abs(expense)
 
 
-def _from_net(year: Period) -> float:
-    """The net expense, with the interest income that was set against it added back."""
-    net, income = year(*NET), abs(or_zero(year(INCOME)))
-    if not (expense := income - net) > 0:
+def _derive_from_net(year: ReportedYear) -> float:
+    """Undo the netting: the expense is the interest income less the net figure."""
+    net, income = year.amount(*NET), abs(or_zero(year.amount(INCOME)))
+    expense = income - net
+    if isnan(expense) or expense <= 0:
         return nan
     year.remarks.append(f"interest of {expense:,.6g} is taken from a net figure of {net:,.6g}")
     return expense

@@ -14,7 +14,7 @@ import pandas as pd
 from riskprice.clean.files.archives import files_in
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.records import Records
-from riskprice.clean.sec.files import is_sec_source
+from riskprice.clean.sec.bulk_files import is_sec_source
 from riskprice.clean.sec.reader import read_company_facts
 from riskprice.clean.statements.assembly import read_records, refuse_unused_scales
 from riskprice.clean.statements.layouts import STATEMENT_FIELDS

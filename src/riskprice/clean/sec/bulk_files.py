@@ -1,4 +1,11 @@
-"""Where the SEC's documents are: in a file, a folder or a bulk zip, with companions beside it."""
+"""Recognise, open and parse the SEC's JSON documents, in a file, a folder or a bulk zip.
+
+The SEC publishes three things, which are kept side by side::
+
+    companyfacts.zip      CIK0000320193.json, ...: each filer's facts. This is the source.
+    submissions.zip       CIK0000320193.json, ...: each filer's industry. It is optional.
+    company_tickers.json  the tickers of all filers. It is optional too.
+"""
 
 import gzip
 import json
@@ -20,54 +27,65 @@ from riskprice.settings.sec import TICKERS
 SUBMISSIONS = ("submissions.zip", "submissions")
 MAX_DOCUMENT = 256 * 2**20  # the largest filers' facts are a few tens of MiB
 
-HEAD, SAMPLED = 4096, 50  # the bytes of each document, and the documents, that tell a source's kind
-FACTS = re.compile(rb'"facts"\s*:\s*\{\s*("(dei|us-gaap|ifrs-full|srt|invest|ffd|ecd)"|\})')
+# A source is recognised from the first bytes of its first documents.
+HEAD_BYTES = 4096
+SAMPLED_DOCUMENTS = 50
+MARKS_AND_SPACE = b"\xef\xbb\xbf\xff\xfe \t\r\n"  # byte-order marks, which may precede the JSON
+FACTS_KEY = re.compile(rb'"facts"\s*:\s*\{\s*("(dei|us-gaap|ifrs-full|srt|invest|ffd|ecd)"|\})')
 NAMED_BY_CIK = re.compile(r"(^|/)CIK\d{10}\.json", re.IGNORECASE)
 
+# Each document's name, with a function that reads it. With `head=True` that reads only its start.
 Documents = dict[str, Callable[..., bytes]]
 Parsed = TypeVar("Parsed")
 
 
 def is_sec_source(path: Path) -> bool:
-    """Whether a file, folder or zip holds company facts, or a failed download of them."""
+    """Tell whether a file, folder or zip holds company facts, or a failed download of them."""
     if not (path.is_file() or path.is_dir()):  # a pipe could be read only once
         return False
     try:
-        with documents(path) as found:
-            return any(_is_facts(*document) for document in islice(found.items(), SAMPLED))
+        with open_documents(path) as documents:
+            sample = islice(documents.items(), SAMPLED_DOCUMENTS)
+            return any(_looks_like_facts(name, read) for name, read in sample)
     except (InputError, OSError):  # whoever reads it next says what is wrong
         return False
 
 
-def _is_facts(name: str, read: Callable[..., bytes]) -> bool:
+def _looks_like_facts(name: str, read: Callable[..., bytes]) -> bool:
     try:
-        head = read(head=True).replace(b"\0", b"")  # UTF-16 too
+        head = read(head=True).replace(b"\0", b"")  # so that UTF-16 reads as ASCII
     except (OSError, *DAMAGED):
         head = b""
-    start = head.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1]
-    if start == b"{" and (FACTS.search(head) or (b'"cik"' in head and b'"entityName"' in head)):
+    start = head.lstrip(MARKS_AND_SPACE)[:1]
+    names_a_filer = b'"cik"' in head and b'"entityName"' in head
+    if start == b"{" and (FACTS_KEY.search(head) or names_a_filer):
         return True
-    return is_block_page(head) or (start != b"[" and bool(NAMED_BY_CIK.search(name)))
+    if is_block_page(head):
+        return True
+    # A damaged download is known by its name alone. But a JSON list is some other source's rows.
+    return start != b"[" and bool(NAMED_BY_CIK.search(name))
 
 
 def is_block_page(content: bytes) -> bool:
+    """Tell whether this is the web page with which the SEC refuses a request."""
     refusals = b"Rate Threshold", b"Undeclared Automated"
     return content.lstrip().startswith(b"<") and any(words in content for words in refusals)
 
 
-def companions(source: Path) -> tuple[Path | None, Path | None]:
-    """The ticker list and the submissions (for SIC codes) in or beside a source, if any."""
+def find_companions(source: Path) -> tuple[Path | None, Path | None]:
+    """Find the ticker list and the submissions in or beside a source. Either may be None."""
     folders = [source, source.parent] if source.is_dir() else [source.parent]
 
     def find(*names: str) -> Path | None:
-        return next((f / name for f in folders for name in names if (f / name).exists()), None)
+        paths = (folder / name for folder in folders for name in names)
+        return next((path for path in paths if path.exists()), None)
 
     return find(TICKERS), find(*SUBMISSIONS)
 
 
 @contextmanager
-def documents(path: Path, only: Collection[str] | None = None) -> Iterator[Documents]:
-    """Each JSON document's name and a way to read it or its `head`. No zip is unpacked.
+def open_documents(path: Path, only: Collection[str] | None = None) -> Iterator[Documents]:
+    """Open the JSON documents of a file, folder or zip. None is read or unpacked yet.
 
     `only` names the documents wanted from a folder or a zip, which may hold very many others.
     """
@@ -80,7 +98,7 @@ def documents(path: Path, only: Collection[str] | None = None) -> Iterator[Docum
     if path.is_dir():
         files = sorted(f for f in path.iterdir() if is_wanted(f.name, ".json", ".json.gz"))
         yield {file.name: partial(_read_file, file) for file in files}
-    elif signature(path).startswith(b"PK"):
+    elif signature(path).startswith(b"PK"):  # a zip
         try:
             archive = zipfile.ZipFile(path)
         except DAMAGED as error:
@@ -96,18 +114,18 @@ def documents(path: Path, only: Collection[str] | None = None) -> Iterator[Docum
 
 
 def parse_document(read: Callable[[], bytes]) -> dict[str, Any]:
-    """A JSON object, or an InputError that gives the cause but not the file."""
+    """Parse a JSON object. An InputError gives the cause, and the caller adds the file's name."""
     try:
         content = read()
-        if content.lstrip().startswith(b"<"):
+        if is_block_page(content):
             raise InputError(
                 "this is the SEC's rate-limit page (HTML), not JSON. Wait ten minutes and "
                 "download it again with a declared User-Agent"
-                if is_block_page(content)
-                else "this is a web page (HTML), not JSON. Download it again"
             )
+        if content.lstrip().startswith(b"<"):
+            raise InputError("this is a web page (HTML), not JSON. Download it again")
         document = json.loads(content, parse_constant=int)  # which refuses NaN and Infinity
-    except InputError:
+    except InputError:  # which is a ValueError too
         raise
     except (ValueError, OSError, *DAMAGED) as error:
         raise InputError(f"not valid JSON, or damaged: {error}") from None
@@ -117,7 +135,7 @@ def parse_document(read: Callable[[], bytes]) -> dict[str, Any]:
 
 
 def parse_fields(read: Callable[[], bytes], fields: type[Parsed]) -> Parsed:
-    """Only the `fields` of a document, which is several times faster than parsing all of it."""
+    """Parse only the `fields` of a document, which is several times faster than all of it."""
     try:
         return msgspec.json.decode(read(), type=fields)
     except (msgspec.DecodeError, ValueError, OSError, *DAMAGED):
@@ -130,7 +148,7 @@ def parse_fields(read: Callable[[], bytes], fields: type[Parsed]) -> Parsed:
 
 
 def read_tickers(path: Path) -> list[tuple[str, int]]:
-    """Tickers and their CIKs, in the SEC's order, which puts a firm's main listing first."""
+    """List tickers with their CIKs, in the SEC's order, which has a firm's main listing first."""
     try:
         entries = parse_document(partial(_read_file, path)).values()
         return [(str(entry["ticker"]), int(entry["cik_str"])) for entry in entries]
@@ -140,7 +158,7 @@ def read_tickers(path: Path) -> list[tuple[str, int]]:
 
 def _read_file(path: Path, head: bool = False) -> bytes:
     with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
-        content = file.read(HEAD if head else MAX_DOCUMENT + 1)
+        content = file.read(HEAD_BYTES if head else MAX_DOCUMENT + 1)
     check_size("the document", len(content), limit=MAX_DOCUMENT)
     return content
 
@@ -148,6 +166,6 @@ def _read_file(path: Path, head: bool = False) -> bytes:
 def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, head: bool = False) -> bytes:
     if head:
         with archive.open(member) as file:
-            return file.read(HEAD)
+            return file.read(HEAD_BYTES)
     check_size("the document", member.file_size, member.compress_size, MAX_DOCUMENT)
     return archive.read(member)

@@ -1,0 +1,182 @@
+"""Find each year's public float, and catch the floats that were filed in the wrong unit.
+
+The public float is the value of the shares that outsiders hold in the middle of the fiscal year.
+It is on the cover of the annual report, and stands in for the market cap. Some filers give it a
+thousand times too large or too small, which is called a slip here. The steps are:
+
+1. List the floats that could belong to each year.
+2. Reject those that are impossible for a firm of that size.
+3. If the rest jump from one unit to another, keep those in the likeliest unit.
+4. Put a rejected float into the right unit, if the years around it leave no doubt.
+"""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise
+from math import log, nan, sqrt
+from statistics import median
+from typing import NamedTuple
+
+from riskprice.clean.sec.filings import MILLION, Accession, Fact, Filings
+
+# A float's multiple is the float over the firm's size: liabilities + |CFO| + SG&A.
+POSSIBLE_MULTIPLE = (0.002, 300)  # a slip of a thousand takes most firms outside these
+ORDINARY_MULTIPLE = (0.02, 50)  # from a bank in a crisis to the dearest growth firm
+
+SLIP = 1000  # units are mistaken by powers of this
+JUMP = 100  # a slip still shows as this much in a year when the true float moves tenfold
+
+# A few shares do cost more than this many dollars, but not at so high a multiple as well.
+HIGH_PRICE = 5000
+HIGH_MULTIPLE = 20
+
+# A float is put into the right unit only if it then lies within this factor of its neighbours.
+NEAR = 2
+
+
+class FirmYear(NamedTuple):
+    start: dt.date
+    end: dt.date
+    size: float  # in $ million
+
+
+class PublicFloat(NamedTuple):
+    millions: float  # NaN if none is usable
+    is_absurd: bool = False  # some were filed, and all were rejected
+    remark: str = ""
+    day: dt.date | None = None
+
+
+class _Candidate(NamedTuple):
+    """A float that is possible for the fiscal year that ends on `year_end`."""
+
+    year_end: dt.date
+    millions: float
+    multiple: float
+    day: dt.date
+
+
+def find_public_floats(
+    filings: Filings, years: Sequence[FirmYear], report_ends: Mapping[Accession, dt.date]
+) -> list[PublicFloat]:
+    """Return each year's float. `report_ends` maps each report to the end of its own year."""
+    all_floats = filings.annual_facts("EntityPublicFloat", "dei")
+    shares = _count_shares(filings)
+    filed = {year.end: _select_floats_of_year(all_floats, year, report_ends) for year in years}
+    candidates = [
+        _Candidate(year.end, fact.millions, fact.millions / year.size, _date_float(fact, year))
+        for year in years
+        for fact in filed[year.end]
+        if _is_possible(fact.millions, year.size, shares[fact.accn])
+    ]
+    accepted: dict[dt.date, PublicFloat] = {}
+    for candidate in _keep_likeliest_unit(candidates):
+        accepted.setdefault(candidate.year_end, PublicFloat(candidate.millions, day=candidate.day))
+
+    floats = []
+    for year in years:
+        if year.end in accepted:
+            floats.append(accepted[year.end])
+        elif filed[year.end]:
+            floats.append(_mend_unit(filed[year.end][0], year, accepted))
+        else:
+            floats.append(PublicFloat(nan))
+    return floats
+
+
+def _count_shares(filings: Filings) -> defaultdict[Accession, float]:
+    """Add up the shares of all classes on each report's cover."""
+    shares: defaultdict[Accession, float] = defaultdict(float)
+    for fact in filings.annual_facts("EntityCommonStockSharesOutstanding", "dei", "shares"):
+        shares[fact.accn] += fact.val or 0.0
+    return shares
+
+
+def _select_floats_of_year(
+    floats: list[Fact], year: FirmYear, report_ends: Mapping[Accession, dt.date]
+) -> list[Fact]:
+    """Select the floats that could be this year's, the preferred one first.
+
+    Filers often leave last year's date on the new figure, so the one on the cover of the
+    year's own report counts even when its date is off.
+    """
+    dated_in_year = [fact for fact in floats if year.start <= fact.end <= year.end]
+    on_cover = [fact for fact in floats if report_ends.get(fact.accn) == year.end]
+    has_several_dates = len({fact.end for fact in on_cover}) > 1
+    if has_several_dates:
+        on_cover = [fact for fact in on_cover if fact in dated_in_year]
+    return on_cover or dated_in_year
+
+
+def _date_float(fact: Fact, year: FirmYear) -> dt.date:
+    """Take a float's own date if that is credible, and else mid-year, as the SEC's form requires.
+
+    Filers leave last year's date on it, or give it the date of the statements.
+    """
+    is_possible = year.start <= fact.end and fact.end.isoformat() <= fact.filed
+    if is_possible and fact.end != year.end:
+        return fact.end
+    return year.start + (year.end - year.start) // 2
+
+
+def _is_possible(millions: float, size: float, shares: float) -> bool:
+    """Tell whether a float fits the firm's size, and the number of shares on the same cover."""
+    low, high = POSSIBLE_MULTIPLE
+    if not low * size < millions < high * size:
+        return False
+    price = millions * MILLION / shares if shares else nan
+    return not (price > HIGH_PRICE and millions > HIGH_MULTIPLE * size)
+
+
+def _keep_likeliest_unit(candidates: list[_Candidate]) -> list[_Candidate]:
+    """Group a firm's floats by the unit that their jumps reveal, and keep the likeliest group.
+
+    The floats 5, 6, 7000 and 8 move by 1000 to the powers 0, 1 and −1. Their units are therefore
+    1000 to the powers 0, 0, 1 and 0, and 7000 is a group of its own.
+    """
+    moves = [_unexplained_move(before, after) for before, after in pairwise(candidates)]
+    if all(1 / JUMP <= move <= JUMP for move in moves):
+        return candidates
+    # One jump shows that the unit changes, so each move is read as the nearest power of a slip.
+    powers = accumulate((round(log(move, SLIP)) for move in moves), initial=0)
+    by_power = defaultdict(list)
+    for power, candidate in zip(powers, candidates, strict=True):
+        by_power[power].append(candidate)
+    return max(by_power.values(), key=_rank_group)
+
+
+def _unexplained_move(before: _Candidate, after: _Candidate) -> float:
+    """Return the factor by which a float moves both in dollars and against the firm's size.
+
+    The median with 1 picks the smaller of the two moves, or none if they go opposite ways.
+    """
+    return median([after.millions / before.millions, after.multiple / before.multiple, 1.0])
+
+
+def _rank_group(candidates: list[_Candidate]) -> tuple[bool, int, float]:
+    """Prefer an ordinary multiple, then more years, and then the smaller weight in an index."""
+    multiple = median(candidate.multiple for candidate in candidates)
+    low, high = ORDINARY_MULTIPLE
+    years = len({candidate.year_end for candidate in candidates})
+    return low < multiple < high, years, -multiple
+
+
+def _mend_unit(
+    rejected: Fact, year: FirmYear, accepted: Mapping[dt.date, PublicFloat]
+) -> PublicFloat:
+    """Put a float into the right unit, if accepted years on both sides of it leave no doubt.
+
+    To reject it there would cut the firm's run of years in two. Any other float is absurd.
+    """
+    filed, day = rejected.millions, _date_float(rejected, year)
+    earlier = [each.millions for end, each in accepted.items() if end < year.end]
+    later = [each.millions for end, each in accepted.items() if end > year.end]
+    if earlier and later and filed > 0:
+        low, high = sorted((earlier[-1], later[0]))
+        power = round(log(sqrt(low * high) / filed, SLIP))
+        mended = filed * SLIP**power
+        if power != 0 and low / NEAR <= mended <= high * NEAR:
+            remark = f"a public float of {filed:,.6g} is in the wrong unit; {mended:,.6g} is used"
+            return PublicFloat(mended, remark=remark, day=day)
+    return PublicFloat(nan, is_absurd=True, day=day)
