@@ -18,8 +18,11 @@ Start with `panel/cleaning.py`, which lists the steps. The data passes through, 
 - `records.py` defines what both of them return: rows under riskprice's field names.
 - `panel/` joins side files to the records, checks them, and makes the panel and the log.
 
-`markets/` reads yields, returns, quotes and ratings. `ids.py` matches one file's firms to
-another's. Other packages import only from here, and `__init__.pyi` lists what is offered.
+`markets/` reads yields, returns, quotes and ratings. Three modules serve several folders: `ids.py`
+matches one file's firms to another's, `spelling.py` says when two ids are the same, and
+`repeats.py` finds the rows that repeat or contradict one another.
+
+Other packages import only from here, and `__init__.pyi` lists what is offered.
 """
 
 import lazy_loader

@@ -13,8 +13,9 @@ from .panel.firm_months import NoMonths, read_firm_months
 from .panel.inspection import inspect_source
 from .panel.joins import NoMatch
 from .panel.members import mark_members
-from .panel.schema import AMOUNTS, MID_YEAR, NO_SECTOR, Caveats, CleanPanel
+from .panel.schema import AMOUNTS, NO_SECTOR, Caveats, CleanPanel
 from .panel.vintages import clean_vintages
+from .records import MID_YEAR
 from .sec.cache import begin_refresh
 from .sec.download import download_company_facts, download_largest
 from .statements.layouts import STATEMENT_FIELDS

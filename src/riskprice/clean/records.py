@@ -23,6 +23,13 @@ LABELS = (
 OPTIONAL_LABELS = ("member", "share_class", "cap_currency", *(f for f in ID_FIELDS if f not in IDS))
 SECTOR_LABELS = ("sector", "industry", "gics_sector", "sic")
 
+# `market_cap_basis` says what stands in for a market cap, and is blank for a true one. The SEC's
+# filings give only the public float, which is the value of the shares that outsiders hold in the
+# middle of the fiscal year. Share prices can move it to the year's end.
+MID_YEAR = "mid-year proxy"
+MID_YEAR_FLOAT = f"public float ({MID_YEAR})"
+MOVED_FLOAT = "public float (moved to the period’s end)"
+
 # While a source is read, its columns of figures are named like "=Total Debt". The prefix keeps
 # them apart from the fields that are then computed from them.
 RAW_PREFIX = "="

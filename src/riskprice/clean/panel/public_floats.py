@@ -11,7 +11,7 @@ import pandas as pd
 from riskprice.clean.files.calendar import year_ends
 from riskprice.clean.panel.ledger import Floats, Label, Ledger, Mask
 from riskprice.clean.panel.prices import Prices
-from riskprice.clean.panel.schema import MID_YEAR, MOVED_FLOAT
+from riskprice.clean.records import MID_YEAR, MOVED_FLOAT
 from riskprice.wording import all_years, count, some
 
 HALF_A_YEAR = 183  # days

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from riskprice.clean.records import MID_YEAR, MOVED_FLOAT
+
 # The model's inputs. The state variable is δ, fixed costs are q, and the coupon rate is c.
 AMOUNTS = ("state_variable", "cash", "fixed_costs", "coupon_rate", "liabilities", "market_cap")
 COLUMNS = ("firm", "year", "name", "sector", "industry", *AMOUNTS)
@@ -13,13 +15,6 @@ NO_SECTOR = "Unclassified"
 
 # Optional columns that keep a caveat attached to the data when a panel is saved and read again.
 CAVEATS = ("origin", "market_cap_basis")
-
-# `market_cap_basis` says what stands in for a market cap, and is blank for a true one. The SEC's
-# filings give only the public float, which is the value of the shares that outsiders hold in the
-# middle of the fiscal year. Share prices can move it to the year's end.
-MID_YEAR = "mid-year proxy"
-MID_YEAR_FLOAT = f"public float ({MID_YEAR})"
-MOVED_FLOAT = "public float (moved to the period’s end)"
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ examples of them. The modules for reading, in order:
 - `annual_statements.py` makes one filer's rows. `filings.py` looks up its facts.
 - `sga.py`, `impairments.py` and `interest.py` have the rules for expenses, and `liabilities.py` and
   `cash.py` those for balances. They share `income_statement.py` and `balance_sheet.py`.
-- `public_floats.py` finds the figure that stands in for the market cap.
+- `filed_floats.py` finds the figure that stands in for the market cap.
 
 And for downloading: `download.py` gathers the documents of named filers, or of those that
 `largest_filers.py` finds. `client.py` makes the requests, and `cache.py` keeps the answers.

@@ -6,10 +6,10 @@ from typing import Any
 
 from riskprice.clean.files.dates import period_year
 from riskprice.clean.sec.cash import find_cash
+from riskprice.clean.sec.filed_floats import FirmYear, find_public_floats
 from riskprice.clean.sec.filings import Accession, Filings, ReportedYear, Taxonomies, or_zero
 from riskprice.clean.sec.interest import find_interest
 from riskprice.clean.sec.liabilities import find_liabilities
-from riskprice.clean.sec.public_floats import FirmYear, find_public_floats
 from riskprice.clean.sec.sga import find_sga
 from riskprice.errors import InputError
 

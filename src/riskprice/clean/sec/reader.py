@@ -11,8 +11,7 @@ from typing import Any
 import msgspec
 import pandas as pd
 
-from riskprice.clean.panel.schema import MID_YEAR_FLOAT
-from riskprice.clean.records import Records
+from riskprice.clean.records import MID_YEAR_FLOAT, Records
 from riskprice.clean.sec.annual_statements import annual_statements
 from riskprice.clean.sec.bulk_files import (
     find_companions,
