@@ -123,5 +123,5 @@ def test_reading_what_the_topic_was_not_given_says_what_to_add(add, read, names)
 )
 def test_a_misspelt_setting_or_part_of_a_topic_is_named_with_the_choices(add, found, slip, names):
     add(median_by_year, Table("median_by_year", place="index"), **slip)
-    with pytest.raises(LookupError, match=names):
+    with pytest.raises(KeyError, match=names):
         found.table("median_by_year")

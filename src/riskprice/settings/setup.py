@@ -85,7 +85,7 @@ class Setup:
             "credit_markets": evidence.quotes or evidence.ratings,
         }
         if part not in parts:
-            raise LookupError(
+            raise KeyError(
                 f"A rule or a topic of exhibits names the part '{part}', which Setup.has in "
                 f"settings/setup.py lacks. Add it there, or choose from {', '.join(parts)}."
             )
@@ -133,7 +133,7 @@ class Setup:
         if name in views:
             return views[name]()
         if name not in self._recorded:
-            raise LookupError(
+            raise KeyError(
                 f"A rule or a topic of exhibits lists the setting '{name}', which Setup.setting in "
                 "settings/setup.py lacks. Add it to the config, or choose from "
                 f"{', '.join(sorted({*views, *self._recorded}))}."
