@@ -272,5 +272,5 @@ def test_the_quick_reader_of_large_files_changes_nothing(
     }
     (path := tmp_path / "s.csv").write_bytes((TEXT_FORMS | more)[form](statements).encode())
     slow = read(path)
-    monkeypatch.setattr("riskprice.clean.files.text.LARGE", 0)
+    monkeypatch.setattr("riskprice.clean.files.csv_files.LARGE_FILE", 0)
     pd.testing.assert_frame_equal(read(path).rows, slow.rows, check_exact=True)

@@ -1,8 +1,12 @@
-"""Finding the table in rows of cells: its header, its data, and the remarks around them."""
+"""Find a table among rows of cells: its header, its data rows, and the text around them.
+
+People put titles above a table, and totals, comments and sources within or below it. The titles
+become the table's caption, and the other rows that hold no data are listed for the cleaning log.
+"""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
-from itertools import islice
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import pandas as pd
@@ -12,82 +16,27 @@ from riskprice.clean.files.dates import is_period
 from riskprice.clean.files.table import Row, Search, Table, normal
 from riskprice.errors import InputError
 
-HEADER_SEARCH = 100  # rows
+HEADER_SEARCH = 100  # rows at the top among which the header is looked for
 MAX_ROWS = 20_000_000
 BATCH = 50_000  # rows held as Python objects at a time
 TOTAL = re.compile(r"((grand|sub)\W?)?totals?|sum|average|mean", re.IGNORECASE)
 NUMBER = re.compile(r"[-+−($€£¥ ]*[\d.,'’ ]*\d[\d.,]*([eE][-+]?\d+)?[%) ]*")
-UNTITLED = re.compile(r"|index|unnamed\d+|level0|indexlevel0")  # as pandas saves an index
+INDEX_TITLE = re.compile(r"|index|unnamed\d+|level0|indexlevel0")  # as pandas saves an index
 
 
-def find_header(rows: Sequence[Row], wanted: Collection[str]) -> tuple[tuple[int, int], int | None]:
-    """How well the best header row fits (wanted titles, filled cells), and its position."""
-    fits = [
-        (
-            len({normal(cell) for cell in cells if isinstance(cell, str)}.intersection(wanted)),
-            sum(map(filled, cells)),
-        )
-        for _, cells in rows
-    ]
-    best = max(fits, default=(0, 0))
-    if best[0] > 1:
-        return best, fits.index(best)
-    # One known word may stand in any row, so take the first that is wide and holds no figure.
-    widest = max((width for _, width in fits), default=0)
-    for position, (_, cells) in enumerate(rows):
-        if 2 * fits[position][1] > widest or fits[position] == (1, widest - 1):
-            return best, None if any(map(is_figure, cells)) else position
-        if widest == 2 and len(cells) == 2 and filled(cells[1]):
-            return best, position
-    return best, None
-
-
-def is_figure(cell: Any) -> bool:
-    if not isinstance(cell, str):
-        return filled(cell)
-    return bool(NUMBER.fullmatch(cell)) or is_period(cell)
-
-
-def filled(cell: Any) -> bool:
+def is_filled(cell: Any) -> bool:
     return bool(cell.strip()) if isinstance(cell, str) else cell is not None
 
 
-def titled(titles: Sequence[Any], below: Iterable[Sequence[Any]], search: Search) -> list[str]:
-    """The header as text. A first column without a title gets that of the role that it plays."""
-    header = ["" if title is None else str(title).strip() for title in titles]
-    while header and not header[-1]:
-        header.pop()
-    if not header or not UNTITLED.fullmatch(normal(header[0])):
-        return header
-    known = set(map(normal, header))
-    firsts = [cells[0] for cells in below if sum(map(filled, cells)) > 1 and filled(cells[0])]
-    period, entity = (search.roles.period, search.roles.firm) if search.roles else (("date",), ())
-    if 2 * sum(map(is_period, firsts)) > len(firsts):
-        header[0] = header[0] if known.intersection(period) else period[0]
-    elif firsts and entity and not known.intersection(entity) and not any(map(is_figure, firsts)):
-        header[0] = entity[0]
-    return header
+def count_filled(cells: Iterable[Any]) -> int:
+    return sum(map(is_filled, cells))
 
 
-def wanted_positions(header: Sequence[str], search: Search) -> dict[str, int]:
-    """Where each wanted column is. One whose title is taken gets a "+" for each earlier one."""
-    positions: dict[str, int] = {}
-    for position, title in enumerate(header):
-        name = normal(title)
-        if name in search.wanted or (search.keeps_all_columns and name):
-            while name in positions:
-                name += "+"
-            positions[name] = position
-    return positions
-
-
-def refuse_repeated_titles(table: Table, columns: Iterable[str]) -> None:
-    for column in columns:
-        if f"{column}+" in table.cells:
-            title = [title for title in table.header if normal(title) == column][-1]
-            raise InputError(
-                f"{table.name}: two columns are named '{title}'. Rename or remove one."
-            )
+def is_figure(cell: Any) -> bool:
+    """Check whether a cell holds a number or a date, rather than words or nothing."""
+    if not isinstance(cell, str):
+        return is_filled(cell)
+    return bool(NUMBER.fullmatch(cell)) or is_period(cell)
 
 
 def check_rows(name: str, count: int) -> None:
@@ -95,34 +44,17 @@ def check_rows(name: str, count: int) -> None:
         raise TooLarge(f"{name}: too large: over the limit of {MAX_ROWS:,} rows.")
 
 
-def start_table(name: str, unit: str, top: Sequence[Row], search: Search) -> tuple[Table, int]:
-    """A table with the header that is among the `top` rows, and that header's position."""
-    (_, width), start = find_header(top, search.wanted)
-    if not width:
-        raise InputError(f"{name}: the file is empty.")
-    if start is None:
-        return Table(name, unit, [], pd.DataFrame()), 0
-    header = titled(top[start][1], (cells for _, cells in top[start + 1 :]), search)
-    cells = pd.DataFrame(columns=list(wanted_positions(header, search)))
-    return Table(name, unit, header, cells, caption=caption(top[:start])), start
-
-
-def caption(rows: Iterable[Row]) -> str:
-    """The text of the rows above a header, a line for each."""
-    lines = (" ".join(str(cell).strip() for cell in cells if filled(cell)) for _, cells in rows)
-    return "\n".join(filter(None, lines))
-
-
-def extract(name: str, unit: str, rows: Iterable[Row], search: Search) -> Table:
-    """The long table in `rows`. Titles above the header and empty rows are passed over."""
+def extract_table(name: str, unit: str, rows: Iterable[Row], search: Search) -> Table:
+    """Read the wanted columns of a table that has one row of titles, and needs no reshaping."""
     rows = iter(rows)
     top = list(islice(rows, HEADER_SEARCH))
-    table, start = start_table(name, unit, top, search)
+    table, header_position = start_table(name, unit, top, search)
     positions = wanted_positions(table.header, search)
     if len(positions) < search.min_columns:  # the caller says what is missing
         return table
 
-    data = data_rows(table, top[start][1], top[start + 1 :], rows)
+    _, titles = top[header_position]
+    data = filter_data_rows(table, titles, chain(top[header_position + 1 :], rows))
     batches = []
     while batch := {
         number: [cells[position] for position in positions.values()]
@@ -136,47 +68,147 @@ def extract(name: str, unit: str, rows: Iterable[Row], search: Search) -> Table:
     return table
 
 
-def data_rows(table: Table, titles: Sequence[Any], *parts: Iterable[Row]) -> Iterable[Row]:
-    """The rows that hold data. The numbers of the others go to the table's remarks."""
+def start_table(name: str, unit: str, top: Sequence[Row], search: Search) -> tuple[Table, int]:
+    """Build a table with a header but no rows yet. Also return the header's position in `top`."""
+    if not any(count_filled(cells) for _, cells in top):
+        raise InputError(f"{name}: the file is empty.")
+    position = find_header(top, search.wanted)
+    if position is None:
+        return Table(name, unit, [], pd.DataFrame()), 0
+    _, titles = top[position]
+    header = complete_header(titles, (cells for _, cells in top[position + 1 :]), search)
+    cells = pd.DataFrame(columns=list(wanted_positions(header, search)))
+    return Table(name, unit, header, cells, caption=join_caption(top[:position])), position
+
+
+def find_header(rows: Sequence[Row], wanted: Collection[str]) -> int | None:
+    """Find the position of the row with most wanted titles. Of two such rows, the wider wins."""
+    fits = [(count_wanted_titles(cells, wanted), count_filled(cells)) for _, cells in rows]
+    best_fit = max(fits, default=(0, 0))
+    most_titles, _ = best_fit
+    if most_titles > 1:
+        return fits.index(best_fit)
+
+    # One wanted title may stand in any row by chance, so take the first row as wide as a header.
+    widest = max((width for _, width in fits), default=0)
+    for position, (_, cells) in enumerate(rows):
+        titles, width = fits[position]
+        lacks_one_title = titles == 1 and width == widest - 1
+        if width > widest / 2 or lacks_one_title:
+            has_figures = any(map(is_figure, cells))
+            return None if has_figures else position
+        if widest == 2 and len(cells) == 2 and is_filled(cells[1]):  # as pandas saves a Series
+            return position
+    return None
+
+
+def count_wanted_titles(cells: Sequence[Any], wanted: Collection[str]) -> int:
+    return len({normal(cell) for cell in cells if isinstance(cell, str)}.intersection(wanted))
+
+
+def complete_header(
+    titles: Sequence[Any], below: Iterable[Sequence[Any]], search: Search
+) -> list[str]:
+    """Convert titles to text, and name an untitled first column if it holds dates or firms."""
+    header = ["" if title is None else str(title).strip() for title in titles]
+    while header and not header[-1]:
+        header.pop()
+    if not header or not INDEX_TITLE.fullmatch(normal(header[0])):
+        return header
+
+    present = set(map(normal, header))
+    period_titles = search.roles.period if search.roles else ("date",)
+    firm_titles = search.roles.firm if search.roles else ()
+    first_cells = [cells[0] for cells in below if count_filled(cells) > 1 and is_filled(cells[0])]
+    holds_dates = sum(map(is_period, first_cells)) > len(first_cells) / 2
+    holds_names = bool(first_cells) and not any(map(is_figure, first_cells))
+    if holds_dates and present.isdisjoint(period_titles):
+        header[0] = period_titles[0]
+    elif holds_names and firm_titles and present.isdisjoint(firm_titles):
+        header[0] = firm_titles[0]
+    return header
+
+
+def wanted_positions(header: Sequence[str], search: Search) -> dict[str, int]:
+    """Map each wanted title to its column's position. A second "cash" is named "cash+"."""
+    positions: dict[str, int] = {}
+    for position, title in enumerate(header):
+        name = normal(title)
+        if name in search.wanted or (search.keeps_all_columns and name):
+            while name in positions:
+                name += "+"
+            positions[name] = position
+    return positions
+
+
+def refuse_repeated_titles(table: Table, columns: Iterable[str]) -> None:
+    """Refuse a table in which one of the `columns` that are to be used stands twice."""
+    for column in columns:
+        if f"{column}+" in table.cells:
+            title = [title for title in table.header if normal(title) == column][-1]
+            raise InputError(
+                f"{table.name}: two columns are named '{title}'. Rename or remove one."
+            )
+
+
+def join_caption(rows: Iterable[Row]) -> str:
+    """Join the rows above a header into one text, with a line for each."""
+    lines = (" ".join(str(cell).strip() for cell in cells if is_filled(cell)) for _, cells in rows)
+    return "\n".join(line for line in lines if line)
+
+
+def filter_data_rows(table: Table, titles: Sequence[Any], rows: Iterable[Row]) -> Iterator[Row]:
+    """Yield the rows that hold data, and enter the others in `table.non_data_rows`.
+
+    `titles` is the header's row as it stands in the file. Empty rows are passed over.
+    """
     width = len(table.header)
-    first = next(position for position, title in enumerate(table.header) if title)
-    ended = False
-    for part in parts:
-        for number, cells in part:
-            check_rows(table.name, number)
-            regular = len(cells) == width and cells[first] != "" and cells[-1] != ""
-            if not regular and not any(map(filled, cells)):
-                continue
+    first_column = next(position for position, title in enumerate(table.header) if title)
+    has_ended = False
+    for number, cells in rows:
+        check_rows(table.name, number)
+        is_complete = len(cells) == width and cells[first_column] != "" and cells[-1] != ""
+        if not is_complete and not any(map(is_filled, cells)):
+            continue
+        repeats_header = cells == titles
+        if repeats_header and not is_filled(titles[0]):
             # A series that starts again under a caption of its own is another table.
-            if (
-                cells == titles
-                and not filled(titles[0])
-                and table.non_data_rows[-1:] == [number - 1]
-            ):
-                ended = True
-            if ended or cells == titles or (width > 1 and _is_remark(cells, first, width, regular)):
-                table.non_data_rows.append(number)
-            elif len(cells) < width or any(map(filled, cells[width:])):
-                raise InputError(
-                    f"{table.name}, {table.unit} {number}: {len(cells)} cells, but the header has "
-                    f"{width}. Look for a cut-off row, or a separator in text without quotes."
-                )
-            else:
-                yield number, cells
+            follows_caption = table.non_data_rows[-1:] == [number - 1]
+            has_ended = has_ended or follows_caption
+        if has_ended or repeats_header or _is_annotation(cells, first_column, width, is_complete):
+            table.non_data_rows.append(number)
+        elif len(cells) < width or any(map(is_filled, cells[width:])):
+            raise InputError(
+                f"{table.name}, {table.unit} {number}: {len(cells)} cells, but the header has "
+                f"{width}. Look for a cut-off row, or a separator in text without quotes."
+            )
+        else:
+            yield number, cells
 
 
-def _is_remark(cells: Sequence[Any], first: int, width: int, regular: bool) -> bool:
-    """Whether a row is a comment, a source line or a row of totals."""
-    lead = str(cells[first]) if first < len(cells) else ""
-    if lead.startswith("# "):
-        return True
-    if regular and cells[first + 1 : first + 2] != [""]:
+def _is_annotation(cells: Sequence[Any], first_column: int, width: int, is_complete: bool) -> bool:
+    """Check whether a row is a comment, a line that names the source, or a row of totals."""
+    if width == 1:  # in a list of ids, nothing sets such a row apart
         return False
-    texts = [str(cell) for cell in cells if filled(cell)]
-    if len(texts) == 1 and (width > 2 or not lead[:1].isdigit()):
-        return len(cells) != 2 or width > 2 or " " in lead.strip()  # else an id without its value
-    # Total is also a company, but its rows are not mostly empty at the front.
-    if TOTAL.fullmatch(lead.strip()) and not any(map(filled, cells[first + 1 : first + 2])):
+    first_cell = str(cells[first_column]) if first_column < len(cells) else ""
+    if first_cell.startswith("# "):
         return True
-    prose = len(texts) <= width / 2 and " " in lead.strip() and not re.match(r"[\d.,]+$", texts[-1])
-    return (len(cells) < width and prose) or lead.strip().endswith(":")
+    second_cell = cells[first_column + 1 : first_column + 2]  # empty if the row is shorter
+    if is_complete and second_cell != [""]:
+        return False
+
+    label = first_cell.strip()
+    texts = [str(cell) for cell in cells if is_filled(cell)]
+    if len(texts) == 1 and width > 2:
+        return True
+    if len(texts) == 1 and not first_cell[:1].isdigit():
+        # In a table of two columns, a lone word is an id that lacks its value.
+        return len(cells) != 2 or " " in label
+    # Total is also a company, but its rows do not leave the second cell empty.
+    if TOTAL.fullmatch(label) and not any(map(is_filled, second_cell)):
+        return True
+    if label.endswith(":"):
+        return True
+    # A sentence that its own commas have split into a few cells.
+    is_short = len(cells) < width and len(texts) <= width / 2
+    return is_short and " " in label and not re.match(r"[\d.,]+$", texts[-1])

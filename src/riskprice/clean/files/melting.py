@@ -1,218 +1,227 @@
-"""Moving the figures of a wide table to a row for each entity and period."""
+"""Rearrange a table's figures into a row for each firm and period, and a column for each item.
+
+The table is first melted to one row for each figure, and then pivoted::
+
+    firm  item  2019  2020        firm  item  period  value        firm  date  cash  debt
+    ACME  cash  12    15     ->   ACME  cash  2019    12      ->   ACME  2019  12    40
+    ACME  debt  40    38          ACME  cash  2020    15           ACME  2020  15    38
+                                  ...
+
+Each figure keeps the number of its row in the file, so that messages can still point to it.
+"""
 
 import re
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.files import grid
 from riskprice.clean.files.cells import as_text, by_value
+from riskprice.clean.files.row_labels import read_row_labels
+from riskprice.clean.files.shapes import (
+    DATES_ACROSS,
+    FIRM,
+    ITEM,
+    NAMES_ACROSS,
+    PERIOD,
+    UNTITLED,
+    ColumnLabels,
+)
 from riskprice.clean.files.table import Roles, Search, Table, normal
 from riskprice.clean.spelling import merge_spellings
 from riskprice.errors import InputError
 from riskprice.wording import some
 
-ENTITY, PERIOD, ITEM, VALUE, ROW = "<entity>", "<period>", "<item>", "<value>", "<row>"
-DATES_ACROSS, ONE_COLUMN = "dates across", "one column of values"
-NAMES_ACROSS = "dates down and a column for each name"
-UNTITLED = "?"  # in a header
-# Below this share of repeated items, a column of names describes the items and is not of entities.
-REPEATED_ITEMS = 0.25
-LONGEST_TICKER = 5
-BLOCKS = "If it has a block for each firm or item, save each as a file or sheet of that name."
-ENTITY_AND_ITEM = (re.compile(r"(.+?) ?\((.+)\)(?:~.*)?"), re.compile(r"(.+?) - (.+)"))
-
-Across = dict[int, dict[str, Any]]  # for each column of figures, what its title says of them
+VALUE, ROW = "<value>", "<row>"  # a melted figure, and the number of its row in the file
+FIRM_AND_ITEM = (
+    r"^(.+?) ?\((.+)\)(?:~.*)?$",  # ALB(MV), or ALB(MV)~U$ with a currency
+    r"^(.+?) - (.+)$",  # ALBEMARLE - MARKET VALUE
+)
+ADVICE_ON_BLOCKS = (
+    "If it has a block for each firm or item, save each as a file or sheet of that name."
+)
 
 
-def lengthen(
-    table: Table, cells: pd.DataFrame, across: Across, search: Search, roles: Roles
+def make_long(
+    table: Table, cells: pd.DataFrame, column_labels: ColumnLabels, search: Search, roles: Roles
 ) -> Table:
-    """Fill `table` from `cells`. If it holds no wanted item, its header lists those that it has."""
-    side, top = _side(table, cells, across, search, roles), pd.DataFrame(list(across.values()))
-    side, top = _split(side, search), _split(top, search)
-    figures = cells[list(across)]
-    one_item = ITEM not in side and ITEM not in top
-    if one_item:
-        top[ITEM] = _named_item(table, search, roles) or roles.default_item or ""
-    named = (side if ITEM in side else top)[ITEM]
-    known = by_value(named, lambda text: normal(text) in search.wanted, bool).to_numpy()
-    if not known.any():
-        names = [name for name in as_text(named).unique() if name]
-        for facets in (top, side):
-            for column in facets.columns.drop([PERIOD, ITEM], errors="ignore"):
-                names = names or list(as_text(facets[column]).unique())
-        table.header, table.non_data_rows = names, []
+    """Fill `table`, which so far has only its header, with the wanted items among `cells`.
+
+    Its header then lists the items that the file has, wanted or not, for messages to show.
+    """
+    rows = _split_firm_and_item(read_row_labels(table, cells, column_labels, search, roles), search)
+    columns = _split_firm_and_item(pd.DataFrame(list(column_labels.values())), search)
+    figures = cells[list(column_labels)]
+    table.non_data_rows = []  # their numbers mean nothing once the rows are rearranged
+
+    holds_one_item = ITEM not in rows and ITEM not in columns
+    if holds_one_item:
+        columns[ITEM] = _item_from_file_name(table, search, roles) or roles.default_item or ""
+    items = rows[ITEM] if ITEM in rows else columns[ITEM]
+    is_wanted = by_value(items, lambda item: normal(item) in search.wanted, bool).to_numpy()
+    if not is_wanted.any():
+        table.header = _list_names(items, rows, columns)
         return table
-    if ITEM in side:
-        side, figures = side[known], figures[known]
+    if ITEM in rows:
+        rows, figures = rows[is_wanted], figures[is_wanted]
     else:
-        top, figures = top[known], figures.loc[:, known]
+        columns, figures = columns[is_wanted], figures.loc[:, is_wanted]
 
     # Where other tables give the other items, an empty cell is a missing figure, not a missing row.
-    blanks = one_item and roles.default_item is None
-    down, along = np.nonzero((figures.notna() & (figures != "")).to_numpy() | blanks)
-    parts = side.rename_axis(ROW).reset_index().iloc[down], top.iloc[along]
-    long = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
-    long = long.loc[:, ~long.columns.duplicated(keep="last")]
-    long[VALUE] = pd.Series(figures.to_numpy()[down, along], dtype=object)
-    if long.empty:
-        raise InputError(f"{table.name}: there are no figures below the header. {BLOCKS}")
-    titled = [
-        title for i, title in enumerate(table.header) if i not in across and title != UNTITLED
-    ]
-    table.header = [*as_text(named).unique(), *titled]
-    wide = _items_across(table, long, search, roles)
-    titles = {ENTITY: roles.firm[0], PERIOD: roles.period[0]}
-    table.cells = wide.drop(columns=[titles[c] for c in titles if c in wide], errors="ignore")
-    table.cells, table.non_data_rows = table.cells.rename(columns=titles).infer_objects(), []
+    keeps_empty_cells = holds_one_item and roles.default_item is None
+    melted = _melt(figures, rows, columns, keeps_empty_cells)
+    if melted.empty:
+        raise InputError(f"{table.name}: there are no figures below the header. {ADVICE_ON_BLOCKS}")
+
+    label_titles = [title for i, title in enumerate(table.header) if i not in column_labels]
+    table.header = [*as_text(items).unique(), *(t for t in label_titles if t != UNTITLED)]
+    table.cells, table.places = _pivot_items(table, melted, search, roles)
+    table.cells = _retitle_keys(table.cells, roles).infer_objects()
     return table
 
 
-def _side(
-    table: Table, cells: pd.DataFrame, across: Across, search: Search, roles: Roles
-) -> pd.DataFrame:
-    """The columns that describe a row's figures."""
-    titles = {i: normal(title) for i, title in enumerate(table.header) if i not in across}
-    text = {i: as_text(cells[i]) for i in titles}
-    side = pd.DataFrame(index=cells.index)
-    if (position := _item_column(titles, text, search, roles)) is not None:
-        side[ITEM] = text.pop(position)
-        if table.shape == ONE_COLUMN and titles[position]:
-            search.declaration.detect("columns.item", table.header[position])
-            search.declaration.detect("columns.value", table.header[min(across)])
-    spare = []
-    for i, column in text.items():
-        corner = table.shape == DATES_ACROSS and not i and titles[i] in roles.period
-        if titles[i] in search.wanted and not corner:
-            side[titles[i]] = column
-        elif table.shape == NAMES_ACROSS and titles[i]:
-            table.notes.append(f"{table.name}: '{table.header[i]}' holds words, so it is not read.")
-        elif i > min(across) and table.shape == DATES_ACROSS and any(map(grid.is_figure, column)):
-            table.notes.append(f"{table.name}: '{table.header[i]}' is no date, so it is not read.")
-        elif (column != "").any() and not all(map(grid.is_figure, column)):
-            spare.append(column)
-    ids = [title for title in roles.firm if title in side]
-    if spare and not ids and ENTITY not in next(iter(across.values())):
-        # Beside items, such a column may as well be their descriptions or units.
-        if ITEM not in side or _crossed(spare[0], side[ITEM]):
-            side[ENTITY] = spare.pop(0)
-        ids = [ENTITY] if ENTITY in side else []
-    keys = [column for column in side if column == ENTITY or column in search.keys]
-    if spare and ids and ITEM not in side and 2 * side.duplicated(keys).sum() >= len(side):
-        side[ITEM] = spare[0]  # with two rows or more each, these are items that nobody asked for
-    if ITEM in side and ids:  # merged cells give an entity's name and labels only once
-        block = (side[ids[0]] != "").cumsum()
-        labels = side.columns.drop(ITEM)
-        side[labels] = side[labels].mask(side[labels] == "").groupby(block).ffill().fillna("")
-    return side
+def _split_firm_and_item(labels: pd.DataFrame, search: Search) -> pd.DataFrame:
+    """Take apart names such as ALB(MV), if no label gives the items and most names are so."""
+    if ITEM in labels:
+        return labels
+    for column in labels.columns.drop([PERIOD], errors="ignore"):
+        names = as_text(labels[column]).astype(object)
+        for pattern in FIRM_AND_ITEM:
+            parts = names.str.extract(pattern).set_axis([FIRM, ITEM], axis=1)
+            most_fit = parts[ITEM].notna().mean() > 0.5
+            if most_fit and parts[ITEM].map(normal).isin(search.items).any():
+                return parts.fillna("")
+    return labels
 
 
-def _item_column(
-    titles: dict[int, str], text: dict[int, pd.Series], search: Search, roles: Roles
-) -> int | None:
-    """The position of the declared column of items, or else of that which names most."""
-    if declared := [i for i, title in titles.items() if title == roles.item_column]:
-        return declared[0]
-    hits = {i: _count_items(text[i], titles[i] in ("", *roles.firm), search) for i in titles}
-    with_items = [i for i in hits if hits[i]]
-    return max(with_items, key=lambda i: (hits[i], -text[i].nunique()), default=None)
-
-
-def _count_items(column: pd.Series, may_be_ids: bool, search: Search) -> int:
-    names = column.unique()
-    hits = [name for name in names if normal(name) in search.items]
-    if may_be_ids and 2 * len(hits) <= len(names):  # CASH and CHE are tickers too
-        hits = [name for name in hits if len(name) > LONGEST_TICKER or not name.isupper()]
-    return len(hits)
-
-
-def _crossed(names: pd.Series, items: pd.Series) -> bool:
-    """Whether each name has its own set of the items, as entities would."""
-    pairs = pd.DataFrame({"name": names.mask(names == "").ffill(), "item": items}).drop_duplicates()
-    return bool(pairs["item"].duplicated().mean() > REPEATED_ITEMS)
-
-
-def _split(facets: pd.DataFrame, search: Search) -> pd.DataFrame:
-    """Take apart names such as 'ALB(MV)' or 'ALBEMARLE - MARKET VALUE'."""
-    for column in facets.columns.drop([PERIOD], errors="ignore") if ITEM not in facets else ():
-        for pattern in ENTITY_AND_ITEM:
-            parts = as_text(facets[column]).astype(object).str.extract(f"^{pattern.pattern}$")
-            if parts[1].notna().mean() > 0.5 and parts[1].map(normal).isin(search.items).any():
-                return pd.DataFrame({ENTITY: parts[0], ITEM: parts[1]}).fillna("")
-    return facets
-
-
-def _named_item(table: Table, search: Search, roles: Roles) -> str | None:
-    """The item that the sheet or file is named for: 'Cash' or 'export_cash', not 'Cash Flow'."""
-    for name in str(table.origin).split("/")[:-3:-1]:
-        words = re.findall(r"[^\W_]+", re.sub(r"\.\w{2,8}$", "", name))
-        for length in range(len(words), 0, -1):
-            at_start, at_end = (words[:length], words[length:]), (words[-length:], words[:-length])
-            for part, rest in (at_start, at_end):
-                if normal("".join(part)) not in search.items:
-                    continue
-                if roles.qualifiers.intersection(normal(word).rstrip("s") for word in rest):
-                    return None
-                item = " ".join(part)
-                if not all(map(str.isdigit, rest)):
-                    search.declaration.assume(
-                        "shape",
-                        table.shape,
-                        f"'{name}' is taken to hold {item}, from a part of its name. If it does "
-                        "not, name the right file or sheet with the setting columns.",
-                    )
-                return item
+def _item_from_file_name(table: Table, search: Search, roles: Roles) -> str | None:
+    """Find the item that a sheet or file is named for: 'Cash' or 'export_cash', not 'Cash Flow'."""
+    sheet_and_file = str(table.origin).split("/")[-2:]  # or a file and its folder
+    for name in reversed(sheet_and_file):
+        without_suffix = re.sub(r"\.\w{2,8}$", "", name)
+        for item_words, other_words in _starts_and_ends(re.findall(r"[^\W_]+", without_suffix)):
+            item = " ".join(item_words)
+            if normal(item) not in search.items:
+                continue
+            if roles.qualifiers.intersection(normal(word).rstrip("s") for word in other_words):
+                return None
+            if not all(map(str.isdigit, other_words)):
+                search.declaration.assume(
+                    "shape",
+                    table.shape,
+                    f"'{name}' is taken to hold {item}, from a part of its name. If it does "
+                    "not, name the right file or sheet with the setting columns.",
+                )
+            return item
     return None
 
 
-def _items_across(table: Table, long: pd.DataFrame, search: Search, roles: Roles) -> pd.DataFrame:
-    """A column for each item. An attribute of its figures, if any, is under 'item:attribute'."""
-    attributes = [column for column in long if column in roles.attributes]
-    keys = list(long.columns.drop([ROW, ITEM, VALUE, *attributes]))
-    long[ITEM] = by_value(long[ITEM], normal, "str")
-    if long[ITEM].nunique() == 1:  # repeated rows are the caller's to settle
-        wide = long[[*keys, *attributes]].assign(**{long[ITEM][0]: long[VALUE]})
-        table.places = f"{table.unit} " + long[ROW].astype("str")
+def _starts_and_ends(words: list[str]) -> Iterator[tuple[list[str], list[str]]]:
+    """Yield each run of words at the start or the end, longest first, with the other words."""
+    for length in range(len(words), 0, -1):
+        yield words[:length], words[length:]
+        yield words[-length:], words[:-length]
+
+
+def _list_names(items: pd.Series, rows: pd.DataFrame, columns: pd.DataFrame) -> list[str]:
+    """List the items of a table that has no wanted one, or else the names that may be its items."""
+    names = [name for name in as_text(items).unique() if name]
+    if names:
+        return names
+    for labels in (columns, rows):
+        for column in labels.columns.drop([PERIOD, ITEM], errors="ignore"):
+            return list(as_text(labels[column]).unique())
+    return []
+
+
+def _melt(
+    figures: pd.DataFrame, rows: pd.DataFrame, columns: pd.DataFrame, keeps_empty_cells: bool
+) -> pd.DataFrame:
+    """Build a row for each figure, with the labels of its row and of its column."""
+    if keeps_empty_cells:
+        is_taken = np.ones(figures.shape, bool)
     else:
-        _respell_ids(table, long, keys, roles)
-        long = long.drop_duplicates([*keys, ITEM, VALUE])
-        long["group"] = long.groupby(keys, sort=False, dropna=False).ngroup()
-        _refuse_second_figures(table, long, keys, search)
-        first = long.drop_duplicates("group").set_index("group")
-        values = long.pivot(index="group", columns=ITEM, values=VALUE)
-        wide = first[[*keys, *attributes]]
-        wide = wide.join(values.drop(columns=wide.columns, errors="ignore"))
-        for attribute in attributes:
-            by_item = long.pivot(index="group", columns=ITEM, values=attribute)
-            wide = wide.join(by_item.add_suffix(f":{attribute}"))
-        table.places = f"from {table.unit} " + first[ROW].astype("str")
-    heading = {DATES_ACROSS: PERIOD, NAMES_ACROSS: ENTITY}.get(table.shape)
-    if heading in wide:
-        table.places += ", under " + as_text(wide[heading])
-    return wide
+        is_taken = (figures.notna() & (figures != "")).to_numpy()
+    row_positions, column_positions = np.nonzero(is_taken)
+    from_rows = rows.rename_axis(ROW).reset_index().iloc[row_positions].reset_index(drop=True)
+    from_columns = columns.iloc[column_positions].reset_index(drop=True)
+    melted = pd.concat([from_rows, from_columns], axis=1)
+    melted = melted.loc[:, ~melted.columns.duplicated(keep="last")]  # the column's label wins
+    melted[VALUE] = pd.Series(figures.to_numpy()[row_positions, column_positions], dtype=object)
+    return melted
 
 
-def _respell_ids(table: Table, long: pd.DataFrame, keys: list[str], roles: Roles) -> None:
-    """A firm's items stand in rows of their own, so one slip in its id would part them."""
-    places = long[[ITEM, *(key for key in keys if key in (PERIOD, *roles.period))]]
-    for column in (key for key in keys if key in (ENTITY, *roles.firm)):
-        long[column], notes = merge_spellings(table.name, as_text(long[column]), places)
+def _pivot_items(
+    table: Table, melted: pd.DataFrame, search: Search, roles: Roles
+) -> tuple[pd.DataFrame, pd.Series]:
+    """Give each item a column. Also return each new row's place, such as "line 3, under 2019"."""
+    attributes = [column for column in melted if column in roles.attributes]
+    keys = list(melted.columns.drop([ROW, ITEM, VALUE, *attributes]))
+    melted[ITEM] = by_value(melted[ITEM], normal, "str")
+    if melted[ITEM].nunique() == 1:  # repeated rows are the caller's to settle
+        item = melted[ITEM].iloc[0]
+        pivoted = melted[[*keys, *attributes]].assign(**{item: melted[VALUE]})
+        places = f"{table.unit} " + melted[ROW].astype("str")
+    else:
+        _merge_id_spellings(table, melted, keys, roles)
+        melted = melted.drop_duplicates([*keys, ITEM, VALUE])
+        melted["new_row"] = melted.groupby(keys, sort=False, dropna=False).ngroup()
+        _refuse_conflicting_figures(table, melted, keys, search)
+        first_figures = melted.drop_duplicates("new_row").set_index("new_row")
+        pivoted = _join_items(first_figures[[*keys, *attributes]], melted, attributes)
+        places = f"from {table.unit} " + first_figures[ROW].astype("str")
+
+    column_label = {DATES_ACROSS: PERIOD, NAMES_ACROSS: FIRM}.get(table.shape)
+    if column_label in pivoted:
+        places += ", under " + as_text(pivoted[column_label])
+    return pivoted, places
+
+
+def _join_items(labels: pd.DataFrame, melted: pd.DataFrame, attributes: list[str]) -> pd.DataFrame:
+    """Add a column for each item, and one such as "cash:unit" for each attribute of its figures."""
+    values = melted.pivot(index="new_row", columns=ITEM, values=VALUE)
+    joined = labels.join(values.drop(columns=labels.columns, errors="ignore"))
+    for attribute in attributes:
+        by_item = melted.pivot(index="new_row", columns=ITEM, values=attribute)
+        joined = joined.join(by_item.add_suffix(f":{attribute}"))
+    return joined
+
+
+def _merge_id_spellings(table: Table, melted: pd.DataFrame, keys: list[str], roles: Roles) -> None:
+    """Give each firm's id one spelling, since a slip in one row would part the firm's items."""
+    period_columns = [key for key in keys if key in (PERIOD, *roles.period)]
+    firm_columns = [key for key in keys if key in (FIRM, *roles.firm)]
+    item_and_period = melted[[ITEM, *period_columns]]
+    for column in firm_columns:
+        ids = as_text(melted[column])
+        melted[column], notes = merge_spellings(table.name, ids, item_and_period)
         table.notes += notes
 
 
-def _refuse_second_figures(
-    table: Table, long: pd.DataFrame, keys: list[str], search: Search
+def _refuse_conflicting_figures(
+    table: Table, melted: pd.DataFrame, keys: list[str], search: Search
 ) -> None:
-    clashes = long[long.duplicated(["group", ITEM], keep=False)]
-    if clashes.empty:
+    """Refuse a table that has two different figures for one firm, period and item."""
+    conflicts = melted[melted.duplicated(["new_row", ITEM], keep=False)]
+    if conflicts.empty:
         return
-    one = clashes.iloc[0]
-    rows = clashes[ROW][(clashes["group"] == one["group"]) & (clashes[ITEM] == one[ITEM])]
-    raise InputError(
-        f"{table.name}, {table.unit}s {some(rows.unique(), 3, ' and ')}: two figures for "
-        f"'{table.title(one[ITEM])}' of {' '.join(map(str, one[keys]))}. Remove one; or, if a "
-        f"column tells them apart, set {search.declaration.advice('keep.COLUMN', 'VALUE')}. "
-        f"{BLOCKS if table.shape == DATES_ACROSS else ''}".strip()
+    first = conflicts.iloc[0]
+    is_first_conflict = (conflicts["new_row"] == first["new_row"]) & (
+        conflicts[ITEM] == first[ITEM]
     )
+    rows = some(conflicts.loc[is_first_conflict, ROW].unique(), 3, " and ")
+    message = (
+        f"{table.name}, {table.unit}s {rows}: two figures for '{table.title(first[ITEM])}' of "
+        f"{' '.join(map(str, first[keys]))}. Remove one; or, if a column tells them apart, set "
+        f"{search.declaration.advice('keep.COLUMN', 'VALUE')}."
+    )
+    if table.shape == DATES_ACROSS:
+        message += f" {ADVICE_ON_BLOCKS}"
+    raise InputError(message)
+
+
+def _retitle_keys(cells: pd.DataFrame, roles: Roles) -> pd.DataFrame:
+    """Give FIRM and PERIOD the titles that the caller knows, replacing any columns so titled."""
+    titles = {FIRM: roles.firm[0], PERIOD: roles.period[0]}
+    replaced = [title for label, title in titles.items() if label in cells]
+    return cells.drop(columns=replaced, errors="ignore").rename(columns=titles)

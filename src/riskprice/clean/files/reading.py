@@ -1,4 +1,8 @@
-"""Reading the tables in a DataFrame, a file, a folder, an archive, or a list of those."""
+"""Read the tables in a source: a DataFrame, a file, a folder, an archive, or a list of paths.
+
+This is the way into the package. It tells each file's format from its first bytes, sends the file
+to that format's reader, and stacks the tables that have the same columns.
+"""
 
 import re
 from collections.abc import Collection, Sequence
@@ -11,9 +15,9 @@ import pandas as pd
 from riskprice.clean.files import frames, grid
 from riskprice.clean.files.archives import File, TooLarge, Unpacker, signature
 from riskprice.clean.files.cells import blank_out
-from riskprice.clean.files.documents import Documents, is_json
+from riskprice.clean.files.csv_files import read_csv
+from riskprice.clean.files.json_files import JsonReader, is_json
 from riskprice.clean.files.table import Search, Table, stack
-from riskprice.clean.files.text import read_text
 from riskprice.clean.files.workbooks import read_workbook
 from riskprice.errors import InputError
 from riskprice.settings.base import suggest
@@ -21,21 +25,25 @@ from riskprice.wording import some
 
 Tabular: TypeAlias = Path | Sequence[Path] | pd.DataFrame
 
-WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-SAS = {b"\0" * 12 + b"\xc2\xea\x81\x60": "sas7bdat", b"HEADER RECORD***": "xport"}
+# The first bytes of each format.
+WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .ods, and the older .xls
+PARQUET = b"PAR1"
+STATA = b"<stata_dta>"  # older versions are known only by their suffix
+SAS_FORMATS = {b"\0" * 12 + b"\xc2\xea\x81\x60": "sas7bdat", b"HEADER RECORD***": "xport"}
+SIGNATURE_BYTES = 256  # enough to see past the white space before JSON
 
 
 @dataclass
 class Tables:
-    """What a source holds."""
+    """All that was found in a source."""
 
     name: str
-    usable: list[Table] = field(default_factory=list)
+    usable: list[Table] = field(default_factory=list)  # one for each set of columns
     unused: list[Table] = field(default_factory=list)  # they have too few of the wanted columns
-    faults: dict[str, str] = field(default_factory=dict)  # why a file or sheet is unreadable
+    faults: dict[str, str] = field(default_factory=dict)  # the error of each bad file or sheet
 
     def describe_faults(self) -> str:
-        """The faults, in one message however many there are."""
+        """Sum up the faults in one message, which is empty if there are none."""
         causes = list(self.faults.values())
         if len(causes) < 2:
             return "".join(causes)
@@ -45,96 +53,140 @@ class Tables:
 
 
 def read_table(source: Tabular, search: Search) -> Table:
-    """The tables of a source that have most of the wanted columns, stacked."""
+    """Read a source as one table, from those of its parts that have most of the wanted columns.
+
+    Unlike `read_tables`, this refuses a source in which any file or sheet cannot be read.
+    """
     tables = read_tables(source, search)
     if tables.faults:
         raise InputError(tables.describe_faults())
 
-    def fit(table: Table) -> int:
+    def count_wanted(table: Table) -> int:
         return len(search.wanted.intersection(table.cells))
 
-    most = max(map(fit, tables.usable), default=0)
-    best = [table for table in tables.usable if fit(table) == most]
-    table = stack(best) if best else max(tables.unused, key=fit)
-    if others := [part for each in tables.usable if fit(each) < most for part in each.part_names()]:
-        table.notes.append(f"Not read, as they have fewer columns: {some(others, 3, '; ')}.")
-    return table
+    if not tables.usable:
+        return max(tables.unused, key=count_wanted)  # the caller says which columns it lacks
+    most = max(map(count_wanted, tables.usable))
+    best = stack([table for table in tables.usable if count_wanted(table) == most])
+    others = [table for table in tables.usable if count_wanted(table) < most]
+    if others:
+        names = [name for table in others for name in table.part_names()]
+        best.notes.append(f"Not read, as they have fewer columns: {some(names, 3, '; ')}.")
+    return best
 
 
-def read_tables(source: Tabular, search: Search, leave: Collection[Path] = ()) -> Tables:
-    """Every table of a source, less the files of `leave`. One bad file among many is set aside."""
+def read_tables(source: Tabular, search: Search, skip: Collection[Path] = ()) -> Tables:
+    """Read every table in a source, but for the files of `skip` that lie in its folders.
+
+    A bad file that the user named is an error. One that was found among others, or a bad sheet, is
+    entered in `Tables.faults`, and the rest are read.
+    """
     if isinstance(source, pd.DataFrame):
         tables = Tables("the DataFrame")
-        parts = frames.from_frame(tables.name, "DataFrame", source, search)
+        parts = frames.read_frame(tables.name, "DataFrame", source, search)
     else:
         paths = [source] if isinstance(source, Path) else source
-        tables = Tables(str(paths[0]) if len(paths) == 1 else some((p.name for p in paths), 3))
-        parts = _read_files(tables, paths, leave, search)
+        name = str(paths[0]) if len(paths) == 1 else some((path.name for path in paths), 3)
+        parts, faults = _read_files(name, paths, skip, search)
+        tables = Tables(name, faults=faults)
     if not parts:
         raise InputError(tables.describe_faults() or f"{tables.name}: there are no files in it.")
 
-    missing = search.declaration.given.missing
-    alike: dict[tuple[object, ...], list[Table]] = {}
+    usable = []
     for table in parts:
         table.declaration = search.declaration
-        if len(table.cells) and len(table.cells.columns) >= search.min_columns:
-            for column in table.cells if missing else ():
-                table.cells[column] = blank_out(table.cells[column], missing)
-            alike.setdefault((frozenset(table.cells), table.delimiter), []).append(table)
+        if len(table.cells) > 0 and len(table.cells.columns) >= search.min_columns:
+            _blank_out_missing(table, search.declaration.given.missing)
+            usable.append(table)
         else:
             tables.unused.append(table)
-    alone = sum(map(len, alike.values())) == 1 and (len(parts) == 1 or parts[0].unit == "row")
-    for group in alike.values():
-        tables.usable.append(stack([t if alone else t.as_part_of(tables.name) for t in group]))
+    # The only table of a source, or the only useful sheet, keeps its own name in messages.
+    keeps_its_name = len(usable) == 1 and (len(parts) == 1 or parts[0].unit == "row")
+    if not keeps_its_name:
+        usable = [table.as_part_of(tables.name) for table in usable]
+    tables.usable = _stack_alike(usable)
     return tables
 
 
+def _blank_out_missing(table: Table, spellings: Collection[str]) -> None:
+    if spellings:
+        for column in table.cells:
+            table.cells[column] = blank_out(table.cells[column], spellings)
+
+
+def _stack_alike(tables: list[Table]) -> list[Table]:
+    """Stack the tables that agree in columns and in delimiter, which bears on the decimal mark."""
+    groups: dict[tuple[frozenset[str], str | None], list[Table]] = {}
+    for table in tables:
+        groups.setdefault((frozenset(table.cells), table.delimiter), []).append(table)
+    return [stack(group) for group in groups.values()]
+
+
 def _read_files(
-    tables: Tables, paths: Sequence[Path], leave: Collection[Path], search: Search
-) -> list[Table]:
-    parts: list[Table] = []
-    sheets: list[str] = []  # of all the workbooks, read or not
-    documents, count = Documents(tables.name, search), 0
-    for file in Unpacker(tables.name).unpack(paths, leave):
+    source: str, paths: Sequence[Path], skip: Collection[Path], search: Search
+) -> tuple[list[Table], dict[str, str]]:
+    """Return the tables of all files, and the error of each file or sheet that was set aside."""
+    tables: list[Table] = []
+    faults: dict[str, str] = {}
+    sheet_names: list[str] = []  # of all the workbooks, read or not
+    json_reader = JsonReader(source, search)
+    row_count = 0
+    for file in Unpacker(source).unpack(paths, skip):
         try:
-            found = _read_file(file, search, documents, sheets)
+            results = _read_file(file, search, json_reader, sheet_names)
         except InputError as error:
-            if file.is_named_by_user or isinstance(error, TooLarge):
+            if file.is_named_by_user:
                 raise
-            found = [error]
-        for each in found:
-            if isinstance(each, TooLarge):
-                raise each
-            if isinstance(each, InputError):
-                place = re.match(rf"{re.escape(file.name)}(, sheet '.*?')?", str(each))
-                tables.faults[place[0] if place else file.name] = str(each)
+            results = [error]
+        for result in results:
+            if isinstance(result, TooLarge):
+                raise result
+            if isinstance(result, InputError):
+                faults[_name_file_or_sheet(file, result)] = str(result)
             else:
-                parts.append(each)
-                count += len(each.cells)
-        grid.check_rows(tables.name, count + documents.count)
-    if sheets and isinstance(chosen := search.declaration.given.sheet, tuple):
-        absent = next((sheet for sheet in chosen if sheet not in sheets), None)
-        if absent is not None:
-            raise InputError(f"{tables.name}: no sheet '{absent}'. {suggest(absent, sheets)}")
-    return [*parts, *documents.tables()]
+                tables.append(result)
+                row_count += len(result.cells)
+        grid.check_rows(source, row_count + json_reader.row_count)
+    _refuse_unknown_sheets(source, sheet_names, search)
+    return [*tables, *json_reader.gathered_tables()], faults
 
 
 def _read_file(
-    file: File, search: Search, documents: Documents, sheets: list[str]
+    file: File, search: Search, json_reader: JsonReader, sheet_names: list[str]
 ) -> Sequence[Table | InputError]:
+    """Read a file with the reader of its format. A workbook's sheets are added to `sheet_names`."""
     if file.fault:
         raise InputError(file.fault)
-    start = signature(file.path, 256)
+    start = signature(file.path, SIGNATURE_BYTES)
+    name = file.origin.lower()
     if start.startswith(WORKBOOKS):
-        names, found = read_workbook(file, search)
-        sheets += names
-        return found
-    if start.startswith(b"PAR1"):
+        names, results = read_workbook(file, search)
+        sheet_names += names
+        return results
+    if start.startswith(PARQUET):
         return frames.read_parquet(file, search)
-    if start.startswith(b"<stata_dta>") or file.origin.lower().endswith(".dta"):
+    if start.startswith(STATA) or name.endswith(".dta"):
         return frames.read_stata(file, search)
-    if form := SAS.get(start[:16]):
-        return frames.read_sas(file, search, form)
-    if is_json(start) or (file.origin.lower().endswith(".json") and b"<" not in start[:8]):
-        return documents.add(file)
-    return read_text(file, search)
+    for first_bytes, sas_format in SAS_FORMATS.items():
+        if start.startswith(first_bytes):
+            return frames.read_sas(file, search, sas_format)
+    may_be_web_page = b"<" in start[:8]  # which a failed download leaves under any name
+    if is_json(start) or (name.endswith(".json") and not may_be_web_page):
+        return json_reader.read(file)
+    return read_csv(file, search)
+
+
+def _name_file_or_sheet(file: File, error: InputError) -> str:
+    """Take the name of the file, with the sheet if there is one, from the start of its error."""
+    place = re.match(rf"{re.escape(file.name)}(, sheet '.*?')?", str(error))
+    return place[0] if place else file.name
+
+
+def _refuse_unknown_sheets(source: str, sheet_names: list[str], search: Search) -> None:
+    """Refuse a list of chosen sheets if one of them is in none of the source's workbooks."""
+    chosen = search.declaration.given.sheet
+    if not sheet_names or not isinstance(chosen, tuple):
+        return
+    for sheet in chosen:
+        if sheet not in sheet_names:
+            raise InputError(f"{source}: no sheet '{sheet}'. {suggest(sheet, sheet_names)}")

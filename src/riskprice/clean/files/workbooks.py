@@ -1,11 +1,13 @@
-"""Reading tables from the sheets of a workbook."""
+"""Read tables from the sheets of an Excel or OpenDocument workbook."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
-from riskprice.clean.files import grid, wide
+from riskprice.clean.files import grid
 from riskprice.clean.files.archives import File
-from riskprice.clean.files.table import Search, Table
+from riskprice.clean.files.reshaping import find_tables
+from riskprice.clean.files.table import Row, Search, Table
 from riskprice.errors import InputError
 from riskprice.settings.base import suggest
 
@@ -14,30 +16,42 @@ WIDEST_MARGIN = 20  # empty columns to the left of a table
 
 
 def read_workbook(file: File, search: Search) -> tuple[list[str], list[Table | InputError]]:
-    """The names of all sheets; and the tables of those that are read, or what is wrong."""
+    """Read the sheets that the user has chosen, or else all of them.
+
+    Returns the names of all sheets, and the tables that were read. A sheet that cannot be read
+    gives its error in place of a table, so that it does not spoil the others.
+    """
     from python_calamine import CalamineError, CalamineWorkbook
 
-    chosen = search.declaration.given.sheet
-    found: list[Table | InputError] = []
+    setting = search.declaration.given.sheet
+    results: list[Table | InputError] = []
     try:
         with file.path.open("rb") as opened, CalamineWorkbook.from_filelike(opened) as book:
             names = book.sheet_names
-            asked = [chosen] if isinstance(chosen, str) else chosen or names
-            if not set(asked).intersection(names):
-                raise InputError(f"{file.name}: no sheet '{asked[0]}'. {suggest(asked[0], names)}")
-            for sheet in filter(asked.__contains__, names):
+            for sheet in _choose_sheets(file, names, setting):
                 try:
-                    found += _read_sheet(file, book, sheet, search)
+                    results += _read_sheet(file, book, sheet, search)
                 except InputError as error:
-                    found.append(error)
+                    results.append(error)
     except CalamineError as error:
         raise InputError(f"{file.name}: not a readable workbook: {error}.") from None
 
-    tables = [table for table in found if isinstance(table, Table)]
-    if not isinstance(chosen, str) and _are_parts_of_one_whole(tables, search):
+    tables = [result for result in results if isinstance(result, Table)]
+    if not isinstance(setting, str) and _hold_different_items(tables, search):
+        # Such sheets are one firm's statements. A firm's name may be taken from the end of the
+        # origin, so that must be the file and not the sheet.
         for table in tables:
-            table.origin, table.caption = file.origin, f"{table.sheets[0]}\n{table.caption}"
-    return names, found or [InputError(f"{file.name}: the file is empty.")]
+            table.origin = file.origin
+            table.caption = f"{table.sheets[0]}\n{table.caption}"
+    return names, results or [InputError(f"{file.name}: the file is empty.")]
+
+
+def _choose_sheets(file: File, names: list[str], setting: str | Sequence[str] | None) -> list[str]:
+    asked = [setting] if isinstance(setting, str) else setting or names
+    chosen = [name for name in names if name in asked]
+    if not chosen:
+        raise InputError(f"{file.name}: no sheet '{asked[0]}'. {suggest(asked[0], names)}")
+    return chosen
 
 
 def _read_sheet(file: File, book: Any, sheet: str, search: Search) -> list[Table]:
@@ -45,7 +59,7 @@ def _read_sheet(file: File, book: Any, sheet: str, search: Search) -> list[Table
 
     name = f"{file.name}, sheet '{sheet}'"
     try:
-        rows = book.get_sheet_by_name(sheet).to_python(False)
+        cells_by_row = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
     except CalamineError as error:
         if "limit" not in str(error):
             raise
@@ -54,21 +68,38 @@ def _read_sheet(file: File, book: Any, sheet: str, search: Search) -> list[Table
             "Look for a stray cell far from the table (Ctrl+End goes there) and delete its row "
             "and column, or save the table as CSV."
         ) from None
-    rows = [(number, row) for number, row in enumerate(rows, 1) if row.count("") < len(row)]
-    if not any(any(map(grid.filled, cells)) for _, cells in rows):
+    rows = _trim_empty_space(cells_by_row)
+    if not any(grid.count_filled(cells) for _, cells in rows):
         return []
-    starts = (i for _, row in rows for i, cell in enumerate(row[:WIDEST_MARGIN]) if cell != "")
-    left = min(starts, default=0)
-    rows = [(number, row[left:]) for number, row in rows]
-    tables = wide.find_tables(name, "row", f"{file.origin}/{sheet}", rows, search)
+    tables = find_tables(name, "row", f"{file.origin}/{sheet}", rows, search)
     for table in tables:
         table.sheets = [sheet]
     return tables
 
 
-def _are_parts_of_one_whole(tables: list[Table], search: Search) -> bool:
-    """Whether the sheets hold different items. Then it is the file that names their firm."""
-    items: dict[str, set[str]] = {}
+def _trim_empty_space(cells_by_row: list[list[Any]]) -> list[Row]:
+    """Number a sheet's rows, and drop the empty ones and the empty columns on the left."""
+    rows = [(number, row) for number, row in enumerate(cells_by_row, 1) if row.count("") < len(row)]
+    used_columns = (
+        position
+        for _, row in rows
+        for position, cell in enumerate(row[:WIDEST_MARGIN])
+        if cell != ""
+    )
+    margin = min(used_columns, default=0)
+    return [(number, row[margin:]) for number, row in rows]
+
+
+def _hold_different_items(tables: list[Table], search: Search) -> bool:
+    """Check that no two sheets hold the same items.
+
+    They may share one, as an income statement and a cash flow statement share the net income.
+    """
+    items_by_sheet: dict[str, set[str]] = {}
     for table in tables:
-        items.setdefault(table.sheets[0], set()).update(search.items.intersection(table.cells))
-    return not any(a and (a == b or len(a & b) > 1) for a, b in combinations(items.values(), 2))
+        items = items_by_sheet.setdefault(table.sheets[0], set())
+        items.update(search.items.intersection(table.cells))
+    for first, second in combinations(items_by_sheet.values(), 2):
+        if len(first & second) > 1 or (first and first == second):
+            return False
+    return True

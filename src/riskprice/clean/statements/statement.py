@@ -15,8 +15,8 @@ import pandas as pd
 from riskprice.clean.files.cells import by_value, identifiers, labels
 from riskprice.clean.files.dates import parse_dates
 from riskprice.clean.files.grid import refuse_repeated_titles
-from riskprice.clean.files.melting import DATES_ACROSS
 from riskprice.clean.files.numbers import parse_numbers
+from riskprice.clean.files.shapes import DATES_ACROSS
 from riskprice.clean.files.table import Table, normal
 from riskprice.clean.records import (
     ID_FROM_FILE_NAME,
