@@ -1,4 +1,4 @@
-"""Sector names from industry codes."""
+"""Name the sectors that GICS and SIC codes stand for, and tell which sectors are financial."""
 
 import re
 
@@ -36,28 +36,30 @@ GICS_SECTORS = {
 # A sector's two digits, then those of an industry group, an industry and a sub-industry.
 GICS_CODE = rf"^({'|'.join(map(str, GICS_SECTORS))})(?:[1-5]0(?:\d\d){{0,2}})?(?:\.0*)?$"
 FINANCIAL = r"(?i)(?<!non-)(?<!non )\b(financ|bank|insurance|real estate|reits?\b)"
+# Other schemes share a few of GICS's codes: 55 is Utilities here, and Financials at Refinitiv. So
+# numbers are taken for GICS codes only if more than this share of them are valid ones.
+MOSTLY_GICS = 0.75
 
 
 def sector_names(given: pd.Index, in_use: pd.Index) -> pd.Index:
-    """Sectors as given, but with GICS codes named if that is what the numbers in use are.
-
-    Other schemes share a few of its codes: 55 is Utilities here and Financials at Refinitiv.
-    """
+    """Replace GICS codes among the `given` sectors by names, if the numbers `in_use` are such."""
     numbers = in_use[in_use.str.fullmatch(r"[\d.]+")]
-    if (gics_names(numbers) != "").sum() <= 0.75 * len(numbers):
+    if (gics_names(numbers) != "").sum() <= MOSTLY_GICS * len(numbers):
         return given
     names = gics_names(given)
     return names.where(names != "", given)
 
 
 def gics_names(codes: pd.Index) -> pd.Index:
-    """The sector of each GICS code, at any level; '' for anything else."""
+    """Name the sector of each GICS code, such as 45 or 451030. Anything else gets ''."""
     found = (re.match(GICS_CODE, code) for code in codes)
     return pd.Index([GICS_SECTORS[int(code[1])] if code else "" for code in found], dtype="str")
 
 
 def sic_divisions(codes: pd.Index) -> pd.Index:
-    numbers = np.nan_to_num(pd.to_numeric(codes, errors="coerce").to_numpy(float)).clip(min=0)
+    """Name the division of each SIC code, such as Manufacturing for 3571. Others get ''."""
+    numbers = pd.to_numeric(codes, errors="coerce").to_numpy(float)
+    numbers = np.nan_to_num(numbers).clip(min=0)
     position = np.searchsorted(list(SIC_DIVISIONS), numbers, side="right") - 1
     return pd.Index(list(SIC_DIVISIONS.values()), dtype="str")[position]
 

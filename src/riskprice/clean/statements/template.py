@@ -1,4 +1,4 @@
-"""The statements of a few simulated firms, as a template for a user's own."""
+"""Make the statements of a few simulated firms, as a template for a user's own file."""
 
 import pandas as pd
 
@@ -9,7 +9,7 @@ SGA_SHARE = 0.6  # of fixed costs; the rest is investment
 
 
 def simulated_statements() -> pd.DataFrame:
-    """The simulated panel, taken apart into the lines from which cleaning builds it."""
+    """Take a simulated panel apart into the statement lines from which cleaning builds it."""
     panel = simulate_panel(seed=1, size=SIZE)
     sga = SGA_SHARE * panel["fixed_costs"]
     interest = panel["coupon_rate"] * panel["liabilities"]

@@ -1,4 +1,4 @@
-"""Finding or downloading the thesis's panel, which may not be redistributed."""
+"""Find or download the thesis's panel, which may not be redistributed."""
 
 from pathlib import Path
 
@@ -20,9 +20,10 @@ class Unavailable(InputError):
 
 
 def thesis_panel() -> Path:
-    """The panel's path, once its SHA-256 has been checked."""
+    """Find the panel, or else download it, and check its SHA-256."""
     path = find_data(NAME) or _download()
-    if (found := sha256(path)) != SHA256:
+    found = sha256(path)
+    if found != SHA256:
         raise InputError(
             f"{path}: this is not the thesis's panel: its SHA-256 checksum is {found}, not "
             f"{SHA256}. Replace it, or move it and run it as a dataset of your own."
@@ -32,28 +33,32 @@ def thesis_panel() -> Path:
 
 def _download() -> Path:
     target = DOWNLOADS / NAME
-    cause = "RISKPRICE_OFFLINE forbids downloading it"
-    if not offline():
-        import pooch
+    if offline():
+        raise _unavailable("RISKPRICE_OFFLINE forbids downloading it", target)
+    import pooch  # only here, since most runs download nothing
 
-        pooch.get_logger().setLevel("WARNING")
-        downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
-        try:
-            pooch.retrieve(
-                ADDRESS, f"sha256:{SHA256}", target.name, target.parent, None, downloader
-            )
-        except (OSError, ValueError) as error:
-            # Pooch reports a wrong hash as a ValueError, and so does requests a bad proxy address.
-            kind = type(error).__name__
-            if "hash of downloaded file" in str(error):
-                cause = "the download had the wrong SHA-256 and was discarded"
-            elif isinstance(error, ValueError) or "Proxy" in kind:
-                cause = f"the download failed ({kind}): check the proxy settings"
-            else:
-                cause = f"the download failed ({kind})"
-        else:
-            return target
-    raise Unavailable(
+    pooch.get_logger().setLevel("WARNING")
+    downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
+    try:
+        pooch.retrieve(ADDRESS, f"sha256:{SHA256}", target.name, target.parent, None, downloader)
+    except (OSError, ValueError) as error:
+        raise _unavailable(_describe_failure(error), target) from None
+    return target
+
+
+def _describe_failure(error: OSError | ValueError) -> str:
+    """Say why a download failed. The error's own text is not quoted: it may hold a password."""
+    # Pooch reports a wrong hash as a ValueError, and so does requests a bad proxy address.
+    error_name = type(error).__name__
+    if "hash of downloaded file" in str(error):
+        return "the download had the wrong SHA-256 and was discarded"
+    if isinstance(error, ValueError) or "Proxy" in error_name:
+        return f"the download failed ({error_name}): check the proxy settings"
+    return f"the download failed ({error_name})"
+
+
+def _unavailable(cause: str, target: Path) -> Unavailable:
+    return Unavailable(
         f"the thesis panel is not in data/ or under RISKPRICE_DATA, and {cause}. "
         f"To get it, save {ADDRESS} as {target.as_posix()}."
     )
