@@ -34,14 +34,14 @@ def test_years_of_52_weeks_are_whole(clean, dated):
 
 
 def test_half_years_are_not_taken_for_years(clean, dated):
-    with pytest.raises(InputError) as refusal:
+    with pytest.raises(InputError, match=r"row 1 .*quarters=sum") as refusal:
         clean(pd.concat([dated("06-30"), dated("12-31").assign(cfo=1.0)]))
     assert "conflicts=last" not in str(refusal.value)
 
 
 def test_several_undated_rows_a_year_get_no_advice_to_keep_the_last(clean, statements):
     quarters = pd.concat([statements.assign(cfo=statements["cfo"] / n) for n in (3, 4, 5, 6)])
-    with pytest.raises(InputError, match="Most years have several rows") as refusal:
+    with pytest.raises(InputError, match="several rows") as refusal:
         clean(quarters)
     assert "conflicts=" not in str(refusal.value)
 
@@ -50,7 +50,7 @@ def test_the_day_of_a_download_is_not_a_period_end(clean, statements, said):
     cleaned = clean(statements.assign(date="2018-03-05"))
     assert len(cleaned.panel) == 24
     assert cleaned.dates["period_end"].isna().all()
-    assert said(cleaned, "only the year is used")
+    assert said(cleaned, "21 of 24 rows")
 
 
 @pytest.mark.parametrize("zeros", [["cfo", "cfi"], ["cfo", "cfi", "sga", "interest"]])

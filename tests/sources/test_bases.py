@@ -130,6 +130,7 @@ def assert_same(found, years):
 
 
 def assert_alike(*cleaned_panels):
+    assert all(len(each.panel) for each in cleaned_panels)
     pd.testing.assert_frame_equal(
         *(each.panel.sort_values(["firm", "year"], ignore_index=True) for each in cleaned_panels)
     )
@@ -176,7 +177,7 @@ def test_summing_is_said_to_be_assumed_until_it_is_declared():
 )
 def test_an_unclear_basis_is_asked_for_and_the_answer_works(rows, right):
     years = annual()
-    with pytest.raises(InputError, match="Set quarters=sum or quarters=last"):
+    with pytest.raises(InputError, match=r"quarters=sum.*quarters=last"):
         cleaned(rows(years))
     assert_same(cleaned(rows(years), quarters=right), years)
 
@@ -184,11 +185,11 @@ def test_an_unclear_basis_is_asked_for_and_the_answer_works(rows, right):
 def test_a_word_that_speaks_against_summing_is_asked_about(read, tmp_path):
     rows = interim(annual(), TRAILING)
     rows.to_csv(path := tmp_path / "Rolling 12M.csv", index=False)
-    with pytest.raises(InputError, match=r"name or heading says 'Rolling'.*quarters=last"):
+    with pytest.raises(InputError, match=r"12M\.csv.*'Rolling'.*quarters=last"):
         read(path)
-    with pytest.raises(InputError, match=r"title of ocfltm says 'ltm'.*quarters=last"):
+    with pytest.raises(InputError, match=r"ocfltm.*'ltm'.*quarters=last"):
         read(rows.rename(columns={"cfo": "OCF (LTM)"}), columns={"cfo": "OCF (LTM)"})
-    with pytest.raises(InputError, match=r"each is marked as a year.*quarters=last"):
+    with pytest.raises(InputError, match=r"marked.*quarters=last"):
         read(rows.assign(qtrs=4))
 
 
@@ -202,8 +203,8 @@ def test_a_word_that_speaks_against_summing_is_asked_about(read, tmp_path):
 )
 def test_a_column_says_how_long_each_row_is(read, shares, labels):
     years = annual()
-    live = read(interim(years, shares, labels)).kept_rows.sort_values("period_end", kind="stable")
-    assert live["cfo"].tolist() == years.sort_values("date", kind="stable")["cfo"].tolist()
+    kept = read(interim(years, shares, labels)).kept_rows.sort_values("period_end", kind="stable")
+    assert kept["cfo"].tolist() == years.sort_values("date", kind="stable")["cfo"].tolist()
 
 
 def test_keeping_one_of_several_rows_a_year_is_an_assumption_whose_advice_works():
@@ -243,7 +244,7 @@ def test_a_calendar_year_beside_fiscal_running_totals_does_not_end_the_year():
     years = annual(month=6)
     rows = interim(years, SO_FAR)
     assert_same(cleaned(rows.assign(year=rows["date"].dt.year)), years)
-    with pytest.raises(InputError, match="last row must hold the whole year"):
+    with pytest.raises(InputError, match=r"quarters=last.*costs"):
         cleaned(rows.assign(quarter=rows["date"].dt.quarter), quarters="last")
 
 
@@ -260,13 +261,13 @@ def test_a_firm_on_another_basis_is_left_out(most, one):
     years = annual(firms=list("ABCDE"))
     found = cleaned(pd.concat([interim(years[4:], most), interim(years[:4], one)]))
     assert_same(found, years[4:])
-    assert any("another pattern" in note and ": A)" in note for note in found.notes)
+    assert any("pattern" in note and ": A)" in note for note in found.notes)
 
 
 def test_monthly_rows_are_refused_and_the_advice_works():
     years = annual()
     rows = interim(years, [1] * 12)
-    with pytest.raises(InputError, match="set quarters=last"):
+    with pytest.raises(InputError, match=r"row 1 .*row 2 .*quarters=last"):
         cleaned(rows)
     assert_same(cleaned(rows, quarters="last"), years)
     assert assumed(cleaned(rows, conflicts="last"), "conflicts=last", "quarters")

@@ -39,6 +39,7 @@ def test_case(call, monkeypatch, clean, from_config, case):
     else:
         assert "table by table" not in done.printed  # so the config reads it as detection does
         found, right = from_config(done.printed).panel, clean(plain).panel
+        assert len(right)
         pd.testing.assert_frame_equal(found[FIGURES], right[FIGURES], rtol=1e-4)
 
 

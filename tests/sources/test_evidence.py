@@ -1,6 +1,7 @@
 """What a file says of its dates, blocks, units, currencies and items is honoured or refused."""
 
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -49,7 +50,7 @@ def test_excels_day_counts_would_be_in_the_future_from_any_other_origin(read, st
 def test_day_counts_beside_years_are_left_unread_and_the_user_is_told(clean, statements):
     found = clean(counted(statements, "sas", "-12-31").assign(year=statements["year"]))
     assert found.panel["year"].tolist() == statements["year"].tolist()
-    assert "date_origin=r. Until then only the year is used" in found.assumed[0]
+    assert "date_origin=r" in found.assumed[0]
 
 
 def test_other_day_counts_need_their_origin(read, statements):
@@ -63,7 +64,7 @@ def test_other_day_counts_need_their_origin(read, statements):
 
 @pytest.mark.parametrize("typo", [20017, 42015])
 def test_a_long_number_among_years_is_no_date(read, statements, typo):
-    with pytest.raises(InputError, match=f"row 24, column 'year': '{typo}' is not a year"):
+    with pytest.raises(InputError, match=f"row 24, column 'year'.*'{typo}'"):
         read(statements.assign(year=[*statements["year"][:-1], typo]))
 
 
@@ -102,10 +103,10 @@ FIRST = (
     ],
 )
 def test_only_a_blocks_own_header_moves_its_dates(read, saved, between, years):
-    live = read(saved(f"{FIRST}{between}cfo,10,20,30\ncfi,-1,-1,-1\n")).kept_rows
-    assert sorted(live["year"]) == years
+    kept = read(saved(f"{FIRST}{between}cfo,10,20,30\ncfi,-1,-1,-1\n")).kept_rows
+    assert sorted(kept["year"]) == years
     first = 2019 if len(years) == 3 else 2018 if years[0] == 2019 else 2020
-    assert live["cfo"].tolist() == [10 * (year - first + 1) for year in live["year"]]
+    assert kept["cfo"].tolist() == [10 * (year - first + 1) for year in kept["year"]]
 
 
 @pytest.mark.parametrize("label", ["Cash flows", ""])
@@ -117,24 +118,19 @@ def test_many_years_in_a_row_head_a_block_without_a_gap(read, saved, label):
 
 def test_a_block_for_each_firm_is_told_how_to_reshape(read, saved):
     block = f"{FIRST}cfi,1,1,1\ncfo,1,2,"
-    with pytest.raises(InputError, match="block for each firm or item, save each as a file"):
+    with pytest.raises(InputError, match=r"A\.csv.*block"):
         read(saved(f"A\n{block}3\n\nB\n{block}4\n"))
 
 
 def test_a_short_block_above_a_long_one(read, saved):
     years, ones = ",".join(map(str, range(2012, 2022))), ",1" * 10
-    assert read(saved(f"{FIRST}\nItem,{years}\ncfo{ones}\ncfi{ones}\n")).kept_rows[
-        "sga"
-    ].tolist() == [
-        1,
-        2,
-        3,
-    ]
+    kept = read(saved(f"{FIRST}\nItem,{years}\ncfo{ones}\ncfi{ones}\n")).kept_rows
+    assert kept["sga"].tolist() == [1, 2, 3]
 
 
 def test_a_short_row_is_refused_only_if_it_is_read(read, saved):
     assert len(read(saved(f"{FIRST}x,1\ny,1,2,3,4\ncfo,1,2,3\ncfi,1,2,3\n")).kept_rows) == 3
-    with pytest.raises(InputError, match="line 7: 3 cells, but the header has 4"):
+    with pytest.raises(InputError, match=r"A\.csv, line 7.*3 cells.*4"):
         read(saved(f"{FIRST}cfo,1,2\ncfi,1,2,3\n"))
 
 
@@ -192,19 +188,20 @@ def test_a_unit_in_a_columns_title(read, figures, statements):
 @pytest.mark.parametrize(
     ("heading", "units", "said"),
     [
-        ("", ["3", "6"], "names the units"),
-        ("", ["Thousands", ""], "only some rows are in thousands"),
-        ("Cash in thousands; the rest in millions\n", ["", ""], "headed millions and thousands"),
+        ("", ["3", "6"], "'3'.*'6'"),
+        ("", ["Thousands", ""], "some.*thousands"),
+        ("Cash in thousands; the rest in millions\n", ["", ""], "millions.*thousands"),
     ],
 )
 def test_units_that_are_unclear_are_said_to_be_assumed(saved, statements, heading, units, said):
     rows = statements.assign(Denomination=[units[0]] * 8 + [units[1]] * 16)
     declaration = Declaration(settings := SourceSettings())
     read_source(saved(heading + rows.to_csv(index=False)), settings, declaration)
-    assert [said in sentence for sentence in declaration.assumed()] == [True]
+    (assumption,) = declaration.assumed()
+    assert re.search(rf"A\.csv.*{said}.*scale", assumption)
 
 
-@pytest.mark.parametrize(("other", "said"), [("MIL", "'MIL' is not a known"), ("EUR m", "currenc")])
+@pytest.mark.parametrize(("other", "said"), [("MIL", "'MIL'.*known"), ("EUR m", "currenc")])
 def test_units_that_cannot_be_converted_are_refused(read, statements, other, said):
     rows = statements.assign(unit=[other] * 8 + ["USD m"] * 16)
     with pytest.raises(InputError, match=f"{said}.*keep.COLUMN=VALUE"):
@@ -236,15 +233,15 @@ def test_caps_in_another_currency_and_the_advice_on_them(clean, statements):
 
 def test_a_close_beside_an_adjusted_one_is_plain(side, statements):
     prices = statements[["firm", "year"]].assign(Close=5, Dividends=0)
-    assert "adjusted for dividends" in side(prices, "market_caps").notes[0]
+    assert "dividends" in side(prices, "market_caps").notes[0]
     assert not side(prices.assign(**{"Adj Close": 4}), "market_caps").notes
 
 
 def test_a_zero_that_may_be_missing_gets_a_remark(clean, statements):
     statements.loc[[0, *range(8, 16)], "cash"] = 0
     reasons = clean(statements).log["reason"]
-    assert reasons[0].startswith("cash is zero, unlike in other years")
-    assert reasons[8].startswith("cash is zero in every year")
+    assert re.search("cash.*zero.*other years", reasons[0])
+    assert re.search("cash.*zero.*every year", reasons[8])
     assert (reasons != "").sum() == 9
 
 
@@ -260,7 +257,7 @@ def test_an_id_that_lost_its_leading_zeros_is_the_same_firm(read, statements):
 
 def test_nested_json_is_told_how_to_reshape(read, saved):
     nested = {"Financials": {"Cash_Flow": {"2020": {"cfo": 1}, "2021": {"cfo": 2}}}}
-    with pytest.raises(InputError, match="Save it as CSV, or as a list of flat records") as refusal:
+    with pytest.raises(InputError, match=r"A\.json.*CSV") as refusal:
         read(path := saved(json.dumps(nested), "A.json"))
     assert len(str(refusal.value).replace(str(path), "")) < 200
 
@@ -284,7 +281,7 @@ def test_a_file_without_ids_may_restate_a_few_years(read, statements, restated, 
     if is_one_firm:
         assert read(rows).rows["firm"].nunique() == 1
     else:
-        with pytest.raises(InputError, match="missing columns: firm"):
+        with pytest.raises(InputError, match=r"missing.*columns\.firm"):
             read(rows)
 
 

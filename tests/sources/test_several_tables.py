@@ -1,6 +1,7 @@
 """What is joined, summed, logged or refused when a source is more than one plain table."""
 
 import json
+import re
 import zipfile
 
 import pandas as pd
@@ -54,7 +55,7 @@ def test_a_conflict_survives_the_join(clean, statements, folder):
 
 def test_tables_with_no_firm_in_common_are_refused(read, statements, folder):
     stocks = statements[STOCKS].assign(firm=statements["firm"] + "1")
-    with pytest.raises(InputError, match=r"no firm and period is in all.*NA \(.*NA1 \("):
+    with pytest.raises(InputError, match=r"NA \(flows.csv, line 2.*NA1 \(stocks.csv.*firm_from"):
         read(folder(flows=statements[FLOWS], stocks=stocks))
 
 
@@ -82,7 +83,7 @@ def test_a_series_of_caps_must_be_a_side_file(clean, statements, folder):
     months = [statements["year"].astype(str) + day for day in ("-06-30", "-09-30", "-12-31")]
     caps = pd.concat([statements[["firm", "market_cap"]].assign(date=each) for each in months])
     source = folder(caps=caps, years=statements.drop(columns="market_cap"))
-    with pytest.raises(InputError, match="setting market_caps"):
+    with pytest.raises(InputError, match=r"caps\.csv.*market_caps="):
         clean(source)
     assert len(clean(source, market_caps=source / "caps.csv").log) == 24
 
@@ -91,7 +92,7 @@ def test_a_file_for_each_year(read, side, figures, statements, folder):
     years = {f"screen_FY{y}": rows.drop(columns="year") for y, rows in statements.groupby("year")}
     found = read(source := folder(**years))
     assert figures(found) == figures(statements)
-    assert "stands for the year in its name: 2010, 2011" in found.notes[0]
+    assert "2010, 2011" in found.notes[0]
     caps = ["market_cap"]
     assert figures(side(source, "market_caps"), caps) == figures(statements, caps)
     assert figures(side(source, "members"), []) == figures(statements, [])
@@ -106,7 +107,7 @@ def test_names_that_do_not_tell_the_years_apart(read, statements, folder, names)
 def test_a_file_of_shares_is_a_part_of_the_source(clean, read, figures, statements, folder):
     priced = statements.assign(price=statements["market_cap"] / 8).drop(columns="market_cap")
     source = folder(priced=priced, shares=statements[["firm", "year"]].assign(shares=8))
-    with pytest.raises(InputError, match="as a part of the source"):
+    with pytest.raises(InputError, match=r"shares\.csv.*missing.*part of the source"):
         clean(source / "priced.csv", market_caps=source / "shares.csv")
     assert figures(read(source)) == figures(statements)
 
@@ -130,10 +131,8 @@ def test_quarters_make_fiscal_years_only_when_all_four_are_there(read, figures, 
     assert dropped(read(quarterly.drop(1))) == {"the year lacks a quarter": 4}
     twice = pd.concat([quarterly, quarterly.head(1).assign(cfo=11)])
     assert dropped(read(twice))["the year has a quarter twice"] == 5
-    assert read(quarterly.assign(cfo=[None, *[10] * 8])).kept_rows["cfo"].isna().tolist() == [
-        True,
-        False,
-    ]
+    with_a_gap = read(quarterly.assign(cfo=[None, *[10] * 8])).kept_rows
+    assert with_a_gap["cfo"].isna().tolist() == [True, False]
 
 
 def test_the_user_says_which_flows_run_from_the_start_of_the_year(read, quarterly):
@@ -169,8 +168,8 @@ def test_a_bad_file_among_good_ones_is_logged_but_a_named_one_is_refused(read, s
     (source / "bad.json").write_text('[{"firm": ')
     found = read(source)
     assert dropped(found) == {"unreadable file": 1}
-    assert any("bad.json: not valid JSON" in note for note in found.notes)
-    with pytest.raises(InputError, match=r"bad\.json: not valid JSON"):
+    assert any(re.search(r"bad\.json.*JSON", note) for note in found.notes)
+    with pytest.raises(InputError, match=r"bad\.json.*JSON"):
         read([source / "good.csv", source / "bad.json"])
 
 
@@ -188,7 +187,7 @@ def test_many_unreadable_files_get_one_short_message(read, tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        ("ALDR,2012,504,7\nALDR,2013,480,8\n", "no row of column names"),
+        ("ALDR,2012,504,7\nALDR,2013,480,8\n", "column names"),
         (",Umsatz,Kasse\nALDR,504,7\nALDR,480,8\n", "Umsatz, Kasse"),
         (",2012,2013\nUmsatz,504,7\nKasse,480,8\n", "dates across.*Umsatz, Kasse"),
         (",2012,2013\nUmsatz,504,7\nCash,480,8\n", "cfo; cfi.*dates across.*Umsatz, Cash"),
@@ -208,7 +207,7 @@ def test_an_unknown_column_of_ids_is_not_taken_for_one_firm(read, statements):
 
 def test_two_figures_for_one_item_are_refused(read, statements):
     long = statements.drop(columns=["name", "sector"]).melt(["firm", "year"])
-    with pytest.raises(InputError, match=r"rows 1 and 169: two figures for 'cfo' of NA 2010"):
+    with pytest.raises(InputError, match=r"rows 1 and 169.*'cfo'.*NA 2010"):
         read(pd.concat([long, long.head(1).assign(value=1)]))
 
 
@@ -228,7 +227,7 @@ def test_the_limit_on_decompression_covers_the_whole_source(read, tmp_path, monk
     for number in range(3):
         with zipfile.ZipFile(tmp_path / f"{number}.zip", "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("a.csv", b"\0" * 600_000)
-    with pytest.raises(InputError, match="too large when decompressed"):
+    with pytest.raises(InputError, match="decompressed"):
         read(tmp_path)
 
 
@@ -237,5 +236,5 @@ def test_nesting_is_limited(read, statements, tmp_path):
     (path := tmp_path / "deep.json").write_text('{"a":' * 190 + rows + "}" * 190)
     assert len(read(path).rows) == 24
     path.write_text("[" * 100_000)
-    with pytest.raises(InputError, match="nested too deeply"):
+    with pytest.raises(InputError, match=r"deep\.json.*nested"):
         read(path)
