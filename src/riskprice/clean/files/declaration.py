@@ -28,14 +28,14 @@ class Declaration:
     file: File | None = None  # what the user wrote under that setting
     # The values detected for each key, which may differ from table to table. None stands for a
     # way of reading that no setting can express.
-    found: dict[str, list[Any]] = field(default_factory=dict)
+    detected: dict[str, list[Any]] = field(default_factory=dict)
     comments: dict[str, str] = field(default_factory=dict)  # for `inspect` to print beside a key
     assumptions: list[str] = field(default_factory=list)  # guesses that bear on the results
-    gaps: dict[str, str] = field(default_factory=dict)  # keys the user must set, and what they take
+    needed: dict[str, str] = field(default_factory=dict)  # keys still to set, and what they take
 
     def detect(self, key: str, value: Any, comment: str = "") -> None:
         """Record a value that was detected from the file."""
-        values = self.found.setdefault(key, [])
+        values = self.detected.setdefault(key, [])
         if value not in values:
             values.append(value)
         if comment:
@@ -43,7 +43,7 @@ class Declaration:
 
     def assume(self, key: str, value: Any, sentence: str) -> None:
         """Record a value that the file does not prove, with a sentence on how to change it."""
-        self.gaps.pop(key, None)
+        self.needed.pop(key, None)
         self.detect(key, value)
         self.comments[key] = f"assumed: {sentence}"
         if sentence not in self.assumptions:
@@ -59,7 +59,7 @@ class Declaration:
 
     def ask(self, key: str, problem: str, *options: str) -> InputError:
         """Record that the user must set `key` to one of `options`, and build the error to raise."""
-        self.gaps[key] = " or ".join(options)
+        self.needed[key] = " or ".join(options)
         choices = " or ".join(self.advice(key, option) for option in options)
         return InputError(f"{problem} Set {choices}.")
 
@@ -75,7 +75,7 @@ class Declaration:
         such as ``market_caps={path: caps.csv, decimal: comma}``.
         """
         if self.file is None:
-            return f"{key}={one_line(value) if isinstance(value, list) else value}"
+            return f"{key}={inline_yaml(value) if isinstance(value, list) else value}"
         path = "FRAME" if isinstance(self.file.path, Held) else self.file.path
         mapping = self.file.model_copy(update={"path": path}).model_dump(mode="json")
         section, _, name = key.partition(".")
@@ -83,10 +83,10 @@ class Declaration:
             mapping[section] = {**mapping.get(section, {}), name: value}
         else:
             mapping[section] = value
-        return f"{self.setting}={one_line(mapping)}"
+        return f"{self.setting}={inline_yaml(mapping)}"
 
 
-def one_line(value: Any) -> str:
+def inline_yaml(value: Any) -> str:
     """Write a value as YAML on one line."""
     # PyYAML ends a lone scalar with "...", so dump a list of one and take off its brackets.
     listed = yaml.safe_dump(

@@ -60,7 +60,7 @@ def clean_source(source: Source, settings: SourceSettings) -> CleanPanel:
         ledger, sides = load(source, settings, declarations)
         return _clean(ledger, sides, settings, declarations)
     except InputError as error:
-        if declarations["path"].found:
+        if declarations["path"].detected:
             _suggest_inspect(error, source)
         raise
 

@@ -98,15 +98,15 @@ def _list_file_entries(
 
 def _list_detected(declaration: Declaration, left_to_detection: Collection[str]) -> Entries:
     entries = {}
-    for key, values in declaration.found.items():
+    for key, values in declaration.detected.items():
         entry = _merge_detected_values(key, values, declaration.comments.get(key, ""))
         if key.partition(".")[0] in left_to_detection:
             entry = Entry(entry.value, entry.comment or "detected table by table", in_force=False)
         entries[key] = entry
-    if declaration.found.get("quarters") == ["last"]:  # which makes every flow a running total
+    if declaration.detected.get("quarters") == ["last"]:  # which makes every flow a running total
         entries.pop("year_to_date", None)
 
-    is_fully_read = "layout" in entries and not declaration.gaps
+    is_fully_read = "layout" in entries and not declaration.needed
     if is_fully_read:
         is_side_file = bool(declaration.setting)
         for key in ["date_order"] if is_side_file else DEFAULT_ENTRIES:
@@ -154,5 +154,5 @@ def _list_placeholders(declaration: Declaration) -> Entries:
     """List the keys without which the file cannot be read, each with the values that it takes."""
     return {
         key.replace("columns.date", "columns.period_end"): Entry(PLACEHOLDER, options)
-        for key, options in declaration.gaps.items()
+        for key, options in declaration.needed.items()
     }

@@ -15,7 +15,7 @@ The result looks like this::
 import textwrap
 from collections.abc import Iterable
 
-from riskprice.clean.files.declaration import one_line
+from riskprice.clean.files.declaration import inline_yaml
 from riskprice.clean.panel.config_entries import DatasetEntries, Entries, Entry
 from riskprice.settings.files import LONG_TABLE, Dialect
 from riskprice.settings.source import SourceSettings
@@ -39,7 +39,7 @@ HEADING_WIDTH = 98  # and two more for "# "
 
 def write_config(heading: str, name: str, dataset: DatasetEntries) -> str:
     """Write a config with one dataset, called `name`, below a comment with the `heading`."""
-    dataset_lines = [] if dataset.path is None else [f"path: {one_line(dataset.path)}"]
+    dataset_lines = [] if dataset.path is None else [f"path: {inline_yaml(dataset.path)}"]
     dataset_lines += _write_entries(dataset.source)
     for setting, entries in dataset.side_files.items():
         dataset_lines += [f"{setting}:", *_indent(_write_entries(entries))]
@@ -47,9 +47,9 @@ def write_config(heading: str, name: str, dataset: DatasetEntries) -> str:
     wrapped = textwrap.wrap(heading, HEADING_WIDTH, break_long_words=False, break_on_hyphens=False)
     lines = [
         *(f"# {line}" for line in wrapped),
-        f"dataset: {one_line(name)}",
+        f"dataset: {inline_yaml(name)}",
         "datasets:",
-        *_indent([f"{one_line(name)}:", *_indent(dataset_lines)]),
+        *_indent([f"{inline_yaml(name)}:", *_indent(dataset_lines)]),
     ]
     return "\n".join(lines) + "\n"
 
@@ -86,8 +86,8 @@ def _write_section(section: str, entries: Entries, comment: str) -> list[str]:
 def _write_line(key: str, entry: Entry) -> str:
     comment = _write_comment(entry.comment)
     if entry.in_force:
-        return f"{one_line(key)}: {one_line(entry.value)}{comment}"
-    shown = entry.value if isinstance(entry.value, str) else one_line(entry.value)
+        return f"{inline_yaml(key)}: {inline_yaml(entry.value)}{comment}"
+    shown = entry.value if isinstance(entry.value, str) else inline_yaml(entry.value)
     return f"# {key}: {' '.join(shown.split())}{comment}"
 
 

@@ -48,7 +48,7 @@ def inspect_source(source: str | list[str], settings: SourceSettings, name: str)
     try:
         cleaned = clean_declared(source, settings, declarations)
     except InputError as error:
-        if not declarations["path"].found:  # there is nothing to show, as for a missing file
+        if not declarations["path"].detected:  # there is nothing to show, as for a missing file
             raise
         return Inspection(make_config(f"This cannot be read yet. {error}"), error=error)
 

@@ -183,7 +183,7 @@ def _join(
         elif settings.market_caps:
             notes.append(f"{place}: this table of prices or caps gives way to market_caps.")
         else:
-            declaration.gaps["market_caps"] = (
+            declaration.needed["market_caps"] = (
                 "the file of prices or caps, or {path: FILE, sheet: NAME}"
             )
             raise InputError(

@@ -66,7 +66,7 @@ def missing_columns_error(
     declaration.comments["columns"] = description
     for column in missing:
         if column.field:
-            declaration.gaps[f"columns.{column.field}"] = "the name of its column, row or sheet"
+            declaration.needed[f"columns.{column.field}"] = "the name of its column, row or sheet"
 
     labels = [column.label for column in missing]
     if nearest_layout:  # a vendor's titles may hold commas

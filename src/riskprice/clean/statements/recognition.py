@@ -199,7 +199,7 @@ def _source_error(
 
     lacks_only_caps = [column.field for column in missing] == ["market_cap"]
     if lacks_only_caps and "market_cap" not in settings.columns:
-        declaration.gaps["market_caps"] = "a file of market caps, or of share prices"
+        declaration.needed["market_caps"] = "a file of market caps, or of share prices"
         problem = (
             f"{tables.name}: missing columns: market_cap. The rest fits the layout {layout_name}. "
             "Give market caps, or share prices if the statements have shares, in a file of their "
@@ -224,7 +224,7 @@ def _source_error(
 
 def _declare_long_table_keys(declaration: Declaration) -> None:
     """Have `riskprice inspect` offer the keys that a table with one row for each item needs."""
-    if "columns.firm" not in declaration.found:
+    if "columns.firm" not in declaration.detected:
         declaration.detect("columns.firm", None, "the column of ids")
     declaration.detect("columns.item", None, "in a long table, the column of items")
     declaration.detect("columns.value", None, "and that of their figures")

@@ -183,7 +183,7 @@ def _refuse_several_firms(table: Table, rows: pd.DataFrame) -> None:
     dated = rows[rows["drop_reason"] == ""].dropna(subset="year")
     is_repeat = dated.duplicated(["source", "year", "end", "months", "months_to_year_end", "form"])
     if rows["year"].isna().all() or is_repeat.mean() > REPEATED_PERIODS:
-        table.declaration.gaps["columns.firm"] = "the name of the column of ids"
+        table.declaration.needed["columns.firm"] = "the name of the column of ids"
         raise InputError(
             f"{table.name}: missing columns: firm. The file has: {some(table.header, 30)}. Name "
             f"the column of ids with {table.declaration.advice('columns.firm', 'NAME')}."
