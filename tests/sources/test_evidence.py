@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from riskprice import InputError
-from riskprice.clean.files.calendar import ending_months, ending_years, fiscal_years
+from riskprice.clean.files.calendar import compustat_years, ending_months, ending_years
 from riskprice.clean.files.dates import period_year
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.statements.reading import read_source
@@ -33,7 +33,7 @@ def test_a_52_week_year_counts_as_the_month_whose_end_is_near(year, month, offse
     day = pd.Timestamp(year, month, 1) + pd.offsets.MonthEnd() + pd.Timedelta(days=offset)
     days = pd.Series([day])
     assert ending_years(days)[0] == period_year(day.date()) == year
-    assert fiscal_years(days)[0] == (year if month >= 6 else year - 1)
+    assert compustat_years(days)[0] == (year if month >= 6 else year - 1)
     assert ending_months(days)[0] == 12 * year + month - 1
 
 

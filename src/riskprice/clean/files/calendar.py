@@ -4,7 +4,7 @@
 A month is numbered ``12 * year + month - 1``, so ``number // YEAR`` is its year, and
 ``number % YEAR`` runs from 0 for January to 11 for December.
 
-    day          ending_months   ending_years   fiscal_years
+    day          ending_months   ending_years   compustat_years
     2020-03-28   March 2020      2020           2019
     2021-01-02   December 2020   2020           2020
 """
@@ -26,7 +26,7 @@ def ending_years(days: Any) -> NDArray[np.float64]:
     return _month_numbers(days, days_earlier=OVERRUN) // YEAR
 
 
-def fiscal_years(days: Any) -> NDArray[np.float64]:
+def compustat_years(days: Any) -> NDArray[np.float64]:
     """Find Compustat's fyear: a period that ends in January to May counts to the year before."""
     return (_month_numbers(days, days_earlier=OVERRUN) - JUNE) // YEAR
 

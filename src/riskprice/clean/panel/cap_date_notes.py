@@ -6,7 +6,7 @@
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.files.calendar import ending_years, fiscal_years, year_ends
+from riskprice.clean.files.calendar import compustat_years, ending_years, year_ends
 from riskprice.clean.panel.ledger import Ledger
 from riskprice.wording import some
 
@@ -59,7 +59,7 @@ def _note_caps_that_may_be_a_year_off(ledger: Ledger, side: Ledger, picks: pd.Da
 
     only_one_is_dated = statement_is_dated != cap_is_dated
     days = picks["period_end"].fillna(picks["day"]).to_numpy()
-    is_january_to_may = fiscal_years(days) < ending_years(days)
+    is_january_to_may = compustat_years(days) < ending_years(days)
     undated_has_fyear = np.where(statement_is_dated, caps_have_fyear, statements_have_fyear)
     is_doubtful = only_one_is_dated & is_january_to_may & ~undated_has_fyear & ~picks["is_frequent"]
     neither_is_dated = ~statement_is_dated & ~cap_is_dated

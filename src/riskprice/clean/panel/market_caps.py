@@ -27,7 +27,7 @@ Two later steps may still change a cap: `companies` merges ids that have the sam
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.files.calendar import OVERRUN, fiscal_years, year_ends
+from riskprice.clean.files.calendar import OVERRUN, compustat_years, year_ends
 from riskprice.clean.panel.cap_date_notes import note_cap_dates
 from riskprice.clean.panel.currencies import drop_foreign_side_rows
 from riskprice.clean.panel.duplicates import SUMMED_CLASSES, drop_repeats, refuse_conflicts
@@ -142,7 +142,7 @@ def _pick_by_date_or_year(
 
 
 def _convert_to_fyear(years: pd.Series, days: pd.Series) -> pd.Series:
-    return years.mask(days.notna(), fiscal_years(days.to_numpy()))
+    return years.mask(days.notna(), compustat_years(days.to_numpy()))
 
 
 def _pick_days(periods: pd.DataFrame, quotes: pd.DataFrame, cap_date: str) -> pd.DataFrame:
