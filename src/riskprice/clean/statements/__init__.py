@@ -1,7 +1,7 @@
 """Turn a source's tables into one row of amounts for each firm and fiscal year.
 
 In come the tables of `clean.files`, under a vendor's column names. They may be quarterly, in
-several units, and in a file for each statement or firm:
+several units, and in a file for each statement or firm. With two amounts shown:
 
     cash_flow.csv                          balance_sheet.csv
     Symbol  Date        Period  OCF        Symbol  Date        Total Liabilities

@@ -5,7 +5,8 @@ There are four steps, in this order. A row's *label* is a year that the table it
 1. `add_years_from_names`. Files that hold no dates, such as screen_2019.csv and screen_2020.csv,
    get a column of years from their names.
 2. `assign_years`. Every row takes its label, or else the year in which its period ends.
-   For an annual statement that is usually all.
+   For an annual statement that is usually all. (`period_columns` parses the cells beforehand: it
+   takes FY2020 and 2019-20 for the label 2020.)
 3. `place_in_fiscal_years`. A quarter or a half takes the year of which it is a part. That year's
    end is known from the first of these that applies:
 
@@ -14,10 +15,12 @@ There are four steps, in this order. A row's *label* is a year that the table it
    c. the row's label: the year ends with the last row that has the same label;
    d. the calendar: the year ends in its last quarter, or its second half.
 
-   The row keeps its label, except in case b, where the label may be a calendar year. It then takes
-   the label of its year's last row. Failing a label, it takes the year in which that year ends.
+   The row keeps its label, unless it has no number and its firm's month is known: the label may
+   then be a calendar year. Such a row, or one without a label, takes the label of its year's last
+   row, or else the calendar year in which its fiscal year ends.
 4. `relabel_by_ending_year`. In a layout with `own_years`, where each firm labels years in its own
-   way, labels give way to the year in which the period ends. This follows the summing and joining.
+   way, labels give way to the year in which the period ends. This follows the summing and joining,
+   and is skipped if the user names the column of years.
 
 For example, a firm's year ends in June, and its quarters have neither labels nor numbers. Its cash
 flow is a running total that starts afresh after June, so case b applies:
