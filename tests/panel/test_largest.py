@@ -34,7 +34,7 @@ def test_a_dead_firm_enters_and_leaves(clean):
     cleaned = clean(rows, largest=2)
     assert counted(cleaned) == ["AB", "AD", "AD", "AB", "AB"]
     assert len(cleaned.panel) == len(rows)
-    assert (cleaned.log["reason"] == "not among the largest that year").sum() == 4
+    assert cleaned.log["reason"].str.contains("largest").sum() == 4
 
 
 @pytest.mark.parametrize("fault", [{"sector": "Financials"}, {"state_variable": -1.0}])
@@ -42,7 +42,7 @@ def test_a_firm_that_is_dropped_keeps_its_place(clean, fault):
     rows = firms(A=[900] * 3, B=[800] * 3, C=[700] * 3)
     rows.loc[rows["firm"] == "A", list(fault)] = list(fault.values())
     assert counted(clean(rows, largest=2)) == ["B"] * 3
-    with pytest.raises(InputError, match="no firm counts in any year with largest=1"):
+    with pytest.raises(InputError, match=r"no firm.*largest=1"):
         clean(rows, largest=1)
 
 

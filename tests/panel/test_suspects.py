@@ -42,6 +42,7 @@ def test_a_slip_in_some_years_is_named_and_can_be_dropped(clean, seed, field, fa
     else:
         rows.loc[slipped, field] *= factor
     cleaned, wrong = clean(rows), keys(rows.loc[slipped])
+    assert wrong
     assert wrong <= keys(cleaned.suspects[cleaned.suspects["field"] == field])
     assert len(keys(cleaned.suspects)) <= len(wrong) + 1  # and the year of the jump back
     assert keys(cleaned.suspects.head(1)) <= wrong
@@ -59,6 +60,7 @@ def test_a_slip_in_most_years_is_not_blamed_on_the_others(clean, seed, factor, e
     rows.loc[slipped, "market_cap"] *= factor
     found = clean(rows).suspects
     blamed = found[found["reason"].str.contains("out of line")]
+    assert len(slipped) > 0
     assert keys(blamed) <= keys(rows.loc[slipped]) <= keys(found)
 
 

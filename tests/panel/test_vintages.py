@@ -1,3 +1,5 @@
+"""Cleaning in real time: a year's vintage depends on no later row."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -75,5 +77,5 @@ def test_years_before_any_sector_is_known_have_a_vintage(statements):
 
 
 def test_a_fault_of_the_whole_source_is_not_skipped(statements):
-    with pytest.raises(InputError, match="another unit"):
+    with pytest.raises(InputError, match=r"unit.*scale.market_cap"):
         vintages(statements.assign(market_cap=statements["market_cap"] * 1e3))

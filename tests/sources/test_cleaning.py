@@ -40,7 +40,7 @@ def test_years_of_net_inflow(clean, statements):
 
 def test_a_trend_that_runs_away_is_reported(clean, statements):
     rows = statements.head(8).assign(cfi=[-1, -10, -100, -900, -1000, -1000, -1000, -1000])
-    assert any("far from actual spending" in n and "2017" in n for n in clean(rows).notes)
+    assert any("NA in 2017" in note and "smoothing=" in note for note in clean(rows).notes)
     assert not clean(statements).notes
 
 
@@ -48,8 +48,9 @@ def test_missing_interest_and_cash_count_as_zero_and_are_reported(clean, stateme
     statements.loc[1, ["interest", "cash"]] = None
     cleaned = clean(statements)
     assert cleaned.panel.loc[1, ["coupon_rate", "cash"]].tolist() == [0, 0]
-    said = "missing interest counted as zero; missing cash counted as zero"
-    assert reasons(cleaned, "NA")[2011] == said
+    on_interest, on_cash = reasons(cleaned, "NA")[2011].split("; ")
+    assert {"interest", "zero"} <= set(on_interest.split())
+    assert {"cash", "zero"} <= set(on_cash.split())
 
 
 @pytest.mark.parametrize("gap", [None, 0])
@@ -98,7 +99,7 @@ def test_repeats_are_dropped_and_conflicts_refused(clean, statements):
 @pytest.mark.parametrize("factor", [1e-6, 1e-3, 1e3, 1e6])
 def test_market_caps_in_another_unit(clean, statements, factor):
     slipped = statements.assign(market_cap=statements["market_cap"] * factor)
-    with pytest.raises(InputError, match="another unit") as refusal:
+    with pytest.raises(InputError, match="unit") as refusal:
         clean(slipped)
     assert f"scale.market_cap={1 / factor:g} " in str(refusal.value)
     mended = clean(slipped, scale={"market_cap": 1 / factor})
@@ -132,7 +133,7 @@ def test_the_log_accounts_for_every_row(clean, statements, faults):
     cleaned = clean(rows)
     kept = cleaned.log["action"] == "kept"
     assert cleaned.log[["firm", "year"]].to_numpy().tolist() == rows.iloc[:, :2].to_numpy().tolist()
-    assert kept.sum() == len(cleaned.panel)
+    assert kept.sum() == len(cleaned.panel) >= 8  # the third firm has no fault
     assert (cleaned.log["reason"][~kept] != "").all()
     assert cleaned.panel.notna().all(axis=None)
     assert (cleaned.panel.groupby("firm")["year"].diff().dropna() == 1).all()
@@ -141,9 +142,9 @@ def test_the_log_accounts_for_every_row(clean, statements, faults):
 @pytest.mark.parametrize(
     ("sga", "expected", "remark"),
     [
-        ([0] * 8, [0] * 8, "no SG&A in any year"),
-        ([-9] * 8, [9] * 8, "SG&A is negative and never positive"),
-        ([-9] + [None] * 7, [0] * 8, "SG&A is negative or missing in every year"),
+        ([0] * 8, [0] * 8, "no SG&A"),
+        ([-9] * 8, [9] * 8, "reversed"),
+        ([-9] + [None] * 7, [0] * 8, "negative or missing"),
         ([-9e4] + [9] * 7, [9] * 7, "negative sga"),
     ],
 )
@@ -152,9 +153,11 @@ def test_what_is_said_of_sga_is_true(clean, statements, sga, expected, remark):
     cleaned, rows = clean(statements), statements[8 - len(expected) : 8]
     found = cleaned.panel["state_variable"][: len(rows)] - (rows["cfo"] + rows["interest"]).array
     np.testing.assert_allclose(found, expected, atol=1e-9)
-    assert reasons(cleaned, "NA")[2010].startswith(remark)
+    assert remark in reasons(cleaned, "NA")[2010]
 
 
 def test_the_columns_that_were_read_are_named(clean, statements):
     cleaned = clean(statements.rename(columns={"cfo": "Operating Cash Flow"}))
-    assert cleaned.notes == ("Columns read: cfo = Operating Cash Flow.",)
+    (note,) = cleaned.notes
+    assert "cfo = Operating Cash Flow" in note
+    assert "cfi" not in note

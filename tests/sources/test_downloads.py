@@ -37,14 +37,14 @@ def test_the_panel_is_downloaded_once(server):
 @pytest.mark.parametrize(
     ("answer", "cause"),
     [
-        ((200, b"something else", {}), "wrong SHA-256"),
-        ((200, CONTENT[:5], {"Content-Length": "25"}), "download failed"),
-        ((404, b"", {}), "download failed"),
+        ((200, b"something else", {}), "SHA-256"),
+        ((200, CONTENT[:5], {"Content-Length": "25"}), "failed"),
+        ((404, b"", {}), "failed"),
     ],
 )
 def test_a_bad_download_leaves_no_file(server, answer, cause):
     server.answers["/panel"] = [answer]
-    with pytest.raises(thesis.Unavailable, match=f"{cause}.*To get it"):
+    with pytest.raises(thesis.Unavailable, match=f"(?s)(?=.*{cause})(?=.*{thesis.NAME})"):
         thesis.thesis_panel()
     assert not [path for path in Path().rglob("*") if path.is_file()]
 
@@ -56,7 +56,7 @@ def test_data_comes_before_the_shared_folder_and_is_checked(server, monkeypatch)
         path.write_bytes(CONTENT)
         assert thesis.thesis_panel() == path
     path.write_bytes(b"edited")
-    with pytest.raises(InputError, match="not the thesis's panel"):
+    with pytest.raises(InputError, match=f"data.{thesis.NAME}"):
         thesis.thesis_panel()
     assert not server.requests
 
@@ -94,7 +94,7 @@ def test_a_refusal_is_waited_out(fetch, server):
 
 def test_an_error_page_is_not_cached(fetch, server):
     server.answers[FACTS(1)][:0] = [(200, b"<html>Down for maintenance", {})] * 3
-    with pytest.raises(InputError, match=r"3 tries.*web page.*resume"):
+    with pytest.raises(InputError, match=f"{FACTS(1)}.*3 tries.*HTML"):
         fetch("AAA")
     fetch("AAA")
     assert Path("out", "companyfacts.zip").exists()
@@ -110,7 +110,7 @@ def test_an_error_page_is_not_cached(fetch, server):
 )
 def test_a_block_stops_the_download_at_once_and_it_resumes(fetch, server, answer):
     server.answers[FACTS(2)].insert(0, answer)
-    with pytest.raises(InputError, match=r"Wait ten minutes.*resume"):
+    with pytest.raises(InputError, match=f"{FACTS(2)}.*rate limit.*user_agent"):
         fetch("AAA", "BRK-B")
     assert [path for path, *_ in server.requests][-2:] == [SUBMISSIONS(1), FACTS(2)]
     server.requests.clear()
@@ -127,7 +127,7 @@ def test_ciks_are_fetched_and_an_unknown_ticker_stops_no_other(fetch, server, co
     assert "XXX, YYY" in notes[0]
 
 
-@pytest.mark.parametrize(("firms", "cause"), [(["XXX", "YYY"], "XXX, YYY"), (["99"], "none of")])
+@pytest.mark.parametrize(("firms", "cause"), [(["XXX", "YYY"], "XXX, YYY"), (["99"], "facts.*99")])
 def test_no_firm_at_all_is_an_error(fetch, firms, cause):
     with pytest.raises(InputError, match=cause):
         fetch(*firms)
@@ -135,7 +135,7 @@ def test_no_firm_at_all_is_an_error(fetch, firms, cause):
 
 @pytest.mark.parametrize("name", ["Łukasz", "王", "A\nB"])
 def test_the_user_agent_is_checked_before_any_request(server, name):
-    with pytest.raises(InputError, match="user_agent: the character"):
+    with pytest.raises(InputError, match=r"user_agent.*character"):
         download.download_company_facts(["AAA"], f"{name} a@example.org", Path("z"), server.address)
     assert not server.requests
 
@@ -146,7 +146,7 @@ def test_a_bad_proxy_address_is_named_as_such(fetch, server, monkeypatch, proxy)
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("http_proxy", proxy)
     for attempt in (thesis.thesis_panel, lambda: fetch("AAA")):
-        with pytest.raises(InputError, match="proxy settings") as caught:
+        with pytest.raises(InputError, match="proxy") as caught:
             attempt()
         assert "SHA-256" not in str(caught.value)
     assert not server.requests

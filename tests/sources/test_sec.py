@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from riskprice import InputError
+from riskprice.clean.panel.cleaning import clean_source
 from riskprice.clean.sec.bulk_files import is_sec_source
 from riskprice.clean.sec.reader import read_company_facts
 from riskprice.settings.source import SourceSettings
@@ -79,7 +80,7 @@ def test_the_users_market_caps_replace_the_proxy(read, tmp_path):
 
 
 def test_bad_files_say_what_is_wrong_and_stop_no_others(clean, company_facts, real_data, tmp_path):
-    causes = {"ifrs-filer.json": "IFRS", "rate-limit-page.json": "rate-limit page"}
+    causes = {"ifrs-filer.json": "IFRS", "rate-limit-page.json": "HTML"}
     for name, cause in causes.items():
         with pytest.raises(InputError, match=f"{name}.*{cause}"):
             clean(shutil.copy(real_data(f"sec/odd/{name}"), tmp_path))
@@ -95,26 +96,30 @@ def test_bad_files_say_what_is_wrong_and_stop_no_others(clean, company_facts, re
     }
 
 
-def test_real_filings_agree_with_the_thesis_vendor(clean, real_data, tmp_path):
+@pytest.fixture(scope="module")
+def real_filings(real_data):
+    return clean_source(real_data("sec/companyfacts.zip"), SourceSettings())
+
+
+def test_real_filings_agree_with_the_thesis_vendor(real_filings, clean, real_data, tmp_path):
     # The thesis's own market caps, so that no year is lost for want of a public float.
     theirs = clean(real_data("thesis/cashflow_data.csv")).panel
     theirs["firm"] = theirs["firm"].str.partition(".")[0]
     theirs = theirs.query("firm in ['AAPL', 'AMD', 'APH', 'CL', 'NVDA', 'PG', 'WMT']")
     theirs.to_csv(caps := tmp_path / "caps.csv")
-    for settings in ({}, {"market_caps": caps}):
-        ours = clean(real_data("sec/companyfacts.zip"), **settings).panel
+    with_caps = clean(real_data("sec/companyfacts.zip"), market_caps=caps)
+    for ours in (real_filings.panel, with_caps.panel):
         both = ours.merge(theirs, on=["firm", "year"])
         close = (both["state_variable_x"] / both["state_variable_y"] - 1).abs() <= 0.02
         assert (both["firm"].nunique(), len(both) >= 55) == (7, True)
         assert close.mean() >= 0.88
 
 
-def test_real_filings_have_tickers_sectors_and_no_absurd_float(clean, real_data):
-    cleaned = clean(real_data("sec/companyfacts.zip"))
-    panel = cleaned.panel.set_index(["firm", "year"])
+def test_real_filings_have_tickers_sectors_and_no_absurd_float(real_filings):
+    panel = real_filings.panel.set_index(["firm", "year"])
     assert panel.at[("AAPL", 2024), "sector"] == "Manufacturing"
     assert panel["market_cap"].min() > 1000
-    assert cleaned.log.query("firm == 'GOOGL' and year == 2015")["reason"].item().endswith("absurd")
+    assert "absurd" in real_filings.log.query("firm == 'GOOGL' and year == 2015")["reason"].item()
 
 
 @pytest.mark.parametrize("ticker", ["GOOG", "GOOGL"])
@@ -167,10 +172,10 @@ def test_a_document_saved_in_another_encoding_is_read(company_facts, tmp_path, e
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"end": "31/12/2016"}, r"a fact of NetCash\w+ is malformed.*\[6\]\.end"),
-        ({"val": "n/a"}, r"a fact of NetCash\w+ is malformed.*\[6\]\.val"),
-        ({"val": None}, "2016-12-31, filed on 2016-01-01, is not a number"),
-        ({"start": None}, "2016-12-31 has no start"),
+        ({"end": "31/12/2016"}, r"NetCash\w+.*\[6\]\.end"),
+        ({"val": "n/a"}, r"NetCash\w+.*\[6\]\.val"),
+        ({"val": None}, "2016-12-31.*2016-01-01.*number"),
+        ({"start": None}, "2016-12-31.*start"),
     ],
 )
 def test_a_malformed_fact_is_named(read, change, cause):

@@ -123,7 +123,7 @@ def test_a_refresh_fetches_each_document_once_even_if_it_is_cut_off(server, mark
     assert fetch(server) == [1, 2, 3, 4]
     cache.begin_refresh()
     server.answers[FACTS(6)].insert(0, (403, b"", {}))
-    with pytest.raises(InputError, match="Wait ten minutes"):
+    with pytest.raises(InputError, match=f"{FACTS(6)}.*rate limit"):
         fetch(server)
     assert FACTS(1) in asked(server)
     cache.begin_refresh()
@@ -135,7 +135,7 @@ def test_a_refresh_fetches_each_document_once_even_if_it_is_cut_off(server, mark
 def test_a_finished_download_needs_no_network(server, market, monkeypatch):
     first = fetch(server)
     monkeypatch.setenv("RISKPRICE_OFFLINE", "1")
-    assert fetch(server) == first
+    assert fetch(server) == first == [1, 2, 3, 4]
     assert not server.requests
 
 
@@ -143,15 +143,15 @@ def test_progress_is_shown(server, market, monkeypatch, caplog):
     monkeypatch.setattr(progress, "FIRST", 0.0)
     with caplog.at_level(logging.INFO, "riskprice"):
         fetch(server)
-    assert "the facts of 4 filers" in caplog.text
-    assert "SEC company facts: 0 of 4" in caplog.text
+    assert "4 filers" in caplog.text
+    assert "0 of 4" in caplog.text
 
 
 def test_frames_that_are_all_absent_or_malformed_are_refused(server, market):
-    with pytest.raises(InputError, match="no frame of public floats"):
+    with pytest.raises(InputError, match=r"frame.*last_year"):
         fetch(server, last_year=2012)
     server.answers[FRAME("CY2013Q1I")] = [(200, b'{"message": "busy"}', {})]
-    with pytest.raises(InputError, match=r"CY2013Q1I.json: not a frame"):
+    with pytest.raises(InputError, match=r"CY2013Q1I.json: .*frame"):
         fetch(server)
 
 

@@ -259,5 +259,5 @@ def test_a_mended_float_is_logged_unless_caps_replace_it(company_facts, tmp_path
     floats = dict.fromkeys(YEARS, 1500) | {2017: 1.5}
     (path := tmp_path / "facts.json").write_bytes(company_facts(EntityPublicFloat=floats))
     remarks = read_company_facts(path, SourceSettings()).rows["remark"]
-    assert remarks[2] == "a public float of 1.5 is in the wrong unit; 1,500 is used"
+    assert {"float", "1.5", "1,500"} <= set(remarks[2].split())
     assert set(read_company_facts(path, SourceSettings(market_caps="c.csv")).rows["remark"]) == {""}
