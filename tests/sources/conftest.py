@@ -5,8 +5,8 @@ import pytest
 
 from riskprice import InputError
 from riskprice.clean.panel.cleaning import clean_source
-from riskprice.clean.statements.reading import read_source
 from riskprice.clean.statements.side_files import declare_side, read_side
+from riskprice.clean.statements.source import read_source
 from riskprice.messages import forwarded
 from riskprice.run.command import main
 from riskprice.settings.base import read_yaml

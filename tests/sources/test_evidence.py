@@ -12,7 +12,7 @@ from riskprice import InputError
 from riskprice.clean.files.calendar import compustat_years, ending_months, ending_years
 from riskprice.clean.files.dates import period_year
 from riskprice.clean.files.declaration import Declaration
-from riskprice.clean.statements.reading import read_source
+from riskprice.clean.statements.source import read_source
 from riskprice.settings.source import SourceSettings
 
 AMOUNTS = ["cfo", "cfi", "sga", "interest", "liabilities", "cash", "market_cap"]

@@ -46,7 +46,7 @@ from riskprice.clean.panel.suspects import find_suspects, suspect_notes
 from riskprice.clean.panel.unit_errors import check_units
 from riskprice.clean.panel.whole_years import keep_whole_years
 from riskprice.clean.statements.layouts import MARKET_FIELDS
-from riskprice.clean.statements.reading import Source
+from riskprice.clean.statements.source import Source
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.statements.layouts import MARKET_FIELDS
-from riskprice.clean.statements.reading import BUILT_IN_SOURCES
+from riskprice.clean.statements.source import BUILT_IN_SOURCES
 from riskprice.settings.files import Dialect, Reading
 from riskprice.settings.source import SourceSettings
 

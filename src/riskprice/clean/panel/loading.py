@@ -4,8 +4,8 @@ from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.panel.ledger import Ledger
 from riskprice.clean.panel.public_floats import is_mid_year
 from riskprice.clean.panel.whole_years import forget_stray_dates
-from riskprice.clean.statements.reading import Source, locate_source, read_source
 from riskprice.clean.statements.side_files import declare_side, read_side
+from riskprice.clean.statements.source import Source, locate_source, read_source
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 

@@ -19,7 +19,7 @@ from riskprice.clean.panel.cleaning import (
 from riskprice.clean.panel.ledger import Ledger, NothingLeft
 from riskprice.clean.panel.loading import SideFiles, declare, load
 from riskprice.clean.panel.suspects import find_suspects
-from riskprice.clean.statements.reading import Source
+from riskprice.clean.statements.source import Source
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 

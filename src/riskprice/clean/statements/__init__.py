@@ -16,7 +16,7 @@ used stays among them, with a `drop_reason`:
 
 The modules, in reading order:
 
-- `reading` is the way in, and `assembly` calls the steps below. `side_files` does the same for
+- `source` is the way in, and `assembly` calls the steps below. `side_files` does the same for
   market caps, prices, sectors and index members that are given apart.
 - `opening` reads a file as tables. `layouts` and `recognition` find which vendor's names their
   columns have, and `missing_columns` refuses a file that fits none.

@@ -27,9 +27,9 @@ from riskprice.clean.statements.missing_columns import (
     missing_columns_error,
 )
 from riskprice.clean.statements.opening import Contents, open_tables
-from riskprice.clean.statements.reading import locate_source
 from riskprice.clean.statements.recognition import choose_layout, is_dated
 from riskprice.clean.statements.record_building import build_records
+from riskprice.clean.statements.source import locate_source
 from riskprice.errors import InputError
 from riskprice.settings.files import LONG_TABLE, Dialect
 from riskprice.settings.source import SideFile, SourceSettings
