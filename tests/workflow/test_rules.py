@@ -8,15 +8,18 @@ from typing import get_type_hints
 import pandas as pd
 import pytest
 from snakemake.api import SnakemakeApi
+from snakemake.iocontainers import Wildcards
 from snakemake.settings.types import ResourceSettings
 
 import riskprice
+from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS
 from riskprice.exhibits.report.documents import write_report
 from riskprice.messages import LOG
 from riskprice.run.python.lookup import SETTING_FOR
 from riskprice.run.workflow.code_fingerprint import find_rule_files
 from riskprice.run.workflow.data_files import PURPOSES
+from riskprice.run.workflow.listed_settings import keep_listed
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup
 from riskprice.stages.signatures import find_stage, iterate_stages, outputs_of, publication_of
@@ -95,6 +98,33 @@ def test_an_estimate_has_the_tables_that_a_rule_publishes(rules, name):
         publication.tables, publication.per_spec
     )
     assert publication.part in (None, *SETTING_FOR)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"spec": "as_published", "rate": "ten_year", "growth": "survey"},
+        {"spec": "debiased", "growth": "estimated", "event_hazard": 0.01, "event_loss": 0.2},
+        {"volatility": "shrunk", "real_time": True, "rate": "thirty_year", "growth": "rate"},
+    ],
+)
+def test_a_rule_lists_every_setting_that_its_stage_reads(rules, settings):
+    panel = simulate_panel(1, size=0.1)
+    days = pd.date_range(f"{panel['year'].max() - 2}-01-31", periods=36, freq="ME")
+    prices = pd.MultiIndex.from_product([panel["firm"].unique(), days], names=["ticker", "date"])
+    prices = prices.to_frame(index=False).assign(close=10.0)
+    quick = {"bootstrap": {"replicates": 100}}
+    memory = riskprice.estimate(panel, prices=prices, **quick, **settings)._memory
+    assert len(memory.table("monthly"))
+
+    names = [name for name in STAGES if "study.choices(" in source_of(name)]
+    assert {"screen", "solve", "monthly", "bootstrap", "bands"} <= set(names)
+    wildcards = Wildcards(fromdict={"dataset": "simulated", "spec": "corrected"})
+    for name in names:
+        arguments = memory._gather_arguments(STAGES[name], "")
+        arguments["spec"] = keep_listed(arguments["spec"], rules[name].params.spec(wildcards), name)
+        made = STAGES[name](**arguments)
+        pd.testing.assert_frame_equal(made[0], memory.table(made._fields[0]))
 
 
 def test_an_estimate_gives_each_specification_its_own_table_of_credit():

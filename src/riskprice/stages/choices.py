@@ -1,4 +1,7 @@
-"""The index under other choices. `vintages` is given if one of those is in real time."""
+"""Estimate the index under other choices: one scenario at a time, and a whole grid of them.
+
+`vintages` is given only if one of those choices is in real time.
+"""
 
 from typing import Any, NamedTuple
 
@@ -33,6 +36,7 @@ def sensitivity(
     scenarios: dict[str, dict[str, Any]],
     vintages: pd.DataFrame | None = None,
 ) -> Sensitivity:
+    """Estimate the index under each scenario, which is a set of changes to `spec`."""
     table = run_scenarios(Variants(panel, lambda: vintages), spec, scenarios)
     warn(*map(Routine, table["note"].unique()))
     return Sensitivity(table)
@@ -49,7 +53,10 @@ def grid(
     chunk: tuple[int, int],
     vintages: pd.DataFrame | None = None,
 ) -> GridPaths:
-    """`chunk` is this job's number, and the count of the jobs that share the work."""
+    """Estimate the index under a share of the grid's combinations.
+
+    `chunk` is this job's number, and the count of the jobs that share the work.
+    """
     return GridPaths(run_grid(Variants(panel, lambda: vintages), spec, grid, *chunk))
 
 
@@ -71,13 +78,16 @@ def choices(
     draws: Bootstrap,
     vintages: pd.DataFrame | None = None,
 ) -> Choices:
+    """Summarise the grid, trace each correction, and test the filters on simulated firms."""
     variants = Variants(panel, lambda: vintages)
     paths = grid_paths.sort_values(["number", "year"], ignore_index=True)
-    sensible = list_combinations(grid).loc[list(build_specifications(variants, spec, grid))]
-    kept = measure_firms(panel[panel["firm"].isin(firm_years["firm"].unique())])
+    numbers_estimated = list(build_specifications(variants, spec, grid))
+    combinations = list_combinations(grid).loc[numbers_estimated]
+    is_kept = panel["firm"].isin(firm_years["firm"].unique())
+    kept_firms = measure_firms(panel[is_kept])
     return Choices(
-        specification_curve=summarise_curve(paths, sensible, conclusions),
+        specification_curve=summarise_curve(paths, combinations, conclusions),
         curve_paths=paths,
         corrections=trace_corrections(variants, spec),
-        model_firms=simulate_model_firms(panel, kept, draws.seed),
+        model_firms=simulate_model_firms(panel, kept_firms, draws.seed),
     )

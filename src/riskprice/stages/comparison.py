@@ -1,4 +1,4 @@
-"""The index beside itself in real time and without suspects, and beside another dataset's."""
+"""Compare the index with itself in real time, without suspect values, and on other data."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -29,17 +29,19 @@ class RealTime(NamedTuple):
 def real_time(
     panel: pd.DataFrame, vintages: pd.DataFrame, spec: Specification, debiased: Specification
 ) -> RealTime:
-    live, live_debiased = _studies(vintages, (spec, debiased), real_time=True)
-    hindsight, hindsight_debiased = _studies(panel, (spec, debiased), real_time=False)
-    shown = ["year", "firms", "mbar"]
-    table = hindsight.market[shown].merge(
-        live.market[shown], "outer", "year", suffixes=("_hindsight", "_real_time")
+    """Estimate the index from what was known in each year, and set it beside hindsight's."""
+    as_known, as_known_debiased = _estimate_each(vintages, (spec, debiased), real_time=True)
+    hindsight, hindsight_debiased = _estimate_each(panel, (spec, debiased), real_time=False)
+    columns = ["year", "firms", "mbar"]
+    table = hindsight.market[columns].merge(
+        as_known.market[columns], how="outer", on="year", suffixes=("_hindsight", "_real_time")
     )
-    differing = differing_verdicts(live.verdicts, hindsight.verdicts)
+    differing = differing_verdicts(as_known.verdicts, hindsight.verdicts)
     table["verdicts_differ"] = table["year"].map(differing)
-    for name, study in (("hindsight", hindsight_debiased), ("real_time", live_debiased)):
-        table[f"debiased_{name}"] = table["year"].map(study.market.set_index("year")["mbar"])
-    return RealTime(table, live.firm_years, live.market)
+    for name, estimated in (("hindsight", hindsight_debiased), ("real_time", as_known_debiased)):
+        index = estimated.market.set_index("year")["mbar"]
+        table[f"debiased_{name}"] = table["year"].map(index)
+    return RealTime(table, as_known.firm_years, as_known.market)
 
 
 class SuspectEffect(NamedTuple):
@@ -49,9 +51,13 @@ class SuspectEffect(NamedTuple):
 def suspect_effect(
     panel: pd.DataFrame, panel_without_suspects: pd.DataFrame, spec: Specification
 ) -> SuspectEffect:
-    """Both sides are in hindsight, which is how the suspects were found."""
+    """Estimate the index with and without the values that look like slips.
+
+    Both are estimated with hindsight, which is how the suspects were found.
+    """
     spec = spec.changed({"real_time": False})
     without = Variants(panel_without_suspects).market(spec)
+    # With nothing to compare, the empty table serves for both sides.
     market = Variants(panel).market(spec) if len(without) else without
     both = well_covered(market).reset_index().merge(without, on="year", suffixes=("", "_without"))
     return SuspectEffect(both)
@@ -71,9 +77,12 @@ def other_dataset(
     debiased: Specification,
     other_source: NamedSource,
 ) -> OtherDataset:
-    """The two are never spliced: a joint between vendors would make a false jump in δ."""
+    """Set another dataset's index and firm-years beside this one's.
+
+    The two are never spliced: a joint between vendors would make a false jump in δ.
+    """
     try:
-        other = _other_study(other_source, spec, debiased)
+        other = _get_other_results(other_source, spec, debiased)
     except InputError as error:
         raise InputError(f"compare_with {other_source.name}: {error}") from None
     markets = {"headline": other.market, "debiased": other.debiased_market}
@@ -90,30 +99,43 @@ def other_dataset(
     )
 
 
-def _other_study(source: NamedSource, spec: Specification, debiased: Specification) -> Finished:
-    """A finished study is taken as it is. Other data are estimated as this dataset is."""
+def _get_other_results(
+    source: NamedSource, spec: Specification, debiased: Specification
+) -> Finished:
+    """Take finished results as they are, or else estimate the source as this dataset is."""
     if isinstance(source.origin, Finished):
         return source.origin
     if result_files(source.origin):
         return read_results(locate(source.origin))
     cleaned = clean_source(source.origin, source.settings)
-    own, second = _studies(cleaned.panel, (spec, debiased), real_time=False)
+    headline, debiased_estimate = _estimate_each(cleaned.panel, (spec, debiased), real_time=False)
     return Finished(
-        source.name, "", cleaned.panel, cleaned.dates, own.firm_years, own.market, second.market
+        name=source.name,
+        spec_name="",
+        panel=cleaned.panel,
+        dates=cleaned.dates,
+        firm_years=headline.firm_years,
+        market=headline.market,
+        debiased_market=debiased_estimate.market,
     )
 
 
-class _Study(NamedTuple):
+class _Estimated(NamedTuple):
     verdicts: pd.DataFrame
     firm_years: pd.DataFrame
     market: pd.DataFrame
 
 
-def _studies(panel: pd.DataFrame, specs: Iterable[Specification], real_time: bool) -> list[_Study]:
-    statistics, studies = measure_firms(panel), []
+def _estimate_each(
+    panel: pd.DataFrame, specs: Iterable[Specification], real_time: bool
+) -> list[_Estimated]:
+    """Screen, solve and aggregate the panel under each specification."""
+    statistics = measure_firms(panel)
+    estimates = []
     for spec in specs:
         fast = spec.changed({"real_time": real_time, "engine": "fast"})
         verdicts = judge_firms(statistics, fast, panel)
         solved = solve_firm_years(panel, verdicts, fast)
-        studies.append(_Study(verdicts, as_first_known(solved), market_series(solved, fast.index)))
-    return studies
+        market = market_series(solved, fast.index)
+        estimates.append(_Estimated(verdicts, as_first_known(solved), market))
+    return estimates

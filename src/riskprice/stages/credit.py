@@ -1,4 +1,4 @@
-"""The credit and event models, on the study's firms."""
+"""Apply the credit and event models to the study's firms."""
 
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ def credit(
     events: list[Event],
     guarantees: list[Guarantee],
 ) -> Credit:
+    """Compute default probabilities and CDS spreads, and value the events and guarantees."""
     measures = credit_measures(firm_years, credit_event)
     event_values, event_curves = evaluate_events(events, firms, firm_years)
     guarantee_values, guarantee_steps = evaluate_guarantees(guarantees, firms, firm_years)
@@ -55,6 +56,7 @@ class RareLosses(NamedTuple):
 
 @publishes("index_by_event")
 def rare_losses(solved: pd.DataFrame, spec: Specification) -> RareLosses:
+    """Estimate the index under other events, and the hazard that would explain its largest rise."""
     return RareLosses(*weigh_rare_losses(solved, spec))
 
 
@@ -66,5 +68,6 @@ class ShortEnd(NamedTuple):
 def short_end(
     firm_years: pd.DataFrame, dates: pd.DataFrame, quotes: pd.DataFrame, credit_event: CreditEvent
 ) -> ShortEnd:
+    """Fit the model to quoted CDS curves, without an event and with one."""
     rows = with_dates(solved_rows(firm_years), dates)
     return ShortEnd(fit_curves(rows, quotes, credit_event))

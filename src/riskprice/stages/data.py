@@ -1,4 +1,4 @@
-"""Getting and cleaning a dataset's source."""
+"""Download a dataset's source, and clean it into the panel."""
 
 import tempfile
 from dataclasses import asdict, replace
@@ -23,17 +23,21 @@ class Downloaded(NamedTuple):
 
 
 def download_sec(download: Download) -> Downloaded:
+    """Download the SEC's filings of the named tickers, or else of each year's largest filers."""
     from riskprice.clean import download_company_facts, download_largest
 
     with tempfile.TemporaryDirectory() as folder:
-        names = ("companyfacts.zip", "submissions.zip", "company_tickers.json")
-        facts, submissions, tickers = files = [Path(folder, name) for name in names]
+        facts = Path(folder, "companyfacts.zip")
+        # The download puts these two beside it.
+        submissions = Path(folder, "submissions.zip")
+        tickers = Path(folder, "company_tickers.json")
         if download.tickers:
             download_company_facts(download.tickers, download.user_agent, facts, download.mirror)
         else:
             years = download.first_year, download.last_year
             download_largest(download.largest, download.user_agent, facts, download.mirror, *years)
-        hashes = pd.DataFrame({"file": file.name, "sha256": sha256(file)} for file in sorted(files))
+        files = sorted([facts, submissions, tickers])
+        hashes = pd.DataFrame({"file": file.name, "sha256": sha256(file)} for file in files)
         return Downloaded(
             facts.read_bytes(), submissions.read_bytes(), tickers.read_bytes(), hashes
         )
@@ -54,7 +58,8 @@ class Cleaned(NamedTuple):
 
 @publishes("panel", "cleaning_log")
 def clean(source: NamedSource, filings: list[Path] | None = None) -> Cleaned:
-    source = _downloaded(source, filings)
+    """Clean the source into the panel. `filings` are given if `download_sec` has fetched it."""
+    source = _point_at_filings(source, filings)
     cleaned = clean_source(source.origin, source.settings)
     without_suspects = cleaned.without_suspects() if len(cleaned.suspects) else cleaned.panel
     if len(without_suspects) == len(cleaned.panel):  # nothing to compare, as under `suspects: drop`
@@ -81,15 +86,16 @@ class Vintages(NamedTuple):
 def vintages(
     columns_read: pd.DataFrame, source: NamedSource, filings: list[Path] | None = None
 ) -> Vintages:
+    """Clean the source once for each year, from that year's rows and earlier ones alone."""
     if "fixed_costs" in set(columns_read["field"]):
         warn(
             "Real time takes this panel's fixed costs as given. If they were smoothed over all "
             "years, as the thesis's were, they already hold hindsight. Raw statements avoid that."
         )
-    source = _downloaded(source, filings)
+    source = _point_at_filings(source, filings)
     return Vintages(stack_vintages(clean_vintages(source.origin, source.settings)))
 
 
-def _downloaded(source: NamedSource, filings: list[Path] | None) -> NamedSource:
-    """The reader is given the company facts, and finds the other two files beside them."""
+def _point_at_filings(source: NamedSource, filings: list[Path] | None) -> NamedSource:
+    """Point a downloaded source at its company facts. The reader finds the rest beside them."""
     return replace(source, origin=filings[0]) if filings else source

@@ -1,6 +1,7 @@
-"""From the panel to the index.
+"""Estimate the index from the panel in three steps: screen, solve and aggregate.
 
-`vintages` is given in real time only, and then takes the place of the panel.
+`vintages` holds the panel as it was known in each year. It is given in real time only, and then
+takes the place of the panel.
 """
 
 from typing import NamedTuple
@@ -27,8 +28,10 @@ class Screened(NamedTuple):
 def screen(
     panel: pd.DataFrame, spec: Specification, vintages: pd.DataFrame | None = None
 ) -> Screened:
+    """Measure each firm's σ and μ, and judge by the filters whether the model fits it."""
     histories = vintages if spec.real_time else panel
-    verdicts = judge_firms(measure_firms(histories, spec.engine), spec, histories)
+    statistics = measure_firms(histories, spec.engine)
+    verdicts = judge_firms(statistics, spec, histories)
     latest = verdicts.drop_duplicates("firm", keep="last").sort_values("firm", ignore_index=True)
     return Screened(latest.drop(columns=["as_of", "last_year"], errors="ignore"), verdicts)
 
@@ -45,6 +48,7 @@ def solve(
     spec: Specification,
     vintages: pd.DataFrame | None = None,
 ) -> Solved:
+    """Solve for the price of risk, m̄, in each year of each kept firm."""
     solved = solve_firm_years(vintages if spec.real_time else panel, verdicts, spec)
     firm_years = as_first_known(solved)
     warn(*map(Routine, unsolved_notes(firm_years)), tenor_note(spec))
@@ -61,6 +65,8 @@ class Aggregated(NamedTuple):
 
 @publishes("market", "sectors", "influence", per_spec=True)
 def aggregate(solved: pd.DataFrame, spec: Specification) -> Aggregated:
-    market, influence = market_series(solved, spec.index), leave_one_out(solved, spec)
+    """Combine the firms' m̄ into the market's and sectors' indices, and find who sways them."""
+    market = market_series(solved, spec.index)
+    influence = leave_one_out(solved, spec)
     warn(*index_notes(market, spec.index), influence_note(influence))
     return Aggregated(market, sector_series(solved, spec.index), influence)

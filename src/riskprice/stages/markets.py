@@ -1,4 +1,4 @@
-"""Reading the market data that the index is compared with."""
+"""Read the market data that the index is compared with."""
 
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ class OutsideSeries(NamedTuple):
 
 
 def outside(panel: pd.DataFrame, comparisons: dict[str, Comparison]) -> OutsideSeries:
+    """Read series such as the VIX, at the dates of the yearly and the monthly index."""
     series = read_series(comparisons)
     return OutsideSeries(
         tabulate_by_year(series, Caveats.of(panel).is_mid_year), tabulate_by_month(series)
@@ -36,6 +37,7 @@ class MarketData(NamedTuple):
 
 
 def market_data(dates: pd.DataFrame, evidence: Evidence) -> MarketData:
+    """Read the firms' stock returns, CDS quotes and ratings, and the factors' returns."""
     tables, notes = read_markets(evidence, dates)
     warn(*notes)
     rows = [("", note) for note in notes]  # a note has no topic in the report

@@ -1,4 +1,4 @@
-"""The index month by month."""
+"""Carry the yearly index through the months, by way of share prices."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from riskprice.settings.source import PriceFile
 from riskprice.settings.specification import Specification
 from riskprice.stages.signatures import publishes
 
-NO_MONTHS = {"firm": "str", "year": "int64", "month": "int64", "price_change": "float64"}
+FIRM_MONTH_TYPES = {"firm": "str", "year": "int64", "month": "int64", "price_change": "float64"}
 
 
 class Priced(NamedTuple):
@@ -21,9 +21,10 @@ class Priced(NamedTuple):
 
 
 def month_end_prices(periods: pd.DataFrame, source: NamedSource) -> Priced:
-    given = source.settings.prices
+    """Find each firm's latest public statement in each month, and its price's change since."""
+    prices = source.settings.prices
     if "prices" not in source.settings.side_files():
-        absent = f"{given.path} was not found. " if isinstance(given, PriceFile) else ""
+        absent = f"{prices.path} was not found. " if isinstance(prices, PriceFile) else ""
         raise InputError(
             f"prices: the monthly index needs closing prices. {absent}Set prices=FILE, a file "
             "with a firm, a date and a price, adjusted for splits, in each row."
@@ -31,9 +32,10 @@ def month_end_prices(periods: pd.DataFrame, source: NamedSource) -> Priced:
     try:
         firm_months, notes = read_firm_months(periods, source.settings)
     except (NoMatch, NoMonths) as error:
-        if not (isinstance(given, PriceFile) and given.optional):
+        is_optional = isinstance(prices, PriceFile) and prices.optional
+        if not is_optional:
             raise
-        firm_months = pd.DataFrame(columns=list(NO_MONTHS)).astype(NO_MONTHS)
+        firm_months = pd.DataFrame(columns=list(FIRM_MONTH_TYPES)).astype(FIRM_MONTH_TYPES)
         notes = [f"There is no monthly index. {error}"]
     warn(*notes)
     return Priced(firm_months)
@@ -46,6 +48,7 @@ class Monthly(NamedTuple):
 
 @publishes("monthly", per_spec=True, part="monthly")
 def monthly(firm_years: pd.DataFrame, firm_months: pd.DataFrame, spec: Specification) -> Monthly:
+    """Solve and aggregate again at each month's end, with the market caps that prices imply."""
     table, notes = monthly_series(firm_years, firm_months, spec)
     warn(*map(Routine, notes))
     return Monthly(table, pd.DataFrame({"note": notes}, dtype="str"))

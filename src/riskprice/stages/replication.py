@@ -1,4 +1,4 @@
-"""The thesis's claims beside our values."""
+"""Check the thesis's claims against this package's values."""
 
 from typing import NamedTuple
 
@@ -13,4 +13,5 @@ class Scorecard(NamedTuple):
 
 
 def scorecard(panel: pd.DataFrame, as_published: Specification) -> Scorecard:
+    """Recompute each claim under its author's choices, with hindsight as in the thesis."""
     return Scorecard(claims.scorecard(panel, as_published.changed({"real_time": False})))

@@ -1,11 +1,11 @@
-"""The bootstrap and its bands."""
+"""Draw each firm's σ many times over, and turn the spread of the results into bands."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from riskprice.checks.robustness import bands as limits
+from riskprice.checks.robustness.bands import compute_bands
 from riskprice.checks.robustness.resampling import Sample, replicate
 from riskprice.settings.robustness import Bootstrap
 from riskprice.settings.specification import Specification
@@ -19,9 +19,13 @@ class Replicates(NamedTuple):
 def bootstrap(
     solved: pd.DataFrame, spec: Specification, draws: Bootstrap, chunk: tuple[int, int]
 ) -> Replicates:
-    """`chunk` is this job's number, and the count of the jobs that share the work."""
-    number, count = chunk
-    drawn = replicate(Sample(solved, spec), draws.seed, range(number, draws.replicates, count))
+    """Draw a share of the replicates.
+
+    `chunk` is this job's number, and the count of the jobs that share the work.
+    """
+    chunk_number, chunk_count = chunk
+    replicate_numbers = range(chunk_number, draws.replicates, chunk_count)
+    drawn = replicate(Sample(solved, spec), draws.seed, replicate_numbers)
     return Replicates(pd.DataFrame({name: list(rows) for name, rows in drawn.items()}))
 
 
@@ -36,7 +40,6 @@ class Bands(NamedTuple):
 def bands(
     solved: pd.DataFrame, replicates: pd.DataFrame, spec: Specification, bootstrap: Bootstrap
 ) -> Bands:
+    """Compute bands for the market, its changes, each sector and each firm."""
     drawn = {name: np.stack(rows) for name, rows in replicates.items()}
-    return Bands(
-        **limits.compute_bands(Sample(solved, spec), drawn, bootstrap.level, bootstrap.seed)
-    )
+    return Bands(**compute_bands(Sample(solved, spec), drawn, bootstrap.level, bootstrap.seed))

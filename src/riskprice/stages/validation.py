@@ -1,4 +1,4 @@
-"""Tests of the measure against stock returns, CDS quotes and ratings."""
+"""Test the measure against stock returns, CDS quotes and ratings."""
 
 from typing import NamedTuple
 
@@ -35,44 +35,44 @@ def against_returns(
     factors: pd.DataFrame,
     evidence: Evidence,
 ) -> AgainstReturns:
-    stocks, premiums = Returns.from_table(returns), Returns.from_table(factors)
+    """Test whether m̄, as it was known at the time, forecasts stocks' and the market's returns."""
+    stocks = Returns.from_table(returns)
+    premiums = Returns.from_table(factors)
     rows = with_dates(solved_rows(real_time_firm_years), dates)
-    tables = _empty(stock_returns.COLUMNS)
+    tables = _make_empty_tables(stock_returns.COLUMNS)
     if rows.empty:
         note = "No firm can be estimated in real time, so returns are not tested."
-        return AgainstReturns(**tables, returns_verdict=_prose({}, [note]))
+        return AgainstReturns(**tables, returns_verdict=_make_verdict({}, [note]))
     if stocks is None:
-        return AgainstReturns(**tables, returns_verdict=_prose({}, []))
+        return AgainstReturns(**tables, returns_verdict=_make_verdict({}, []))
 
     formed = formation_months(pd.concat([with_dates(dates, dates), rows]), evidence.filing_lag)
-    samples, notes = {"all": rows}, []
+    samples = {"all": rows}
+    notes = []
     if "member" in rows:
         samples["members"] = rows[rows["member"]]
-    indexed = samples.get("members", rows)
+    rows_in_index = samples.get("members", rows)
     if evidence.returns and evidence.returns.members:
-        member, remarks = mark_members(rows, evidence.returns.members)
-        samples["members"], notes = rows[member], [f"Portfolios: {each}" for each in remarks]
+        is_member, member_notes = mark_members(rows, evidence.returns.members)
+        samples["members"] = rows[is_member]
+        notes = [f"Portfolios: {note}" for note in member_notes]
     tables |= stock_returns.evaluate_portfolios(
         samples, formed, stocks, premiums, evidence.quantiles
     )
     index = real_time_market.set_index("year")["mbar"]
-    forecasts = stock_returns.market_forecasts(indexed, index, formed, stocks, premiums)
+    forecasts = stock_returns.market_forecasts(rows_in_index, index, formed, stocks, premiums)
 
-    said = {"The index": sentences.describe_forecasts(forecasts)}
+    paragraphs = {"The index": sentences.describe_forecasts(forecasts)}
     if len(tables["portfolios"]):
-        said = {"Stock returns": sentences.describe_portfolios(tables["portfolios"])} | said
-        said["All designs"] = sentences.describe_all_designs(tables["portfolios"])
-        said["All designs"] += sentences.describe_coverage(tables["return_coverage"])
+        paragraphs = {
+            "Stock returns": sentences.describe_portfolios(tables["portfolios"])
+        } | paragraphs
+        paragraphs["All designs"] = sentences.describe_all_designs(tables["portfolios"])
+        paragraphs["All designs"] += sentences.describe_coverage(tables["return_coverage"])
     else:
-        months, years = stocks.values.index, formed[rows["year"]]
-        notes.append(
-            f"returns: no portfolio has a return in both legs. The file covers "
-            f"{stocks.values.shape[1]:,} firm(s) from {month_label(months[0])} to "
-            f"{month_label(months[-1])}; portfolios are formed from {month_label(years.min())} to "
-            f"{month_label(years.max())}."
-        )
+        notes.append(_explain_no_portfolio(stocks, formed[rows["year"]]))
     tables["market_forecasts"] = forecasts
-    return AgainstReturns(**tables, returns_verdict=_prose(said, notes))
+    return AgainstReturns(**tables, returns_verdict=_make_verdict(paragraphs, notes))
 
 
 class AgainstCredit(NamedTuple):
@@ -92,37 +92,52 @@ def against_credit(
     spec: Specification,
     credit_event: CreditEvent,
 ) -> AgainstCredit:
-    tables = _empty(market_credit.COLUMNS) | market_credit.compare_credit(
+    """Compare the model's spreads with CDS quotes and with ratings."""
+    tables = _make_empty_tables(market_credit.COLUMNS) | market_credit.compare_credit(
         panel, dates, spec, credit_event, quotes, ratings, Returns.from_table(returns)
     )
-    rows, said, notes = tables["credit_comparison"], {}, []
+    rows = tables["credit_comparison"]
+    paragraphs = {}
     if rows["quote"].count():
-        said["CDS quotes"] = sentences.describe_ranks(tables["credit_ranks"], "quote")
-        said["CDS quotes"] += sentences.describe_levels(rows)
-        said["Calibration"] = sentences.describe_calibration(tables["calibration"])
+        paragraphs["CDS quotes"] = sentences.describe_ranks(tables["credit_ranks"], "quote")
+        paragraphs["CDS quotes"] += sentences.describe_levels(rows)
+        paragraphs["Calibration"] = sentences.describe_calibration(tables["calibration"])
     if rows["notch"].count():
-        said["Ratings"] = sentences.describe_ranks(tables["credit_ranks"], "notch")
-    for name, given, column, age in (
-        ("quotes", quotes, "quote", "month"),
-        ("ratings", ratings, "notch", "year"),
-    ):
-        if len(given) and not rows[column].count():
-            days = given["date"]
-            notes.append(
-                f"{name}: none falls in the {age} up to the date of a market cap. The firms’ "
-                f"{name} run from {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}."
-            )
-    return AgainstCredit(**tables, credit_verdict=_prose(said, notes))
+        paragraphs["Ratings"] = sentences.describe_ranks(tables["credit_ranks"], "notch")
+
+    notes = []
+    if len(quotes) and not rows["quote"].count():
+        notes.append(_explain_no_match("quotes", quotes["date"], window="month"))
+    if len(ratings) and not rows["notch"].count():
+        notes.append(_explain_no_match("ratings", ratings["date"], window="year"))
+    return AgainstCredit(**tables, credit_verdict=_make_verdict(paragraphs, notes))
 
 
-def _empty(columns: dict[str, list[str]]) -> dict[str, pd.DataFrame]:
+def _explain_no_portfolio(stocks: Returns, formed: pd.Series) -> str:
+    months = stocks.values.index
+    return (
+        f"returns: no portfolio has a return in both legs. The file covers "
+        f"{stocks.values.shape[1]:,} firm(s) from {month_label(months[0])} to "
+        f"{month_label(months[-1])}; portfolios are formed from {month_label(formed.min())} to "
+        f"{month_label(formed.max())}."
+    )
+
+
+def _explain_no_match(setting: str, days: pd.Series, window: str) -> str:
+    return (
+        f"{setting}: none falls in the {window} up to the date of a market cap. The firms’ "
+        f"{setting} run from {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}."
+    )
+
+
+def _make_empty_tables(columns: dict[str, list[str]]) -> dict[str, pd.DataFrame]:
     return {name: pd.DataFrame(columns=titles) for name, titles in columns.items()}
 
 
-def _prose(paragraphs: dict[str, list[str]], notes: list[str]) -> pd.DataFrame:
-    """The report's paragraphs under their topics, then the notes, which are printed too."""
+def _make_verdict(paragraphs: dict[str, list[str]], notes: list[str]) -> pd.DataFrame:
+    """Print the notes, and tabulate them after the report's paragraphs, each under its topic."""
     warn(*notes)
-    rows = [(topic, " ".join(sentences)) for topic, sentences in paragraphs.items() if sentences]
+    rows = [(topic, " ".join(texts)) for topic, texts in paragraphs.items() if texts]
     return pd.DataFrame(
         rows + [("", note) for note in notes], columns=["topic", "text"], dtype="str"
     )
