@@ -101,7 +101,7 @@ def test_advice_on_missing_values_keeps_the_earlier_ones():
 def test_advice_to_keep_one_form_of_a_long_table(read, figures, statements):
     rows = statements.drop(columns=["name", "sector"]).melt(["firm", "year"])
     rows = pd.concat([rows.assign(type="restated", value=1), rows.assign(type="first")])
-    with pytest.raises(InputError, match=r"two figures.*keep\.COLUMN=VALUE"):
+    with pytest.raises(InputError, match=r"rows 1 and \d+.*'cfo'.*keep\.COLUMN=VALUE"):
         read(rows)
     assert figures(read(rows, keep={"type": "first"})) == figures(statements)
 
@@ -114,7 +114,7 @@ def test_advice_on_a_wide_table_that_holds_prices(side, statements):
 
 def test_a_series_with_years_across_is_told_how_to_reshape():
     Path("s.csv").write_text("Country,2019,2020\nDE,1.5,2.5\n")
-    with pytest.raises(InputError, match="Save the series as two titled columns"):
+    with pytest.raises(InputError, match=r"s\.csv.*two.*columns"):
         yields(Specification.parse({"rate": "s.csv"}))
 
 
@@ -156,7 +156,7 @@ def test_a_side_file_follows_its_source_but_for_its_own_keys(clean, statements):
     for caps in (given["market_caps"], stored["market_caps"]):
         found = clean("in.csv", **given | {"market_caps": caps}).panel
         assert found["market_cap"].tolist() == [5000] * 23
-    with pytest.raises(InputError, match="missing columns: date, year"):
+    with pytest.raises(InputError, match=r"caps\.csv.*missing.*date.*year"):
         clean("in.csv", market_caps=own | {"columns": {"value": "Wert", "year": "Jahr"}})
 
 
@@ -194,12 +194,12 @@ def test_a_run_depends_on_every_file_that_a_mapping_names():
     ("given", "message"),
     [
         ({"market_caps": {"path": "a", "date_ordre": "mdy"}}, r"^market_caps: .*'date_order'\?$"),
-        ({"sectors": {"sheet": "a"}}, "^sectors.path: this setting is required$"),
-        ({"rate": {"path": "a", "columns": {"cfo": "x"}}}, "^rate.columns: 'cfo' is not valid"),
-        ({"columns": {"cfoo": "x"}}, "Did you mean 'cfo'"),
-        ({"scale": {"year": 2}}, "scale: 'year' is not valid"),
-        ({"firm_from": "*_annual"}, "write FIRM once"),
-        ({"columns": {"date": "a", "period_end": "b"}}, "only one of them"),
+        ({"sectors": {"sheet": "a"}}, "^sectors.path: .*required"),
+        ({"rate": {"path": "a", "columns": {"cfo": "x"}}}, "^rate.columns: .*'cfo'"),
+        ({"columns": {"cfoo": "x"}}, "columns: .*'cfoo'.*'cfo'"),
+        ({"scale": {"year": 2}}, "scale: .*'year'"),
+        ({"firm_from": "*_annual"}, "firm_from.*FIRM"),
+        ({"columns": {"date": "a", "period_end": "b"}}, "date.*period_end|period_end.*date"),
     ],
 )
 def test_mistakes_in_a_declaration(given, message):
@@ -221,7 +221,7 @@ def test_a_name_gives_the_firm(read, figures, statements, name, pattern):
         (path := Path("in", name.format(firm))).parent.mkdir(exist_ok=True, parents=True)
         rows.drop(columns=["firm"] if pattern else ["firm", "name"]).to_csv(path, index=False)
     assert figures(read("in", firm_from=pattern)) == figures(statements)
-    with pytest.raises(InputError, match="does not fit firm_from=x_FIRM"):
+    with pytest.raises(InputError, match=r"\.csv.*firm_from=x_FIRM"):
         read("in", firm_from="x_FIRM")
 
 
@@ -246,7 +246,7 @@ def test_items_may_be_known_by_their_codes(read, figures, statements):
 
 
 def test_a_misspelt_sheet_among_several_is_refused(read):
-    with pytest.raises(InputError, match=r"no sheet 'Ratios-Anual'.*mean 'Ratios-Annual'"):
+    with pytest.raises(InputError, match=r"sheet 'Ratios-Anual'.*'Ratios-Annual'"):
         read(CASES / "ratios-sheet-quarterly/in", sheet=["Income-Annual", "Ratios-Anual"])
 
 
@@ -277,7 +277,7 @@ def test_inspect_leaves_to_detection_what_one_key_cannot_say(call, from_config):
 
 
 def test_yaml_aliases_are_limited(call):
-    with pytest.raises(InputError, match=r"line 4: too large: its aliases .* over 100,000"):
+    with pytest.raises(InputError, match=r"config\.yaml.*line 4.*aliases.*100,000"):
         read_yaml(CASES / "yaml-aliases/config.yaml")
     assert "aliases" in call("clean", "x.csv", "--set", "missing=[&a [*a]]").messages
     Path("c.yaml").write_text("a: &x {b: 1}\nc: {<<: *x}")

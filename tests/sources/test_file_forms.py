@@ -36,6 +36,20 @@ def european(value):
     return f"{value:,.2f}".translate(str.maketrans(",.", ".,"))
 
 
+@pytest.fixture(scope="module")
+def panels():
+    """Cleaned panels that several tests compare theirs with."""
+    return {}
+
+
+@pytest.fixture
+def expected(panels, clean, statements):
+    if "statements" not in panels:
+        panels["statements"] = clean(statements).panel
+        assert len(panels["statements"]) == len(statements)
+    return panels["statements"]
+
+
 TEXT_FORMS = {
     "tabs": lambda t: text(t, sep="\t"),
     "decimal commas": lambda t: text(t, sep=";", decimal=","),
@@ -58,19 +72,19 @@ TEXT_FORMS = {
 
 
 @pytest.mark.parametrize("form", TEXT_FORMS)
-def test_text_forms(clean, statements, tmp_path, form):
+def test_text_forms(clean, expected, statements, tmp_path, form):
     (path := tmp_path / "s.csv").write_bytes(TEXT_FORMS[form](statements).encode())
-    pd.testing.assert_frame_equal(clean(path).panel, clean(statements).panel, check_exact=True)
+    pd.testing.assert_frame_equal(clean(path).panel, expected, check_exact=True)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
-def test_encodings(clean, statements, tmp_path, encoding):
+def test_encodings(clean, expected, statements, tmp_path, encoding):
     (path := tmp_path / "s.csv").write_bytes(text(statements).encode(encoding))
-    pd.testing.assert_frame_equal(clean(path).panel, clean(statements).panel)
+    pd.testing.assert_frame_equal(clean(path).panel, expected)
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "parquet", "dta", "csv.gz", "csv.zip", "dta.gz"])
-def test_formats(clean, statements, tmp_path, suffix):
+def test_formats(clean, expected, statements, tmp_path, suffix):
     path = tmp_path / f"s.{suffix}"
     if suffix == "xlsx":
         statements.to_excel(path, index=False, startrow=3, startcol=1)
@@ -78,7 +92,7 @@ def test_formats(clean, statements, tmp_path, suffix):
         statements.to_stata(path, write_index=False, version=118)
     else:
         (statements.to_parquet if suffix == "parquet" else statements.to_csv)(path, index=False)
-    pd.testing.assert_frame_equal(clean(path).panel, clean(statements).panel)
+    pd.testing.assert_frame_equal(clean(path).panel, expected)
 
 
 @pytest.mark.parametrize("missing", ["", "#N/A", ".", "NA", "n/a", "-"])
@@ -90,7 +104,7 @@ def test_missing_values_but_not_the_ticker_na(clean, statements, tmp_path, missi
 
 def test_coupon_with_a_percent_sign(clean, panel):
     found = clean(panel.assign(coupon_rate="3.4%")).panel
-    assert (found["coupon_rate"] == 0.034).all()
+    assert set(found["coupon_rate"]) == {0.034}
 
 
 @given(st.lists(st.integers(-(10**14), 10**14), min_size=1), st.sampled_from([european, repr]))
@@ -117,11 +131,11 @@ def test_formulas_stay_text_and_read_back(name):
         (lambda t: text(t.assign(cfo=["oops", *t["cfo"][1:]])), r"line 2, column 'cfo': 'oops'"),
         (lambda t: text(t.assign(cfo=["１２", *t["cfo"][1:]])), r"line 2.*not a number"),
         (lambda t: text(t.assign(cfo=["1,5", *t["cfo"][1:]])), r"line 2.*decimal comma"),
-        (lambda t: text(t.drop(columns=["cfi", "sga"])), r"missing columns.*cfi; sga"),
+        (lambda t: text(t.drop(columns=["cfi", "sga"])), r"missing.*cfi.*sga"),
         (lambda t: text(t)[:-30], r"line 25: \d+ cells"),
-        (lambda t: text(t).replace("cash,", "CFO,"), r"two columns are named 'CFO'"),
-        (lambda t: text(t).replace("\nBBB,2012", '\n"BBB,2012'), r"line 12.*never closed"),
-        (lambda t: text(t.head(0)), r"no data rows"),
+        (lambda t: text(t).replace("cash,", "CFO,"), r"two.*'CFO'"),
+        (lambda t: text(t).replace("\nBBB,2012", '\n"BBB,2012'), r"line 12.*quote"),
+        (lambda t: text(t.head(0)), r"no data"),
         (lambda t: "", r"empty"),
         (lambda t: "<!DOCTYPE html><p>Not found", r"web page"),
     ],
@@ -148,7 +162,7 @@ def test_decompression_is_limited(clean, tmp_path, suffix):
     else:
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("big.csv", content)
-    with pytest.raises(InputError, match="too large when decompressed"):
+    with pytest.raises(InputError, match=rf"big\.csv\.{suffix}.*large.*compress"):
         clean(path)
 
 
@@ -156,7 +170,7 @@ def test_decompression_is_limited(clean, tmp_path, suffix):
 def test_size_is_limited(clean, statements, tmp_path, monkeypatch, module, limit):
     statements.to_csv(path := tmp_path / "s.csv")
     monkeypatch.setattr(module, limit, 10)
-    with pytest.raises(InputError, match="too large"):
+    with pytest.raises(InputError, match=r"s\.csv.*large.*limit"):
         clean(path)
 
 
@@ -165,7 +179,7 @@ def test_a_cut_off_file_is_refused(clean, statements, tmp_path, suffix):
     path = tmp_path / f"s.{suffix}"
     getattr(statements, {"xlsx": "to_excel", "parquet": "to_parquet"}.get(suffix, "to_csv"))(path)
     path.write_bytes(path.read_bytes()[:-100])
-    with pytest.raises(InputError, match=r"damaged|not a readable"):
+    with pytest.raises(InputError, match=rf"s\.{suffix}.*(damaged|readable)"):
         clean(path)
 
 
@@ -258,8 +272,17 @@ def test_sas(read, figures, statements, tmp_path):
     assert figures(found) == figures(statements)
     assert (found.rows["interest"] == 0).all()
     path.write_bytes(b"\0" * 12 + b"\xc2\xea\x81\x60" + b"\0" * 400)
-    with pytest.raises(InputError, match="not a readable SAS file"):
+    with pytest.raises(InputError, match=r"s\.xpt.*SAS"):
         read(path)
+
+
+def test_a_large_regular_file_is_not_read_line_by_line(
+    read, figures, statements, tmp_path, monkeypatch
+):
+    statements.to_csv(path := tmp_path / "s.csv", index=False)
+    monkeypatch.setattr("riskprice.clean.files.csv_files.LARGE_FILE", 0)
+    monkeypatch.delattr("riskprice.clean.files.csv_files.find_tables")
+    assert figures(read(path)) == figures(statements)
 
 
 @pytest.mark.parametrize("form", [*list(TEXT_FORMS)[:11], "totals", "repeated header"])
@@ -272,5 +295,6 @@ def test_the_quick_reader_of_large_files_changes_nothing(
     }
     (path := tmp_path / "s.csv").write_bytes((TEXT_FORMS | more)[form](statements).encode())
     slow = read(path)
+    assert len(slow.kept_rows) == len(statements)
     monkeypatch.setattr("riskprice.clean.files.csv_files.LARGE_FILE", 0)
     pd.testing.assert_frame_equal(read(path).rows, slow.rows, check_exact=True)

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import zipfile
 
 import numpy as np
@@ -251,8 +252,8 @@ def test_the_user_hears_of_columns_that_are_not_read(side, read):
     caps = table.pivot(index="year", columns="firm", values="market_cap")
     found = side(caps.assign(Remarks="made up"), "market_caps")
     assert len(found.rows) == 15
-    assert "'Remarks' holds words" in found.notes[0]
-    assert "'TTM' is no date" in read(across(table).assign(TTM=1.5)).notes[0]
+    assert re.search(r"DataFrame.*'Remarks'.*words", found.notes[0])
+    assert re.search(r"DataFrame.*'TTM'.*date", read(across(table).assign(TTM=1.5)).notes[0])
 
 
 def test_empty_cells_of_an_items_sheet_are_missing_figures(read, tmp_path):

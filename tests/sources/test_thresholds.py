@@ -1,5 +1,6 @@
 """Each threshold that decides how a file is read, with an input on either side of it."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -129,7 +130,7 @@ def test_a_column_of_words_names_series_only_if_dates_repeat():
     pd.concat([rows, rows[:2].assign(status="first")]).to_csv("s.csv", index=False)
     assert len(read_yearly(SeriesFile(path="s.csv"), "rate").values) == 10
     pd.concat([rows, rows[:3].assign(status="first")]).to_csv("s.csv", index=False)
-    with pytest.raises(InputError, match="several series, by 'status'"):
+    with pytest.raises(InputError, match=r"s\.csv.*series.*'status'"):
         read_yearly(SeriesFile(path="s.csv"), "rate")
 
 
@@ -138,7 +139,7 @@ def test_a_treasury_yield_that_looks_like_a_fraction():
     Path("y.csv").write_text("year,DGS10\n2018,0.1\n2019,0.1\n2020,0.21\n")
     assert yields(spec)[2020] == pytest.approx(0.0021)
     Path("y.csv").write_text("year,DGS10\n2018,0.1\n2019,0.1\n2020,0.19\n")
-    with pytest.raises(InputError, match="look like fractions"):
+    with pytest.raises(InputError, match=r"y\.csv.*fractions"):
         yields(spec)
 
 
@@ -150,10 +151,10 @@ def returns(**firms):
 
 def test_returns_that_are_gross_or_in_another_unit():
     assert len(returns(A=0.74, B=0.74)[0]) == 48
-    with pytest.raises(InputError, match="gross returns"):
+    with pytest.raises(InputError, match=r"r\.csv.*gross"):
         returns(A=0.76, B=0.76)
     assert not returns(A=0.01, B=0.01, C=0.29)[1]
-    assert "another unit" in returns(A=0.01, B=0.01, C=0.31)[1][0]
+    assert re.search(r"r\.csv(?=.*\bC\b).*unit", returns(A=0.01, B=0.01, C=0.31)[1][0])
 
 
 @pytest.mark.parametrize(("others", "named"), [(["52"], "55"), ([], "Utilities")])
@@ -202,4 +203,4 @@ def test_an_ids_merged_cell_holds_for_the_items_below_it(read, figures, statemen
 
 def test_a_spell_that_ends_in_9999_is_still_open(side):
     spells = pd.DataFrame({"firm": ["A", "B"], "start": "2001-01-01", "end": ["9999-12-31", "now"]})
-    assert side(spells, "members").rows["end"].isna().all()
+    assert side(spells, "members").rows["end"].isna().tolist() == [True, True]
