@@ -4,6 +4,9 @@ from riskprice.locations import find_data
 
 SEC = "sec"
 SEC_DEFAULTS = {"largest": 500}
+# The SEC's names for its bulk files. A download is saved under the same ones.
+FACTS_ZIP = "companyfacts.zip"
+SUBMISSIONS_ZIP = "submissions.zip"
 TICKERS = "company_tickers.json"
 WHO_ASKS = "the SEC asks for a name and an e-mail address, as in 'Your Name you@example.org'"
 

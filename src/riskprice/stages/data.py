@@ -10,6 +10,7 @@ import pandas as pd
 from riskprice.clean import Caveats, clean_source, clean_vintages
 from riskprice.messages import warn
 from riskprice.screen.histories import stack_vintages
+from riskprice.settings.sec import FACTS_ZIP, SUBMISSIONS_ZIP, TICKERS
 from riskprice.settings.setup import Download, NamedSource
 from riskprice.stages.signatures import publishes
 from riskprice.storage import sha256
@@ -27,10 +28,10 @@ def download_sec(download: Download) -> Downloaded:
     from riskprice.clean import download_company_facts, download_largest
 
     with tempfile.TemporaryDirectory() as folder:
-        facts = Path(folder, "companyfacts.zip")
+        facts = Path(folder, FACTS_ZIP)
         # The download puts these two beside it.
-        submissions = Path(folder, "submissions.zip")
-        tickers = Path(folder, "company_tickers.json")
+        submissions = Path(folder, SUBMISSIONS_ZIP)
+        tickers = Path(folder, TICKERS)
         if download.tickers:
             download_company_facts(download.tickers, download.user_agent, facts, download.mirror)
         else:

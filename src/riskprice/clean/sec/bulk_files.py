@@ -22,9 +22,9 @@ import msgspec
 
 from riskprice.clean.files.archives import DAMAGED, check_size, members, signature
 from riskprice.errors import InputError
-from riskprice.settings.sec import TICKERS
+from riskprice.settings.sec import SUBMISSIONS_ZIP, TICKERS
 
-SUBMISSIONS = ("submissions.zip", "submissions")
+SUBMISSIONS = (SUBMISSIONS_ZIP, "submissions")  # packed, or unpacked into a folder
 MAX_DOCUMENT = 256 * 2**20  # the largest filers' facts are a few tens of MiB
 
 # A source is recognised from the first bytes of its first documents.

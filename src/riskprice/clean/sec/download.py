@@ -13,7 +13,7 @@ from riskprice.errors import InputError
 from riskprice.locations import offline
 from riskprice.messages import warn
 from riskprice.progress import tracked
-from riskprice.settings.sec import TICKERS
+from riskprice.settings.sec import SUBMISSIONS_ZIP, TICKERS
 from riskprice.storage import atomic, write
 from riskprice.wording import some
 
@@ -70,7 +70,7 @@ def _gather(client: Client, firms: Mapping[int, str], target: Path) -> None:
             warn(f"The SEC has no {kind} for {some(lacking, MOST_FIRMS_NAMED)}.")
 
     write(target.with_name(TICKERS), (CACHE / TICKERS).read_bytes())
-    _pack(sorted(found["submissions"].values()), target.with_name("submissions.zip"))
+    _pack(sorted(found["submissions"].values()), target.with_name(SUBMISSIONS_ZIP))
     _pack(sorted(found["companyfacts"].values()), target)
     if not offline():
         end_refresh()

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from riskprice.run.workflow.receipts import Receipt, hash_files
+from riskprice.settings.sec import FACTS_ZIP, SUBMISSIONS_ZIP, TICKERS
 from riskprice.storage import read_json
 
 RECEIPT_NAME = "earlier"
@@ -15,7 +16,7 @@ RECEIPT_NAME = "earlier"
 FIRST_FILE = "work/sources.json"
 INTERNAL_PATTERNS = ("work/*.json", "work/*.parquet", "work/*.npz", "logs/*.log")
 DOCUMENTS = ("report.html", "macros.tex", "exhibits.tex", "provenance.json", "work/headline.txt")
-DOWNLOADS = ("sec/companyfacts.zip", "sec/submissions.zip", "sec/company_tickers.json")
+DOWNLOADS = (f"sec/{FACTS_ZIP}", f"sec/{SUBMISSIONS_ZIP}", f"sec/{TICKERS}")
 CSV_TABLES = (
     *("panel", "cleaning_log", "firms", "firm_years", "market", "sectors", "sensitivity"),
     *("market_bands", "sector_bands", "firm_bands", "credit", "term_structure", "event_curves"),
