@@ -86,7 +86,7 @@ def test_a_topic_has_its_functions_tables_and_settings(topic):
     for table in (*topic.reads, *topic.reads_if_robust):
         find_stage(table.removeprefix("debiased_"))
     assert all(setup.setting(name) is not None for name in topic.all_settings)
-    assert topic.thin_years or "market" in topic.reads
+    assert not topic.hides_thin_years or "market" in topic.reads
     assert not topic.reads_if_robust or "robustness" in topic.settings
 
 

@@ -1,4 +1,7 @@
-"""Work out each model's answers for one case, for the commands and the workflow alike."""
+"""Work out each model's answers for one case, for the commands and the workflow alike.
+
+The models are a credit default swap, a cash flow under event risk, and a loan guarantee.
+"""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
@@ -34,9 +37,11 @@ def assess_swap(
     """Price one swap. Given a `spread`, first solve for the missing volatility or hazard."""
     found = Assessment()
     firm = {name: value for name, value in inputs.items() if value is not None}
-    unknown = _unknown(firm, spread)
+    unknown = _choose_unknown(firm, spread)
     if unknown and spread is not None:
-        firm[unknown], *others = _match(unknown, spread, credit_event, firm | {"tenor": tenor})
+        firm[unknown], *others = _solve_for_spread(
+            unknown, spread, credit_event, firm | {"tenor": tenor}
+        )
         found.add(**{unknown: firm[unknown]})
         if others:
             also = ", ".join(f"{other:.6g}" for other in others)
@@ -51,7 +56,7 @@ def assess_swap(
     return found
 
 
-def _unknown(firm: dict[str, float], spread: float | None) -> cds.Unknown | None:
+def _choose_unknown(firm: dict[str, float], spread: float | None) -> cds.Unknown | None:
     """Decide which input to solve for, and refuse too many or too few inputs."""
     if firm.get("hazard") and "loss" not in firm:
         raise ParameterError("loss", "is needed with a hazard")
@@ -69,7 +74,7 @@ def _unknown(firm: dict[str, float], spread: float | None) -> cds.Unknown | None
     return wanted[0] if wanted else None
 
 
-def _match(
+def _solve_for_spread(
     unknown: cds.Unknown, spread: float, event: cds.CreditEvent, known: dict[str, Any]
 ) -> list[float]:
     """Find the values of `unknown` that give the spread, the preferred one first."""
@@ -116,17 +121,19 @@ def assess_event(
     if threshold is not None:
         below = event.probability_below(cash_flow, growth, volatility, *jump, horizon, threshold)
         found.add(probability_below=below, probability_above=1 - below)
+    # Each is called apart below, so that one that is undefined does not lose the others.
     formulas: dict[str, Callable[[], Any]] = {
         "log_mean": lambda: event.log_mean(growth, volatility, *jump, horizon),
         "log_variance": lambda: event.log_variance(volatility, *jump, horizon),
         "variance_rate_at_zero": lambda: event.variance_rate(volatility, *jump, 0),
         "variance_rate": lambda: event.variance_rate(volatility, *jump, horizon),
     }
-    market = _market(rate, price_of_risk, capm)
+    market = _rate_and_price_of_risk(rate, price_of_risk, capm)
     if market:
+        _, market_price_of_risk = market
         flow = cash_flow, growth, volatility
         formulas |= {
-            "price_of_risk": lambda: market[1],
+            "price_of_risk": lambda: market_price_of_risk,
             "discount_rate": lambda: event.discount_rate(volatility, *jump, horizon, *market),
             "discount_rate_without_event": lambda: event.discount_rate(
                 volatility, 0, 0, 0, *market
@@ -151,7 +158,7 @@ def assess_event(
     return found
 
 
-def _market(
+def _rate_and_price_of_risk(
     rate: float | None, price_of_risk: float | None, capm: dict[str, float | None]
 ) -> tuple[float, float] | None:
     """Return the rate and the price of risk, or None if the user asks for no discounting."""
@@ -187,7 +194,11 @@ def assess_guarantee(
     guess: float = 0.1,
     root: Literal["lower", "upper"] = "lower",
 ) -> Assessment:
-    """Calibrate σ to the default probability, or the reverse; then Γ; then the value."""
+    """Value a loan guarantee, given either the default probability or the volatility σ.
+
+    The one that is left out follows from the other. The liquidation ratio Γ is then calibrated to
+    the recovery rate.
+    """
     found = Assessment()
     firm = (assets, debt, term, cost_of_capital, payout)
     if volatility is None and default_probability is not None:

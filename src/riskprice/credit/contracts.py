@@ -72,7 +72,7 @@ def _assess(
         found = None
         if entry.firm is not None:
             firm = _look_up(entry, firms, firm_years, where)
-            if isinstance(firm, str):
+            if isinstance(firm, str):  # the reason why it cannot be valued
                 found = Assessment(notes=[firm])
             else:
                 inputs = from_study(firm, inputs) | inputs

@@ -1,4 +1,4 @@
-"""What firms with doubtful fixed costs do to the index."""
+"""What firms with doubtful costs, or fixed charges over twice their cash flow, do to the index."""
 
 from dataclasses import dataclass
 
@@ -13,8 +13,14 @@ NOTABLE_WEIGHT = 0.05  # of a year's index; less than this cannot move it much
 
 @dataclass(frozen=True)
 class DoubtfulCosts:
-    year: int  # that of the low or the peak if they weigh much there, or else where they weigh most
-    weight: float
+    """The firms with doubtful costs in one year.
+
+    That is the year of the index's low if their weight is notable then, or else of its peak if it
+    is notable then, or else the year in which they weigh most.
+    """
+
+    year: int
+    weight: float  # their share of that year's market cap
     largest_firm: str
     index_without: pd.Series  # by year, without that year's doubtful firms; empty if none is left
 

@@ -1,4 +1,8 @@
-"""How much of m̄ could be a fear of rare losses: the index solved again under many events."""
+"""How much of m̄ could be a fear of rare losses: the index solved again under many events.
+
+An event takes the share `loss` of a firm's cash flow for good, and comes at the yearly rate
+`hazard`. Market caps stay as they are, so the more an event is feared, the lower is m̄.
+"""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +17,7 @@ from riskprice.settings.specification import Specification
 EXAMPLE = 0.02, 0.4  # the hazard and the loss that the prose quotes
 HAZARDS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1)
 LOSSES = (0.2, 0.4, 0.6)
-SEARCHED = np.array([0.0, 0.01, 0.1, 1.0, 10.0])  # hazards that bracket the search
+SEARCHED_HAZARDS = np.array([0.0, 0.01, 0.1, 1.0, 10.0])  # the search bisects between these
 BISECTIONS = 22  # which gives the hazard to about six digits
 RISE_COLUMNS = ["year_before", "year", "before", "after", "loss", "hazard"]
 
@@ -38,6 +42,7 @@ def weigh_rare_losses(
 
     without_event = _mbar(rows, 0.0, 0.0)
     level = pd.Series(index(without_event), years)[covered]
+    # Only a year that shares firms with the year before can have the largest rise.
     changes = yearly_change(level).reindex(years[cells.linked]).dropna()
     year = int(changes.idxmax()) if (changes > 0).any() else None
     in_year_of_rise = (rows["year"] == year).to_numpy()
@@ -46,7 +51,8 @@ def weigh_rare_losses(
         """Compute the rise, given other m̄ for its year. Leading axes hold alternatives."""
         mbar = np.broadcast_to(without_event, (*mbar_then.shape[:-1], len(rows))).copy()
         mbar[..., in_year_of_rise] = mbar_then
-        return np.diff(index(mbar))[..., np.flatnonzero(years[1:] == year)[0]]
+        step_into_year = np.flatnonzero(years[1:] == year)[0]
+        return np.diff(index(mbar))[..., step_into_year]
 
     events = []
     for loss in LOSSES:
@@ -58,10 +64,10 @@ def weigh_rare_losses(
     if year is None:
         return by_event, pd.DataFrame(columns=RISE_COLUMNS, dtype=float)
 
-    then = rows[in_year_of_rise]
+    rows_of_rise = rows[in_year_of_rise]
     hazards = crossings.find(
-        lambda hazard, loss: rise(_mbar(then, hazard[..., None], loss[..., None])),
-        SEARCHED,
+        lambda hazard, loss: rise(_mbar(rows_of_rise, hazard[..., None], loss[..., None])),
+        SEARCHED_HAZARDS,
         np.array(LOSSES),
         steps=BISECTIONS,
     ).first()

@@ -41,7 +41,10 @@ def credit_measures(firm_years: pd.DataFrame, credit_event: cds.CreditEvent) -> 
 
 
 def costs_doubtful(firm_years: pd.DataFrame) -> pd.Series:
-    """Flag rows with F > 2δ. A trend through investing outflows can run far past what was spent."""
+    """Flag the rows whose fixed charges F are over twice their cash flow δ.
+
+    F includes a trend through investing outflows, which can run far past what was spent.
+    """
     return firm_years["fixed_charges"] > DOUBTFUL_COSTS * firm_years["state_variable"]
 
 
@@ -72,11 +75,11 @@ def model_spreads(
     Given a `recovery`, creditors get that share at default in place of the model's own. The time of
     default is the same, so the spread is in proportion to what they lose.
     """
-    rows = _can_be_valued(firm_years).to_numpy()
-    spreads = np.full(rows.size, np.nan)
-    spreads[rows] = cds.fair_spread(
-        **swap_inputs(firm_years[rows]),
-        tenor=np.broadcast_to(tenor, rows.shape)[rows],
+    can_price = _can_be_valued(firm_years).to_numpy()
+    spreads = np.full(can_price.size, np.nan)
+    spreads[can_price] = cds.fair_spread(
+        **swap_inputs(firm_years[can_price]),
+        tenor=np.broadcast_to(tenor, can_price.shape)[can_price],
         credit_event=credit_event,
     )
     if recovery is not None:
@@ -89,14 +92,14 @@ def model_recoveries(
     firm_years: pd.DataFrame, tenor: float | np.ndarray, credit_event: cds.CreditEvent
 ) -> pd.Series:
     """Find the share of the debt's value today that creditors keep at default, or NaN."""
-    rows = _status(firm_years, credit_event) == PRICED
+    can_price = _status(firm_years, credit_event) == PRICED
     swap = cds.price_swap(
-        **swap_inputs(firm_years[rows]),
-        tenor=np.broadcast_to(tenor, rows.shape)[rows],
+        **swap_inputs(firm_years[can_price]),
+        tenor=np.broadcast_to(tenor, can_price.shape)[can_price],
         credit_event=credit_event,
     )
-    recoveries = np.full(rows.size, np.nan)
-    recoveries[rows] = 1 - swap.payoff
+    recoveries = np.full(can_price.size, np.nan)
+    recoveries[can_price] = 1 - swap.payoff
     return pd.Series(recoveries, firm_years.index, name="recovery")
 
 
@@ -119,7 +122,8 @@ def swap_inputs(firm_years: pd.DataFrame) -> dict[str, Any]:
 
 
 def _can_be_valued(rows: pd.DataFrame) -> pd.Series:
-    # Only an event that takes everything allows y ≤ 0, and δ/y then means nothing.
+    # Only an event that takes everything allows a payout yield y ≤ 0, and the project's value δ/y
+    # then means nothing.
     return (rows["fixed_charges"] > 0) & (rows["payout_yield"] > 0) & (rows["sigma"] > 0)
 
 

@@ -42,7 +42,7 @@ class Entry:
     in_thesis
         The number of its counterpart in Nobel (2018), such as ``"4.1"``, if it has one.
     comes_first
-        Exhibits that share a place stand in the order of this list. This puts one ahead of that.
+        True to show it before the other exhibits at its place, which keep the catalogue's order.
     """
 
     name: str
@@ -90,8 +90,8 @@ class Topic:
         True if it is made for each specification, and false if once, with the headline one.
     part
         The optional part of the study without which it is not made, as `Setup.has` names them.
-    thin_years
-        False if its figures leave out the years that have few firms. It must then read `market`.
+    hides_thin_years
+        True if its figures leave out the years that have few firms. It must then read `market`.
     in_appendix
         True if the report's appendix repeats it for each specification besides the headline one.
     """
@@ -105,7 +105,7 @@ class Topic:
     settings: tuple[str, ...] = ()
     per_spec: bool = False
     part: str | None = None
-    thin_years: bool = True
+    hides_thin_years: bool = False
     in_appendix: bool = False
 
     @property
@@ -191,7 +191,7 @@ _IN_ORDER = (
         reads=("firms", "firm_years", "market", "sectors", "sensitivity"),
         settings=("spec",),
         per_spec=True,
-        thin_years=False,
+        hides_thin_years=True,
         in_appendix=True,
     ),
     Topic(
@@ -210,7 +210,7 @@ _IN_ORDER = (
             "sensitivity",
         ),
         settings=("spec", "debiased", "names", "robustness", "bootstrap", "grid"),
-        thin_years=False,
+        hides_thin_years=True,
     ),
     Topic(
         "monthly_exhibits",
@@ -275,7 +275,7 @@ _IN_ORDER = (
         settings=("spec", "bootstrap"),
         per_spec=True,
         part="robustness",
-        thin_years=False,
+        hides_thin_years=True,
     ),
     Topic(
         "meaning_exhibits",
@@ -310,7 +310,7 @@ _IN_ORDER = (
         ),
         settings=("spec", "grid", "conclusions"),
         part="robustness",
-        thin_years=False,
+        hides_thin_years=True,
     ),
     Topic(
         "outside_exhibits",
@@ -348,7 +348,7 @@ _IN_ORDER = (
         ),
         settings=("spec",),
         per_spec=True,
-        thin_years=False,
+        hides_thin_years=True,
     ),
     Topic(
         "event_exhibits",

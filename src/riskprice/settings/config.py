@@ -172,7 +172,8 @@ def load_config(given: Mapping[str, Any]) -> Config:
     Specification.parse(for_specs)
     Evidence.parse({key: replacements[key] for key in replacements if key in Evidence.model_fields})
 
-    if "prices" in for_sources:  # or they would be optional, if the dataset's own are
+    # Prices replace the dataset's own whole. If merged, they could inherit `optional: true`.
+    if "prices" in for_sources:
         replacements["prices"] = for_sources["prices"]
     if sections.get("spec"):
         for_sources["specs"] = sections["spec"]
@@ -209,7 +210,10 @@ def _resolve_datasets(
 
 
 def _resolve_specs(sections: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Lay the user's `specs` over the built-in ones, and `changes` over them all."""
+    """Lay the user's `specs` over the built-in ones, and `changes` over them all.
+
+    `debiased` starts from what the user wrote for `corrected`.
+    """
     written = _named_entries(sections, "specs", {name: {} for name in BUILT_IN})
     built_in = BUILT_IN | {"debiased": written["corrected"] | DEBIASED}
     return {name: entry | changes for name, entry in merge(built_in, written).items()}
@@ -248,7 +252,8 @@ def _add_compared_datasets(
         path, keys = path_and_keys(entry["compare_with"], "compare_with")
         other = _dataset_name(path, known)
         entry["compare_with"] = other
-        if other not in known or (name == running and other != running):
+        is_compared_with_this_run = name == running and other != running
+        if other not in known or is_compared_with_this_run:
             datasets[other] = merge(known.setdefault(other, {"path": path}), keys)
     return datasets
 

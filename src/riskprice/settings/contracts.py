@@ -14,7 +14,7 @@ RATES = ("rate", "growth", "payout", "cost_of_capital", "market_return", "spread
 SHARES = ("loss", "recovery", "default_probability", "correlation")
 VOLATILITIES = ("volatility", "market_volatility")
 RATE_LIKE = (*RATES, *SHARES, *VOLATILITIES, "hazard", "price_of_risk", "guess")
-WILDEST_VOLATILITY = 5
+WILDEST_VOLATILITY = 5  # 500% a year: from here on it must be a percentage without its sign
 
 
 def read_number(name: str, given: Any) -> float:
@@ -26,7 +26,8 @@ def read_number(name: str, given: Any) -> float:
     if name in RATES and text.endswith(("bp", "bps")):
         number = as_number(text.removesuffix("s").removesuffix("bp").strip() + "e-4")
     else:
-        number = as_number(given) if name in RATE_LIKE or "%" not in text else None
+        is_misplaced_percentage = "%" in text and name not in RATE_LIKE
+        number = None if is_misplaced_percentage else as_number(given)
     if isinstance(number, bool) or not isinstance(number, int | float):
         raise ValueError(f"expected a number, not {given!r}")
 
@@ -57,9 +58,10 @@ def doubts(inputs: dict[str, Any]) -> list[str]:
 
 
 class Contract(Settings):
-    """With a `firm` and `year`, inputs that are left out come from the study.
+    """What an event and a guarantee have in common.
 
-    With a `dataset`, or a list of them, the entry is valued for those alone.
+    With a `firm` and `year`, inputs that are left out come from the study. With a `dataset`, or a
+    list of them, the entry is valued for those alone.
     """
 
     name: str

@@ -19,7 +19,7 @@ from riskprice.storage import as_pandas
 
 NUMBERINGS = ("gvkey", "permno", "permco", "cik", "simfinid")  # vendors' numbers for firms
 ID_FIELDS = ("firm", "ticker", *NUMBERINGS)
-LONG_TABLE = ("item", "value")
+LONG_TABLE = ("item", "value")  # the fields of a table that has a row for each figure
 
 Flow = Literal["cfo", "cfi", "sga", "interest", "state_variable", "fixed_costs"]
 Unit = Literal["auto", "fraction", "percent", "bp"]
@@ -77,13 +77,13 @@ class Reading(Dialect):
     LABELS: ClassVar[tuple[str, ...]] = ()
     AMOUNTS: ClassVar[tuple[str, ...]] = ()
 
-    layout: FilePath = "auto"
+    layout: FilePath = "auto"  # a vendor's name, or a YAML file that describes its columns
     columns: dict[str, str | tuple[str, ...]] = Field(default_factory=dict)
     scale: dict[str, float] = Field(default_factory=dict)
-    keep: dict[str, Names] = Field(default_factory=dict)
-    firm_from: str | None = None
+    keep: dict[str, Names] = Field(default_factory=dict)  # by column, the values of rows to read
+    firm_from: str | None = None  # how the name of a file or sheet gives the firm: FIRM_annual*
     quarters: Literal["auto", "sum", "last"] = "auto"
-    year_to_date: Flows | None = None
+    year_to_date: Flows | None = None  # the flows that are running totals
 
     @property
     def has_own_layout(self) -> bool:
@@ -141,7 +141,10 @@ class File(Reading):
         return cls.model_validate(given if isinstance(given, Mapping | cls) else {"path": given})
 
     def with_sole_item(self, field: str) -> Self:
-        """Read `columns.value` as naming `field`, unless `columns.item` makes it a long table."""
+        """Read `columns.value` as naming `field`, unless `columns.item` makes it a long table.
+
+        In a file of market caps, ``{"value": "Close"}`` becomes ``{"market_cap": "Close"}``.
+        """
         if "value" not in self.columns or "item" in self.columns:
             return self
         columns = {field if key == "value" else key: title for key, title in self.columns.items()}

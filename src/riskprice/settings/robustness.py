@@ -19,10 +19,14 @@ class Bootstrap(Settings):
 
 
 class Conclusion(Settings):
-    """`rise`: the index is higher in `year` than in `since`. `peak`: it is highest in `year`.
-    `low`: it is lowest in `year`, or if none is given in the last. `less_dispersion`: the CV in
-    `year` is below its mean over the years before and those after. `less_deviation`: the standard
-    deviation is.
+    """A claim about the index, and the test that checks it under each specification.
+
+    - `rise`: the index is higher in `year` than in `since`.
+    - `peak`: it is highest in `year`.
+    - `low`: it is lowest in `year`, or if none is given in the last.
+    - `less_dispersion`: the coefficient of variation in `year` is below its mean over the years
+      before and those after.
+    - `less_deviation`: the same holds for the standard deviation.
     """
 
     claim: str
@@ -40,6 +44,8 @@ class Conclusion(Settings):
 
 
 class Comparison(SeriesFile):
+    """An outside series, such as the VIX, that the index is compared with."""
+
     optional: bool = False
 
     @model_validator(mode="before")

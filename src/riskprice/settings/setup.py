@@ -62,6 +62,7 @@ class Setup:
         if name != "debiased" or name in self.dataset.specs:
             return specs[name or self.headline]
         base = specs["corrected" if self.headline == "as_published" else self.headline]
+        # Where the config makes `debiased` differ from `corrected`, that holds too.
         own = {
             key: value for key, value in specs[name] if value != getattr(specs["corrected"], key)
         }
@@ -73,7 +74,7 @@ class Setup:
         parts = {
             "filings": self.config.is_downloaded(self.name),
             "monthly": "prices" in self.dataset.side_files(),
-            "vintages": self._varies_in_real_time,
+            "vintages": self._varies_in_real_time,  # the panel as it was known in each year
             "real_time": self.spec().real_time or evidence.returns,
             "robustness": self.config.robustness,
             "outside": self.comparisons,
@@ -126,6 +127,7 @@ class Setup:
             "names": lambda: {"dataset": self.name, "spec": self.headline},
             "download": self._download,
             "evidence": lambda: self.evidence.model_dump(mode="json"),
+            # The bootstrap's settings, less the level, which does not bear on what is drawn.
             "draws": lambda: self.config.bootstrap.model_dump(exclude={"level"}),
             "as_published": lambda: self.config.specs["as_published"].model_dump(),
             "recorded": lambda: self._recorded,

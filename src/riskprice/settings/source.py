@@ -1,4 +1,7 @@
-"""How a source is read and cleaned."""
+"""How a source is read and cleaned.
+
+A side file adds what the statements lack: market caps, sectors, index membership or share prices.
+"""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
@@ -40,7 +43,7 @@ def _side_file(given: Any) -> Any:
 
 
 class PriceFile(SideFile):
-    optional: bool = False
+    optional: bool = False  # if true, a file that is not found is skipped
 
     @property
     def is_skipped(self) -> bool:
@@ -63,18 +66,18 @@ class SourceSettings(FirmData):
     sectors: Side = None
     members: Side = None
     prices: Prices = None
-    largest: int | None = Field(default=None, ge=1)
+    largest: int | None = Field(default=None, ge=1)  # the firms that count each year, by cap
     cap_date: Literal["period_end", "december"] = "period_end"
     first_year: int | None = None
     last_year: int | None = None
-    conflicts: Literal["refuse", "first", "last", "sum"] = "refuse"
+    conflicts: Literal["refuse", "first", "last", "sum"] = "refuse"  # two rows of one firm-year
     suspects: Literal["keep", "drop"] = "keep"
     financials: Literal["drop", "keep"] = "drop"
     gaps: Literal["longest_run", "drop_firm"] = "longest_run"
-    smoothing: Literal["auto", "trend", "moving_average"] = "auto"
-    window: int = Field(default=3, ge=1)
-    filing: Literal["first", "latest"] = "first"
-    seed: int = Field(default=2018, ge=0)
+    smoothing: Literal["auto", "trend", "moving_average"] = "auto"  # of investment
+    window: int = Field(default=3, ge=1)  # years in that moving average
+    filing: Literal["first", "latest"] = "first"  # for a figure that the SEC has twice
+    seed: int = Field(default=2018, ge=0)  # of the dataset `simulated`
 
     @property
     def cap_scale(self) -> dict[str, float]:

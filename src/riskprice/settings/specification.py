@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from math import isnan
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
@@ -11,7 +12,7 @@ from riskprice.settings.files import SeriesPath
 
 BUNDLED_YIELDS = ("ten_year", "thirty_year")
 BUNDLED_GROWTH = "survey"
-GROWTH_RULES = ("estimated", "rate")
+GROWTH_RULES = ("estimated", "rate")  # each firm's own μ, and μ = r
 POOLED_VOLATILITIES = ("shrunk", "posterior")  # a firm's σ draws on the other firms' too
 
 
@@ -29,7 +30,8 @@ def as_number(value: Any) -> Any:
 def as_fraction(value: Any) -> float:
     """Read a number between −1 and 1, and refuse a percentage that lacks its sign."""
     number = as_number(value)
-    if isinstance(number, bool) or not isinstance(number, int | float) or number != number:
+    is_nan = isinstance(number, float) and isnan(number)
+    if isinstance(number, bool) or not isinstance(number, int | float) or is_nan:
         raise ValueError(f"expected a number, not {value!r}")
     if abs(number) >= 1:
         hint = f" Did you mean {number / 100:g}?" if abs(number) < 100 else ""
@@ -43,6 +45,7 @@ def _share(value: Any) -> float:
 
 
 def _growth(value: Any) -> float | str:
+    """Read the setting `growth`: a fraction, a rule, the bundled survey, or a file."""
     if isinstance(value, Mapping):
         return SeriesPath.of(value)
     if hasattr(value, "__fspath__"):
@@ -57,6 +60,7 @@ def _growth(value: Any) -> float | str:
 
 
 def _rate(value: Any) -> float | str:
+    """Read the setting `rate`: a positive fraction, a bundled yield, or a file."""
     if isinstance(value, Mapping):
         return SeriesPath.of(value)
     if hasattr(value, "__fspath__"):
@@ -77,6 +81,7 @@ def _rate(value: Any) -> float | str:
 
 
 def _as_written(value: float | str) -> Any:
+    """Dump `growth` or `rate`. A file that came with keys for reading it keeps them."""
     return value.file.model_dump(mode="json") if isinstance(value, SeriesPath) else value
 
 
@@ -137,7 +142,7 @@ class Specification(Filters):
 
 
 SCREEN_SETTINGS = (*Filters.model_fields, "volatility", "real_time")
-# All the others bear on solving, so a new one is taken to until it is named here.
+# A new setting counts as the solver's, unless it is a screen setting or is excluded here.
 SOLVER_SETTINGS = tuple(
     name for name in Specification.model_fields if name not in (*SCREEN_SETTINGS, "index", "engine")
 )

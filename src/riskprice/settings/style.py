@@ -11,6 +11,8 @@ Formats = Annotated[tuple[Literal["pdf", "png", "svg"], ...], BeforeValidator(li
 
 
 class Crisis(Settings):
+    """A span of years that figures shade."""
+
     label: str
     start: float
     end: float
@@ -23,8 +25,8 @@ class Crisis(Settings):
 
 
 class Style(Settings):
-    width: float = Field(default=6.3, ge=3, le=20)
-    height: float = Field(default=3.5, ge=2, le=20)
+    width: float = Field(default=6.3, ge=3, le=20)  # inches
+    height: float = Field(default=3.5, ge=2, le=20)  # inches, for a figure of one panel
     font: str = "STIXGeneral"
     font_size: float = Field(default=10, ge=5, le=24)
     formats: Formats = Field(default=("pdf", "png"), min_length=1)

@@ -27,6 +27,8 @@ class MarketFile(File):
 
 
 class RatesFile(MarketFile):
+    """A file of figures that may be fractions, percentages or bp: returns, factors or quotes."""
+
     LABELS = (*ID_FIELDS, "name", "year", "tenor", *CONTRACT_TERMS)
     AMOUNTS = ("return", "delisting_return", "spread", *FACTORS)
 
@@ -44,6 +46,7 @@ class ReturnsFile(RatesFile):
 
 
 def _entry(given: Any) -> Any:
+    """Turn a bare path into ``{"path": ...}``."""
     return given if given is None or isinstance(given, Mapping | MarketFile) else {"path": given}
 
 
@@ -58,8 +61,8 @@ class Evidence(Settings):
     factors: Annotated[RatesFile | None, BeforeValidator(_entry)] = None
     quotes: Annotated[tuple[RatesFile, ...], BeforeValidator(_entries)] = ()
     ratings: Annotated[MarketFile | None, BeforeValidator(_entry)] = None
-    filing_lag: int = Field(default=6, ge=0, le=24)  # months
-    quantiles: int = Field(default=5, ge=2)
+    filing_lag: int = Field(default=6, ge=0, le=24)  # months until portfolios are formed
+    quantiles: int = Field(default=5, ge=2)  # the portfolios into which firms are sorted
 
     def found(self) -> "Evidence":
         """Return these settings with each path as found, less optional files that are absent."""

@@ -163,6 +163,7 @@ def _typeset_cell(row: list[str], column: Column, line_length: int) -> str:
     if not column.is_wrapped:
         return text
     # A vendor's column name can be wider than the box, with no space to break at.
+    # A match is a command's name, which stays as it is, or an empty place to break at.
     breakable = BREAKS.sub(lambda match: match[0] or r"\allowbreak{}", text)
     share = (column.width - GAP) / line_length
     return rf"\parbox[t]{{{share:.2f}\linewidth}}{{\raggedright {breakable}\strut}}"

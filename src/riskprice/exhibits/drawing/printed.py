@@ -76,6 +76,6 @@ def _measure_column(table: PrintedTable, position: int, longest_cell: int) -> Co
     is_numeric = table.numeric[position]
     is_wrapped = not is_numeric and length > longest_cell
     if is_wrapped:
-        length = min(length // 2 + 1, WIDEST_PROSE)
+        length = min(length // 2 + 1, WIDEST_PROSE)  # two lines, or more if it is very long
     width = GAP + max([length, *map(len, heading)])
     return Column(position, heading, is_numeric, is_wrapped, width)

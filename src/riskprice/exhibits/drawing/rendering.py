@@ -97,7 +97,7 @@ def _draw(
 ) -> tuple[FigureExhibit, TextFinisher]:
     """Call a figure's function, add the caveats, and finish its text."""
     results = results.read_by(topic)
-    thin_years = set() if topic.thin_years else _find_thin_years(results["market"])
+    thin_years = _find_thin_years(results["market"]) if topic.hides_thin_years else set()
     watched, tables_read = _watch_reading(results, without_years=thin_years)
     exhibit: FigureExhibit = topic.function(name)(watched, canvas)
     caption = [exhibit.caption]
@@ -147,6 +147,6 @@ def _why_blank(figure: Figure) -> str:
 
 
 def _mark_up_caption(name: str, caption: str) -> str:
-    """Write a caption as reStructuredText, between the marks that `exhibit_files` looks for."""
+    """Write a caption as reStructuredText, between marks by which Snakemake's report finds it."""
     escaped = PUNCTUATION.sub(r"\\\g<0>", " ".join(caption.split()))
     return f".. start of {name}.\n\n{escaped}\n\n.. end of {name}.\n\n"

@@ -80,7 +80,11 @@ def describe_overturning_choice(run: FinishedRun, numbers: Numbers) -> str:
 
 
 def is_doubted(numbers: Numbers) -> bool:
-    """Tell if forecasts speak against the choice that moves the peak, and restore the peak."""
+    """Tell if there is reason to doubt μ = r, where that is the choice that moves the peak.
+
+    There is if forecasters' growth did not follow r, and if the index with their growth peaks in
+    the same year as the headline index.
+    """
     return (
         numbers.get("survey_verdict") == "against"
         and numbers["survey_peak_year"] == numbers["peak_year"]
@@ -88,7 +92,10 @@ def is_doubted(numbers: Numbers) -> bool:
 
 
 def describe_growth_evidence(numbers: Numbers) -> str:
-    """Say what forecasters expected in the peak's year, and where that puts the peak."""
+    """Say what forecasters expected in the peak's year, and where that puts the peak.
+
+    This follows the sentence of `describe_overturning_choice`, which names "that yield".
+    """
     if "survey_peak_year" not in numbers:
         return ""
     again = " again" if numbers["survey_peak_year"] == numbers["peak_year"] else ""

@@ -56,9 +56,9 @@ def _real_time_numbers(results: Results) -> Numbers:
         if len(index):
             numbers[f"{prefix}real_time_peak_year"] = str(index.idxmax())
             numbers[f"{prefix}real_time_peak_index"] = format_value(index.max(), ".3f")
-            # At most: a firm that came later has fewer.
-            rates = index.idxmax() - results["panel"]["year"].min()
-            numbers[f"{prefix}real_time_peak_growth_rates"] = str(rates)
+            # The most growth rates behind any firm's σ at the peak; a later entrant has fewer.
+            growth_rates = index.idxmax() - results["panel"]["year"].min()
+            numbers[f"{prefix}real_time_peak_growth_rates"] = str(growth_rates)
     return numbers
 
 
@@ -140,6 +140,7 @@ def _dispersion_numbers(results: Results) -> Numbers:
         "lowest_cv_year": str(cv.idxmin()),
         "highest_cv": format_value(cv.max(), ".2f"),
         "highest_cv_year": str(cv.idxmax()),
+        # The years whose standard deviation exceeds that of the year with the lowest cv.
         "wider_years": str((market["sd"] > market.at[cv.idxmin(), "sd"]).sum()),
         "dispersion_years": str(len(cv)),
         "mean_cv": format_value(cv.mean(), ".2f"),

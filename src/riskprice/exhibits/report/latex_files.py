@@ -26,7 +26,9 @@ FLOATS_AT_ONCE = 10  # LaTeX can hold back only so many
 COMMON_FONTS = ("Noto Serif", "Noto Serif CJK SC", "Times New Roman", "DejaVu Sans")
 
 # This uses the engines' own \font, since loading fontspec would change the thesis's other fonts.
-# Nothing here minds being read twice, as it is in a thesis with two datasets.
+# It may be input twice, as in a thesis with two datasets. \rp@lacks sets \if@tempswa if the
+# current font lacks a letter, \rp@try switches to a font, and \rpScript tries each in turn.
+# `write_macros` puts the list of fonts in place of the word FONTS.
 OTHER_SCRIPTS = r"""
 % Names in other scripts need XeLaTeX or LuaLaTeX. Each is set in the document's font if that has
 % all its letters, or else in the first of \rpFonts that does. You may add fonts to that list.

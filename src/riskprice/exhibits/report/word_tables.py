@@ -19,7 +19,8 @@ from riskprice.exhibits.drawing.printed import (
     width_of,
 )
 
-POINTS = dict(zip(LINE_LENGTHS, (10, 9, 8), strict=True))  # the size of type for each
+# The size of type, by the characters that a line must hold.
+POINTS = dict(zip(LINE_LENGTHS, (10, 9, 8), strict=True))
 CHARACTER_WIDTH = 0.64  # as a share of that size; enough for a ticker in capitals
 CELL_MARGIN = Pt(2)
 HEAVY_RULE, LIGHT_RULE = 8, 4  # in eighths of a point

@@ -176,6 +176,7 @@ def _mark_choices(
         # Its edges lie where a run of specifications with this choice starts or ends.
         has_choice = curve[key] == value
         edges = np.flatnonzero(np.diff(has_choice, prepend=False, append=False)) + 0.5
+        # It goes down at the start of each run and up at its end, so only the runs have area.
         heights = np.tile([0.35, -0.35, -0.35, 0.35], len(edges) // 2) + row
         outline = np.column_stack([np.repeat(edges, 2), heights])
         colour = canvas.colour(keys.index(key) % 2)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from riskprice.checks.validation.short_end import MODELS, summarise_by_tenor
-from riskprice.credit.rare_losses import EXAMPLE, SEARCHED
+from riskprice.credit.rare_losses import EXAMPLE, SEARCHED_HAZARDS
 from riskprice.exhibits.captions import percent
 from riskprice.exhibits.content import FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import Canvas
@@ -54,7 +54,7 @@ def rare_losses(results: Results) -> TableExhibit:
             f"level of {year - 1}."
         )
         if table["hazard_of_rise"].isna().any():
-            caption += f" A dash means that none up to {SEARCHED[-1]:g} a year does."
+            caption += f" A dash means that none up to {SEARCHED_HAZARDS[-1]:g} a year does."
     return TableExhibit(table.reset_index(), caption, {"loss": ("Loss, ω", ".0%"), **columns})
 
 

@@ -188,12 +188,12 @@ def _draw_points(canvas: Canvas, axes: Axes, x: pd.Series, y: pd.Series, series:
     dots.set(color=canvas.colour(series), rasterized=len(x) > MOST_VECTOR_POINTS)
 
 
-def _finish_panels(canvas: Canvas, figure: Figure, span: pd.Index, *quoted: str) -> None:
+def _finish_panels(canvas: Canvas, figure: Figure, span: pd.Index, *quote_labels: str) -> None:
     """Finish both panels: years on the left, a log-log scatter on the right, and one legend."""
     years, scatter = figure.axes
     canvas.year_axis(years, span, name_crises=True)
     years.set_xlabel("Year")
-    labels = [*HISTORIES.values(), *quoted]
+    labels = [*HISTORIES.values(), *quote_labels]
     figure.legend(years.lines, labels, loc="outside lower center", ncols=len(labels))
     if any(pd.notna(line.get_ydata()).any() for line in scatter.lines):
         scatter.loglog()

@@ -91,12 +91,13 @@ def _shift_crises(canvas: Canvas) -> Canvas:
 
 
 def _draw_months(canvas: Canvas, axes: Axes, by_month: pd.Series, label: str, style: int) -> None:
-    # A month that has no neighbour would not show as a line.
+    """Draw a monthly line. `style` picks its colour and, if it has a label, its dashes."""
+    # A month that has no neighbour would not show as a line, so only such months get a marker.
     is_alone = by_month.notna() & by_month.shift().isna() & by_month.shift(-1).isna()
-    look = {"markevery": is_alone.tolist()} if is_alone.any() else {"marker": ""}
+    markers = {"markevery": is_alone.tolist()} if is_alone.any() else {"marker": ""}
     dashes = {} if label else {"linestyle": "-"}
     values = by_month.set_axis(_month_ends(by_month.index))
-    canvas.line(axes, values, label, style, linewidth=1.1, **look, **dashes)
+    canvas.line(axes, values, label, style, linewidth=1.1, **markers, **dashes)
 
 
 def _month_ends(months: pd.Index) -> pd.Index:

@@ -7,11 +7,12 @@ import click
 from riskprice import __version__
 from riskprice.locations import MANUAL
 from riskprice.messages import log_with, plain_errors, use_utf8
-from riskprice.run.command import models, project, starting
-from riskprice.run.command import printing as study
+from riskprice.run.command import models, printing, project, starting
 
 
 class Commands(click.Group):
+    """A group that prints errors plainly, and lists its commands in the order they were added."""
+
     def main(self, *arguments: Any, **options: Any) -> Any:
         use_utf8()
         log_with()
@@ -44,10 +45,10 @@ def main() -> None:
 for command in (
     project.run,
     starting.init,
-    study.estimate,
-    study.explain,
-    study.clean,
-    study.inspect,
+    printing.estimate,
+    printing.explain,
+    printing.clean,
+    printing.inspect,
     *models.COMMANDS,
 ):
     main.add_command(command)

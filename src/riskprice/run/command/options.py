@@ -59,7 +59,8 @@ def _open_section(settings: dict[str, Any], names: list[str], pair: str) -> dict
 
 def _value(pair: str, text: str) -> Any:
     """Read a list or a section as YAML. Leave any other text for the setting to read."""
-    if text.strip()[:1] + text.strip()[-1:] not in ("[]", "{}"):
+    first_and_last = text.strip()[:1] + text.strip()[-1:]
+    if first_and_last not in ("[]", "{}"):
         return text
     import yaml
 

@@ -13,6 +13,7 @@ from riskprice.stages.memory import Memory
 from riskprice.stages.signatures import RuleError, find_publication, iterate_stages, publication_of
 
 DEBIASED_FOLDER = "debiased/"
+# For each optional part of the study, the setting that turns it on, as a message names it.
 SETTING_FOR = {
     "other_dataset": "compare_with",
     "monthly": "prices",
@@ -26,7 +27,7 @@ SETTING_FOR = {
 
 
 def find_table(memory: Memory, name: str) -> pd.DataFrame:
-    """Any published table, as its CSV file has it."""
+    """Return any published table, as its CSV file has it."""
     table = name.removeprefix(DEBIASED_FOLDER)
     spec = "debiased" if name.startswith(DEBIASED_FOLDER) else ""
     publication = find_publication(table)
@@ -43,7 +44,7 @@ def find_table(memory: Memory, name: str) -> pd.DataFrame:
 
 
 def find_exhibit(setup: Setup, name: str, kind: str) -> tuple[Topic, str]:
-    """The topic and the plain name of a "figure" or a "table"."""
+    """Find the topic and the plain name of a "figure" or a "table"."""
     topics = {
         exhibit: topic
         for topic in TOPICS.values()
@@ -68,6 +69,7 @@ def find_exhibit(setup: Setup, name: str, kind: str) -> tuple[Topic, str]:
 
 
 def topic_results(memory: Memory, topic: Topic) -> Results:
+    """Gather what a topic's exhibits may read. Each table is computed when it is first read."""
     tables = ["caveats", *topic.reads]
     if memory.setup.has("robustness"):
         tables += topic.reads_if_robust

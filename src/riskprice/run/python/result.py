@@ -1,4 +1,4 @@
-"""What `estimate` returns."""
+"""`Estimate`, which `estimate` returns: the main tables, and any other exhibit on demand."""
 
 from __future__ import annotations
 
@@ -92,7 +92,7 @@ class Estimate:
         from riskprice.exhibits.drawing.canvas import Canvas
         from riskprice.exhibits.drawing.rendering import draw
 
-        memory = self._stages()
+        memory = self._require_memory()
         topic, exhibit = find_exhibit(memory.setup, name, "figure")
         results = topic_results(memory, topic)
         canvas = Canvas(Style.parse(merge(results.settings["figures"], style)))
@@ -122,7 +122,7 @@ class Estimate:
         >>> int(debiased["year"].max())
         2017
         """
-        return find_table(self._stages(), name)
+        return find_table(self._require_memory(), name)
 
     def explain(self, firm: str) -> str:
         """Follow one firm from its source rows to its last m̄, or to what dropped it.
@@ -145,7 +145,7 @@ class Estimate:
         """
         from riskprice.exhibits.explain.firm import explain_firm
 
-        return explain_firm(self._stages(), firm, self.cleaning_log)
+        return explain_firm(self._require_memory(), firm, self.cleaning_log)
 
     def __str__(self) -> str:
         return self._summary()
@@ -177,7 +177,7 @@ class Estimate:
                 )
         return " ".join(sentences)
 
-    def _stages(self) -> Memory:
+    def _require_memory(self) -> Memory:
         if self._memory is None:
             raise InputError("only an Estimate that riskprice.estimate made has exhibits.")
         return self._memory
@@ -185,7 +185,7 @@ class Estimate:
 
 def as_finished(found: Estimate, beside: Setup) -> Finished:
     """Describe an estimate for comparison with another, named by the settings that differ."""
-    memory = found._stages()
+    memory = found._require_memory()
     setup = memory.setup
     # The figure names the specification too, so only changes to it need a mention.
     is_same_spec = setup.headline == beside.headline

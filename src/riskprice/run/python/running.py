@@ -81,7 +81,7 @@ def estimate(panel: Any, spec: str = "corrected", **settings: Any) -> Estimate:
 
 
 def prepare(panel: Any, spec: str, settings: Mapping[str, Any]) -> Memory:
-    """Check the arguments of `estimate`. Nothing is read yet."""
+    """Check the arguments of `estimate`, and return a `Memory` that computes tables on demand."""
     if spec not in BUILT_IN:
         raise InputError(f"unknown spec '{spec}'. {suggest(spec, BUILT_IN)}")
     path, keys = path_and_keys(panel, "panel")
@@ -140,7 +140,11 @@ def _without_frames(value: Any) -> Any:
 
 
 def _papers_examples() -> dict[str, Any]:
-    """Offer the papers' examples for any dataset: here they are only made if asked for."""
+    """Return the default `events` and `guarantees`, Schurman's (2017) examples, for any dataset.
+
+    config.yaml limits them to the built-in datasets, to keep them out of a user's report. An
+    estimate needs no such limit, since it values them only when asked for their table or figure.
+    """
     defaults = read_yaml(PROJECT / "config.yaml")
     return {
         section: [entry | {"dataset": None} for entry in defaults[section]]
