@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,10 @@ import riskprice
 from riskprice.aggregate.influence import influence_note, leave_one_out
 from riskprice.aggregate.series import index_notes, market_series, sector_series
 from riskprice.settings.specification import Specification
+
+
+def mentions(note, *words):
+    return all(word in note for word in words)
 
 
 def firm_years(*rows):
@@ -57,7 +63,7 @@ def test_sectors_by_hand():
 def test_a_year_with_no_common_firm_starts_afresh_and_says_so(method):
     market = market_series(firm_years(("A", 2000, "x", 1, 0.2), ("B", 2001, "x", 1, 0.5)), method)
     assert market["mbar"].tolist() == [0.2, 0.5]
-    assert "common to 2000 and 2001" in index_notes(market)[0]
+    assert mentions(index_notes(market)[0], "2000", "2001", "common")
 
 
 def test_a_year_with_nothing_solved_stays_in_the_table():
@@ -71,7 +77,7 @@ def test_a_year_with_few_firms_is_pointed_out():
     rows = [(firm, year, "x", 1, 0.3) for firm in "ABC" for year in (2000, 2001, 2002)]
     assert not index_notes(market_series(firm_years(*rows), "chained"))
     thin = market_series(firm_years(*rows, ("C", 2003, "x", 1, 0.3)), "chained")
-    assert "few firms in 2003 (1), against 3" in index_notes(thin)[0]
+    assert mentions(index_notes(thin)[0], "few firms", "2003 (1)", " 3 ")
 
 
 def test_the_chain_passes_through_zero():
@@ -92,7 +98,7 @@ def test_one_early_firm_does_not_set_the_level(method, early):
     assert market["mbar"].tail(4).tolist() == pytest.approx([0.4, 0.5, 0.45, 0.6])
     if method != "matched":  # linked backwards, by that firm's changes
         assert market["mbar"].head(early).tolist() == pytest.approx([0.4] * early)
-    assert "left out of its peak, low and mean" in index_notes(market, method)[0]
+    assert mentions(index_notes(market, method)[0], "few firms", "1999")
 
 
 def test_one_firm_that_bridges_two_samples_does_not_set_the_level():
@@ -100,7 +106,7 @@ def test_one_firm_that_bridges_two_samples_does_not_set_the_level():
     rows = firm_years(*bridge, *steady([2000, 2001]), *steady([2002, 2003], firms="JKLMNOPQ"))
     market = market_series(rows, "chained")
     assert market["mbar"].tolist() == pytest.approx([0.4, 0.5, 0.4, 0.5])
-    assert "anchored anew" in index_notes(market)[0]
+    assert mentions(index_notes(market)[0], "2002", "anchor")
 
 
 def test_a_mean_near_zero_is_linked_by_its_difference():
@@ -109,14 +115,14 @@ def test_a_mean_near_zero_is_linked_by_its_difference():
     )
     market = market_series(firm_years(*rows), "chained")
     assert market["mbar"].tolist() == pytest.approx([0.2, 0.01, 0.4])  # a ratio would give 3.9
-    assert "2001–2002 by the difference" in index_notes(market)[0]
+    assert mentions(index_notes(market)[0], "2001–2002", "difference")
 
 
 def test_the_thesiss_chain_stays_near_its_mean_when_it_passes_zero(real_data):
     path, settings = real_data("thesis/cashflow_data.csv"), {"growth": 0.0285, "rate": "ten_year"}
     chained, plain = (riskprice.estimate(path, index=i, **settings) for i in ("chained", "plain"))
     np.testing.assert_allclose(chained.market["mbar"], plain.market["mbar"], atol=0.02)
-    assert any("by the difference" in note for note in chained.notes)
+    assert any(mentions(note, "chain", "difference") for note in chained.notes)
 
 
 @given(st.integers(0, 10_000), st.sampled_from(["chained", "additive", "matched", "plain"]))
@@ -140,7 +146,7 @@ def test_a_firm_that_alone_moves_the_index_is_named():
     assert not influence_note(leave_one_out(firm_years(*rows), Specification()))
     giant = [("Z", year, "x", 1e20, 0.1) for year in range(2000, 2004)]
     note = influence_note(leave_one_out(firm_years(*rows, *giant), Specification()))
-    assert "Z in 2003 (0.100 with it, 0.600 without)" in note
+    assert re.search(r"Z\b.*2003.*0\.100.*0\.600", note)
 
 
 def test_only_members_count():

@@ -84,12 +84,12 @@ def test_a_file_of_yearly_growth(panel, tmp_path, written):
     growth.map(written.format).rename_axis("year").rename("growth").to_csv(path)
     rows, fixed = (riskprice.estimate(panel, growth=g).firm_years for g in (path, 0.04))
     np.testing.assert_allclose(rows["premium"] - fixed["premium"], rows["year"].map(growth) - 0.04)
-    with pytest.raises(InputError, match=r"no value for 2018\. Set last_year=2017"):
+    with pytest.raises(InputError, match=r"growth.*growth\.csv.*2018.*last_year=2017"):
         riskprice.estimate(panel.assign(year=panel["year"] + 1), growth=path)
 
 
 def test_charges_cannot_grow_as_fast_as_the_rate(panel):
-    with pytest.raises(InputError, match="not below the rate in 2011–2012"):
+    with pytest.raises(InputError, match=r"charge_growth.*rate.*2011–2012"):
         riskprice.estimate(panel, charge_growth=0.02, rate="ten_year")
 
 

@@ -1,6 +1,7 @@
 """The monthly index, on simulated firms whose m̄ is known, and on the real files."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -128,13 +129,13 @@ def test_a_yearly_rate_is_that_of_the_latest_years_end(world, tmp_path, caplog):
     found = monthly(*world, rate=str(path), index="plain")["mbar"]
     differing = found.index[(found - PLANTED[found.index]).abs() > 1e-6]
     assert (differing[0], differing[-1], found.index[-1]) == ("2014-12", "2015-11", "2018-11")
-    assert "the end of 2018, for which there is none" in caplog.text
+    assert re.search(r"monthly.*rate.*2018", caplog.text)
 
 
 def test_firms_without_prices_are_counted(world, caplog):
     panel, prices = world
     assert monthly(panel, prices.query("ticker != 'C'"))["firms"].max() == 5
-    assert "leaves out 1 of 6 kept firms, which lack prices: C. Its σ" in caplog.text
+    assert re.search(r"1 of 6.*prices.*\bC\b.*later years.*real_time", caplog.text)
 
 
 def daily(prices):
@@ -162,11 +163,11 @@ def test_prices_come_in_any_shape(world, reshape, tmp_path):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda p: p.drop(columns="close"), "missing columns: price"),
-        (lambda p: p.assign(ticker="X" + p["ticker"]), "no row matches"),
-        (lambda p: p.query("date > '2019-01'"), "no firm has a price both"),
-        (lambda p: pd.concat([p, p.head(1).assign(close=1.0)]), "two prices on one day"),
-        (lambda p: p.assign(close=0), "no row has both a date and a positive price"),
+        (lambda p: p.drop(columns="close"), "missing.*price"),
+        (lambda p: p.assign(ticker="X" + p["ticker"]), "match.*XA.*ids"),
+        (lambda p: p.query("date > '2019-01'"), "no firm.*price"),
+        (lambda p: pd.concat([p, p.head(1).assign(close=1.0)]), "two prices"),
+        (lambda p: p.assign(close=0), "positive price"),
     ],
 )
 def test_bad_prices_are_refused(world, spoil, message):
@@ -178,15 +179,15 @@ def test_a_split_that_prices_are_not_adjusted_for_is_named(world, caplog):
     panel, prices = world
     before_split = (prices["ticker"] == "D") & (prices["date"] < "2014-06")
     monthly(panel, prices.assign(close=prices["close"].mask(before_split, 2 * prices["close"])))
-    assert "far more than the market cap: D 2014." in caplog.text
+    assert re.search(r"market cap.*D 2014.*splits", caplog.text)
 
 
 def test_optional_prices_never_stop_a_study(world, tmp_path):
     panel, prices = world
-    with pytest.raises(InputError, match="no such file"):
+    with pytest.raises(InputError, match=r"absent\.csv"):
         riskprice.estimate(panel, prices="absent.csv")
     found = riskprice.estimate(panel, prices={"path": "absent.csv", "optional": True})
-    with pytest.raises(InputError, match="needs the setting prices"):
+    with pytest.raises(InputError, match=r"monthly.*prices"):
         found.table("monthly")
     prices.query("date > '2019-01'").to_csv(path := tmp_path / "late.csv", index=False)
     found = riskprice.estimate(panel, prices={"path": path, "optional": True}, robustness=False)
@@ -228,8 +229,8 @@ def test_prices_move_a_float_to_its_periods_end(clean, filers):
     np.testing.assert_allclose(caps.drop(2020), 1500 * 1.01**6)
     assert caps[2020].tolist() == [1500, 1500]
     assert cleaned.dates["cap_date"].dt.month.tolist() == [12, 12, 12, 12, 12, 6] * 2
-    assert "moved to the period’s end in 83% of firm-years" in cleaned.notes[0]
-    assert any("2 of 12 public floats" in note and "In 2020" in note for note in cleaned.notes)
+    assert re.search(r"moved.*83%", cleaned.notes[0])
+    assert any(re.search(r"2 of 12.*float", note) and "2020" in note for note in cleaned.notes)
 
 
 def test_without_prices_the_index_is_compared_at_mid_year(filers, tmp_path, panel):

@@ -35,6 +35,7 @@ def test_later_rows_change_no_earlier_value(seed, cut, raw, spec, hazard):
     plain = riskprice.estimate(known, spec, **chosen)
     for name in ("firm_years", "market", "sectors"):
         early = getattr(now, name).query("year <= @cut").reset_index(drop=True)
+        assert len(early)
         pd.testing.assert_frame_equal(early, getattr(then, name), rtol=1e-10)
         # And the last year is what a researcher would have found then.
         last = (t[t["year"] == cut].reset_index(drop=True) for t in (early, getattr(plain, name)))
@@ -49,7 +50,7 @@ def test_hindsight_does_look_ahead(panel):
 def test_given_fixed_costs_are_said_to_hold_hindsight(panel):
     for rows, expected in ((panel, True), (raw_statements(1), False)):
         notes = riskprice.estimate(rows, real_time=True).notes
-        assert any("already hold hindsight" in note for note in notes) == expected
+        assert any("fixed costs" in note and "hindsight" in note for note in notes) == expected
 
 
 def test_the_share_of_verdicts_that_differ(panel):

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -50,7 +52,9 @@ def test_a_row_without_a_root_is_counted_and_left_out(panel, engine):
     row = found.firm_years.iloc[3]
     assert (row["status"], np.isnan(row["mbar"])) == ("no_root", True)
     assert found.market["firms"].sum() == len(found.firm_years) - 1
-    assert any("1 firm-year(s) have the status no_root" in note for note in found.notes)
+    assert any(
+        re.search(rf"^1 .*no_root.*{row['firm']} {row['year']}", note) for note in found.notes
+    )
 
 
 def test_first_firm_takes_the_coupon_by_position(panel):

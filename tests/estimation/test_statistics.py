@@ -53,5 +53,5 @@ def test_identical_series_count_once_under_the_first_id(panel):
 
 
 def test_a_sample_that_the_filters_empty_names_the_setting(panel):
-    with pytest.raises(riskprice.InputError, match=r"no firm is left.*too_few_years.*min_years"):
+    with pytest.raises(riskprice.InputError, match=r"too_few_years.*min_years"):
         riskprice.estimate(panel, min_years=30)

@@ -55,6 +55,7 @@ def test_bands_do_not_depend_on_how_replicates_are_split(sample, panel, chunks, 
     parts = [replicate(sample, 1, range(chunk, 40, chunks)) for chunk in range(chunks)]
     for name, table in compute_bands(sample, gather(parts), 0.9).items():
         pd.testing.assert_frame_equal(table, whole[name], check_exact=True)
+        assert len(table)
         value = "change" if name == "change_bands" else "mbar"
         assert table.eval(f"{value}_low < {value} < {value}_high").all()
     assert not compute_bands(sample, replicate(sample, 2, range(40)), 0.9)["firm_bands"].equals(
@@ -93,7 +94,7 @@ def test_the_shrunk_sigma_has_the_band_of_its_own_estimator(panel):
     sample = Sample(found.firm_years, Specification(volatility="shrunk"))
     np.testing.assert_allclose(estimate_volatilities(sample.growth[0], "shrunk"), sample.sigma)
     market = compute_bands(sample, replicate(sample, 1, range(60)), 0.9)["market_bands"]
-    assert market.eval("mbar_low < mbar < mbar_high").all()
+    assert market.eval("mbar_low < mbar < mbar_high").sum() == len(found.market)
 
 
 @pytest.mark.parametrize("event", [{}, {"event_hazard": 0.02, "event_loss": 0.4}])

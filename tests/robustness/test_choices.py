@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +16,7 @@ from riskprice.checks.robustness.outside_series import (
 )
 from riskprice.checks.robustness.scenarios import run_scenarios
 from riskprice.checks.robustness.variants import Variants
+from riskprice.screen.filters import Filter
 from riskprice.settings.config import load_config
 from riskprice.settings.robustness import Conclusion
 from riskprice.settings.specification import Specification
@@ -26,9 +29,14 @@ def variants(panel):
     return Variants(panel)
 
 
-@pytest.fixture
-def real_variants(thesis, clean):
-    return Variants(clean("thesis").panel)
+@pytest.fixture(scope="module")
+def thesis_panel(thesis):
+    return thesis["corrected"].table("panel")
+
+
+@pytest.fixture(scope="module")
+def real_variants(thesis_panel):
+    return Variants(thesis_panel)
 
 
 def test_the_default_grid_has_at_least_200_combinations():
@@ -46,6 +54,7 @@ def test_shared_work_gives_what_separate_runs_do(panel, variants):
     paths = pd.concat(
         specification_curve.run_grid(variants, Specification(), grid, n, 3) for n in range(3)
     )
+    assert paths["number"].nunique() == 24
     for number, choices in specification_curve.list_combinations(grid).iterrows():
         alone = riskprice.estimate(panel, **choices).market
         np.testing.assert_allclose(paths[paths["number"] == number][SERIES], alone[SERIES])
@@ -112,7 +121,7 @@ def test_a_scenario_says_which_years_it_lacks(panel):
     variants = Variants(panel)
     table = run_scenarios(variants, Specification(), {"s": {"rate": "ten_year"}})
     assert table.groupby("scenario")["year"].max().to_dict() == {"base": 2027, "s": 2025}
-    assert "leaves out 2026, 2027" in table["note"].iloc[-1]
+    assert re.search(r"\bs\b.*2026.*2027.*ten_year", table["note"].iloc[-1])
 
 
 def test_corrections_run_from_published_to_corrected(real_variants, reference):
@@ -123,16 +132,30 @@ def test_corrections_run_from_published_to_corrected(real_variants, reference):
     np.testing.assert_allclose(table["rise"].iloc[[0, -1]], index[2008] - index[2007], atol=1e-6)
 
 
-def test_false_rejections_and_the_bias_of_sigma(thesis, clean):
+def test_false_rejections_and_the_bias_of_sigma(thesis, thesis_panel):
     firms = thesis["corrected"].firms
     simulated = diagnostics.simulate_model_firms(
-        clean("thesis").panel, firms.query("verdict == 'kept'"), seed=0
+        thesis_panel, firms.query("verdict == 'kept'"), seed=0
     )
     rates = diagnostics.rejection_rates(simulated, firms, Specification()).set_index("choice")
     assert rates.at["growth", "simulated_share"] == pytest.approx(0.05, abs=0.01)
     assert rates.at["levels", "simulated_share"] == pytest.approx(0.56, abs=0.04)
     bias = diagnostics.volatility_bias(simulated)["simulated_bias"]
     assert bias.tolist() == pytest.approx([-0.20, -0.02, -0.02, 0.01, 0], abs=0.015)
+
+
+def test_a_new_filter_gets_its_rejection_rate(panel, monkeypatch):
+    short = Filter(
+        verdict="short",
+        meaning="Invented",
+        fails=lambda firms, spec: firms["years"] < spec.min_years,
+        setting="min_years",
+        columns=("years",),
+    )
+    monkeypatch.setattr(diagnostics, "FILTERS", (short,))
+    firms = riskprice.estimate(panel).firms.assign(years=20, mu_p=0.5).head(4)
+    rates = diagnostics.rejection_rates(firms.assign(years=[4, 9, 9, 9]), firms, Specification())
+    assert rates.to_numpy().tolist() == [["short", "5", 0.25, 0]]
 
 
 def test_the_premium_is_less_dispersed(thesis):

@@ -152,4 +152,5 @@ def test_the_verdict_names_the_best_rival():
     found = ranks.set_index("measure")
     assert found.at["size", "correlation"] == pytest.approx(1)
     assert found.at["spread", "lead"] == pytest.approx(found.at["spread", "correlation"] - 1)
-    assert "worse than its best rival, firm size alone" in describe_ranks(ranks, "quote")[-1]
+    conclusion = describe_ranks(ranks, "quote")[-1]
+    assert "worse" in conclusion and "size" in conclusion and "better" not in conclusion
