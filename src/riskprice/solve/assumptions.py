@@ -1,4 +1,4 @@
-"""The growth and the rates that a specification assumes in each year."""
+"""The risk-free rate r and the expected growth μ that a specification assumes in each year."""
 
 import pandas as pd
 
@@ -11,31 +11,34 @@ from riskprice.wording import all_years
 
 
 def rates(spec: Specification, years: pd.Series) -> pd.Series:
-    """r for each of `years`. It must exceed the growth of charges, or they have no finite value."""
+    """Find r for each of `years`, and check that it exceeds the growth of charges."""
     if isinstance(spec.rate, str):
-        _require(f"rate: {spec.rate} has no year-end yield", yields(spec), years)
+        _require_years(f"rate: {spec.rate} has no year-end yield", yields(spec), years)
     rate = risk_free_rates(spec, years)
-    if (low := rate <= spec.charge_growth).any():
+    is_too_low = rate <= spec.charge_growth
+    if is_too_low.any():
         raise InputError(
             f"charge_growth: {spec.charge_growth:g} is not below the rate in "
-            f"{all_years(years[low])}, so the charges have no finite value. Lower it."
+            f"{all_years(years[is_too_low])}, so the charges have no finite value. Lower it."
         )
     return rate
 
 
 def growth(spec: Specification, rows: pd.DataFrame) -> pd.Series | float:
-    """μ for firm-years that have their `rate` and their firm's own `mu`."""
+    """Find μ for firm-years that have their `rate` and their firm's own `mu`."""
     if not isinstance(spec.growth, str):
         return spec.growth
-    if spec.growth in ("estimated", "rate"):
-        return rows["mu" if spec.growth == "estimated" else "rate"]
+    if spec.growth == "estimated":
+        return rows["mu"]
+    if spec.growth == "rate":
+        return rows["rate"]
     series = yearly_growth(spec)
-    _require(f"growth: {spec.growth} has no value", series, rows["year"])
+    _require_years(f"growth: {spec.growth} has no value", series, rows["year"])
     return rows["year"].map(series)
 
 
 def yearly_growth(spec: Specification) -> pd.Series:
-    """The series that `spec.growth` names, as fractions by year."""
+    """Read the series that `spec.growth` names, as fractions by year."""
     if spec.growth == BUNDLED_GROWTH:
         return pd.read_csv(SURVEY_GROWTH, index_col="year")["growth_percent"] / 100
     from riskprice.clean import read_growth  # late, as it loads the readers of files
@@ -44,13 +47,17 @@ def yearly_growth(spec: Specification) -> pd.Series:
 
 
 def years_not_covered(spec: Specification, years: set[int]) -> list[int]:
-    """The years that the specification's yields or yearly growth lack."""
-    series = [yields(spec)] if isinstance(spec.rate, str) else []
-    series += [yearly_growth(spec)] if spec.growth_file else []
-    return sorted({year for each in series for year in years - set(each.index)})
+    """List the years that the specification's yields or yearly growth lack."""
+    lacking: set[int] = set()
+    if isinstance(spec.rate, str):
+        lacking |= years - set(yields(spec).index)
+    if spec.growth_file:
+        lacking |= years - set(yearly_growth(spec).index)
+    return sorted(lacking)
 
 
-def _require(problem: str, series: pd.Series, years: pd.Series) -> None:
+def _require_years(problem: str, series: pd.Series, years: pd.Series) -> None:
+    """Refuse years that the series lacks, and suggest the settings that would leave them out."""
     lacking = years[~years.isin(series.index)]
     if lacking.empty:
         return

@@ -83,7 +83,9 @@ def _figure_and_threshold(test: Filter, firm: pd.Series, spec: Specification) ->
         case "normality":
             p = firm[f"shapiro_p_{spec.normality}"]
             return f"Shapiro–Wilk on {spec.normality}, p = {p:.3g}", f"p > {spec.alpha:g}"
-    return test.evidence(firm, spec), f"not: {test.meaning}"
+    # Any other filter is described from its definition.
+    statistics = ", ".join(f"{column} = {firm[column]:.3g}" for column in test.columns)
+    return test.evidence(firm, spec) or statistics, f"the opposite of “{test.meaning}”"
 
 
 def explain_drop(firm: pd.Series, history: pd.DataFrame, spec: Specification) -> str:
