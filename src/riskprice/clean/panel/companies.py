@@ -104,12 +104,12 @@ def _count_agreed_years(ledger: Ledger) -> Counter[tuple[int, int]]:
     rows = _find_possible_copies(ledger, fields[0])
     if not len(rows):
         return Counter()
-    totals = _number_by_figures(ledger, rows, TOTALS if "cfo" in fields else fields)
-    details = _number_by_figures(ledger, rows, fields)
+    first_with_totals = _find_first_alike(ledger, rows, TOTALS if "cfo" in fields else fields)
+    first_with_details = _find_first_alike(ledger, rows, fields)
 
     # Each row is compared with the first that has the same totals.
-    originals = pd.Series(rows, index=rows).groupby(totals).transform("first").to_numpy()
-    has_same_details = details.to_numpy() == details[originals].to_numpy()
+    originals = rows[first_with_totals]
+    has_same_details = first_with_details == first_with_details[first_with_totals]
     filer = ledger.label("cik")
     both_have_filer = ~filer.is_blank[rows] & ~filer.is_blank[originals]
     is_other_filer = both_have_filer & (filer.codes[rows] != filer.codes[originals])
@@ -133,11 +133,18 @@ def _find_possible_copies(ledger: Ledger, field: str) -> Positions:
     return rows[pd.Series(products).isin(repeated).to_numpy()]
 
 
-def _number_by_figures(ledger: Ledger, rows: Positions, fields: Sequence[str]) -> pd.Series:
-    """Give the same number to the rows that agree in the year and the `fields`, blanks included."""
-    columns = ["year", *fields]
-    figures = pd.DataFrame({column: ledger[column][rows] for column in columns}, index=rows)
-    return figures.groupby(columns, dropna=False, sort=False).ngroup()
+def _find_first_alike(ledger: Ledger, rows: Positions, fields: Sequence[str]) -> Positions:
+    """For each of `rows`, find the first of them with the same year and `fields`, blanks included.
+
+    The result counts from the start of `rows`. Real time calls this for every year, on few rows,
+    where a dictionary is many times quicker than grouping in pandas.
+    """
+    figures = np.column_stack([ledger[column][rows] for column in ("year", *fields)])
+    comparable = figures.astype(object)
+    comparable[np.isnan(figures)] = None  # NaN does not equal itself
+    first_with: dict[tuple[float | None, ...], int] = {}
+    keys = map(tuple, comparable.tolist())
+    return np.array([first_with.setdefault(key, position) for position, key in enumerate(keys)])
 
 
 def _are_identical(ledger: Ledger, company: Company) -> bool:

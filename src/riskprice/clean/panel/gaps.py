@@ -33,6 +33,8 @@ def keep_unbroken_runs(ledger: Ledger, settings: SourceSettings) -> None:
         ledger.drop(ledger.rows_of_firms_with(rows[is_after_gap]), HAS_A_GAP)
         return
     run_of_row = starts_run.cumsum() - 1
+    if starts_run.sum() == is_group_start(firms).sum():
+        return  # no firm has a gap
     runs = pd.DataFrame({"firm": firms[starts_run], "length": np.bincount(run_of_row)})
     shortest_first = runs.sort_values("length", kind="stable")
     longest = shortest_first.drop_duplicates("firm", keep="last")
