@@ -80,7 +80,8 @@ def files_in(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     files = [file for file in sorted(path.rglob("*")) if file.is_file()]
-    # With `riskprice run .`, the settings and the results lie among the data.
+    # With `riskprice run .`, the settings and the results lie among the data. A results folder is
+    # known by one of two files that a run leaves in its subfolder `work`.
     results_folders = {
         file.parents[1]
         for file in files

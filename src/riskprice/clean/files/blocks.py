@@ -51,7 +51,8 @@ def split_blocks(first: Block, rows: Sequence[Row], search: Search) -> list[Bloc
         if not filled:
             continue
         block = blocks[-1]
-        is_set_apart = bool(heading) or number > previous_number + 1  # or by an empty row
+        follows_empty_row = number > previous_number + 1
+        is_set_apart = bool(heading) or follows_empty_row
         dates = _read_row_of_dates(cells, block, is_set_apart, search)
         if not dates:
             block.rows.append((number, cells))

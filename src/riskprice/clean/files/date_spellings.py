@@ -49,8 +49,9 @@ def possible_dates(cell: str) -> DatesByOrder:
         match = pattern.fullmatch(text)
         if match:
             groups = [group for group in match.groups() if group]
-            year, number = max(groups, key=len), min(groups, key=len)
-            return in_every_order(_make_date(year, str(months * int(number))))
+            number, year = sorted(groups, key=len)  # either may come first; a year is longer
+            last_month = months * int(number)
+            return in_every_order(_make_date(year, str(last_month)))
 
     text = YEAR_LETTERS.sub(" ", text).strip()
     text = ORNAMENTS.sub("", text)
@@ -106,7 +107,7 @@ def _read_digits(digits: str) -> DatesByOrder:
 
 
 def _read_month_and_year(parts: list[str], month_name: str) -> DatesByOrder:
-    """Read 2024-06, 06/2024 or Jun-24. The two numbers of 06/24 could be a month and a day."""
+    """Read 2024-06, 06/2024 or Jun-24, but not 06/24, which could be a month and a day."""
     if _is_four_digits(parts[0]):
         year, month = parts
     else:

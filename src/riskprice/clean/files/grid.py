@@ -164,18 +164,19 @@ def filter_data_rows(table: Table, titles: Sequence[Any], rows: Iterable[Row]) -
     """
     width = len(table.header)
     first_column = next(position for position, title in enumerate(table.header) if title)
-    has_ended = False
+    in_next_table = False  # once true, all further rows are set aside
     for number, cells in rows:
         check_rows(table.name, number)
-        is_complete = len(cells) == width and cells[first_column] != "" and cells[-1] != ""
-        if not is_complete and not any(map(is_filled, cells)):
+        # Most rows have the header's width and both ends filled, which spares them slower checks.
+        is_full = len(cells) == width and cells[first_column] != "" and cells[-1] != ""
+        if not is_full and not any(map(is_filled, cells)):
             continue
         repeats_header = cells == titles
         if repeats_header and not is_filled(titles[0]):
             # A series that starts again under a caption of its own is another table.
             follows_caption = table.non_data_rows[-1:] == [number - 1]
-            has_ended = has_ended or follows_caption
-        if has_ended or repeats_header or _is_annotation(cells, first_column, width, is_complete):
+            in_next_table = in_next_table or follows_caption
+        if in_next_table or repeats_header or _is_annotation(cells, first_column, width, is_full):
             table.non_data_rows.append(number)
         elif len(cells) < width or any(map(is_filled, cells[width:])):
             raise InputError(
@@ -186,7 +187,7 @@ def filter_data_rows(table: Table, titles: Sequence[Any], rows: Iterable[Row]) -
             yield number, cells
 
 
-def _is_annotation(cells: Sequence[Any], first_column: int, width: int, is_complete: bool) -> bool:
+def _is_annotation(cells: Sequence[Any], first_column: int, width: int, is_full: bool) -> bool:
     """Check whether a row is a comment, a line that names the source, or a row of totals."""
     if width == 1:  # in a list of ids, nothing sets such a row apart
         return False
@@ -194,7 +195,7 @@ def _is_annotation(cells: Sequence[Any], first_column: int, width: int, is_compl
     if first_cell.startswith("# "):
         return True
     second_cell = cells[first_column + 1 : first_column + 2]  # empty if the row is shorter
-    if is_complete and second_cell != [""]:
+    if is_full and second_cell != [""]:
         return False
 
     label = first_cell.strip()

@@ -117,6 +117,7 @@ def _count_lines(path: Path, delimiter: str) -> int | None:
             if _has_space_before_quote(codes, delimiter) or b"\0" in block or b"\x1a" in block:
                 return None
             line_breaks += int(np.count_nonzero(codes == ord("\n")))
+            # Only the last block's value stays: the breaks that follow the file's last text.
             end = block[-MAX_TRAILING_BYTES:]
             trailing_breaks = end.count(b"\n") - end.rstrip(b"\r\n").count(b"\n")
     return line_breaks - trailing_breaks + 1

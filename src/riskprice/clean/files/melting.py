@@ -129,8 +129,9 @@ def _list_names(items: pd.Series, rows: pd.DataFrame, columns: pd.DataFrame) -> 
     if names:
         return names
     for labels in (columns, rows):
-        for column in labels.columns.drop([PERIOD, ITEM], errors="ignore"):
-            return list(as_text(labels[column]).unique())
+        other_labels = labels.columns.drop([PERIOD, ITEM], errors="ignore")
+        if len(other_labels):
+            return list(as_text(labels[other_labels[0]]).unique())
     return []
 
 

@@ -101,7 +101,8 @@ def read_tables(source: Tabular, search: Search, skip: Collection[Path] = ()) ->
         else:
             tables.unused.append(table)
     # The only table of a source, or the only useful sheet, keeps its own name in messages.
-    keeps_its_name = len(usable) == 1 and (len(parts) == 1 or parts[0].unit == "row")
+    starts_with_sheet_or_frame = parts[0].unit == "row"  # text has lines, and JSON has records
+    keeps_its_name = len(usable) == 1 and (len(parts) == 1 or starts_with_sheet_or_frame)
     if not keeps_its_name:
         usable = [table.as_part_of(tables.name) for table in usable]
     tables.usable = _stack_alike(usable)

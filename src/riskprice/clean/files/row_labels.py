@@ -22,7 +22,8 @@ from riskprice.clean.files.shapes import (
 )
 from riskprice.clean.files.table import Roles, Search, Table, normal
 
-# Beside firms the same items recur. Up to this share of repeats, the names only describe the items.
+# In a column of firms, one item stands beside many names: ACME has cash, and so has BOLT. If no
+# more than this share of (name, item) pairs repeat an item, the names are descriptions or units.
 MAX_CHANCE_REPEATS = 0.25
 LONGEST_TICKER = 5  # letters
 

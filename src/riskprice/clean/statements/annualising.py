@@ -53,24 +53,25 @@ def annualise(
 
     given = declaration.given
     said_to_be_totals = given.quarters == "last" or bool(given.year_to_date)
-    with_interim_rows, interim_flows, annual_flows = [], [], []
+    with_interim_rows, interim_flows, rows_with_annual_flows = [], [], []
     for statement in statements:
         flows = _find_flows(statement, amounts)
-        lacks_other_rows = not statement.fields <= usable_fields
-        interim = find_interim_rows(statement.rows, flows, layout, declaration, lacks_other_rows)
+        has_unmet_field = bool(statement.fields - usable_fields)
+        interim = find_interim_rows(statement.rows, flows, layout, declaration, has_unmet_field)
         if len(interim.rows):
             with_interim_rows.append((statement, interim))
         if flows and len(interim.rows):
             may_be_totals = said_to_be_totals or interim.marked_as_totals
             interim_flows.append(InterimFlows(interim.rows, flows, may_be_totals))
         elif flows:
-            annual_flows.append(statement.rows)
+            rows_with_annual_flows.append(statement.rows)
     if not with_interim_rows:
         return
 
-    year_end_months = find_year_end_months(interim_flows, map(usable_rows, annual_flows))
+    year_end_months = find_year_end_months(interim_flows, map(usable_rows, rows_with_annual_flows))
     for statement, interim in with_interim_rows:
-        # Beside annual flows, the setting market_caps is the way to choose from a series of prices.
+        # If all flows are annual, a series of prices is left as it is. The join then asks for the
+        # setting market_caps, which picks the right price for each year.
         if not interim_flows and _is_only_a_price_series(statement, interim):
             continue
         _replace_interim_rows(

@@ -158,7 +158,8 @@ def _rank_statement(statement: Statement) -> tuple[bool, int]:
 def _find_prices_and_rates(layout: Layout, amounts: Amounts) -> set[str]:
     """Find the columns to which a unit such as "in millions" does not apply.
 
-    In a market cap that is a product, only one factor may take the unit, so the last does not.
+    These are prices, coupon rates, and the last column of any formula for the market cap that has
+    several. In `csho * prcc_f`, converting both factors would apply the unit twice.
     """
     columns = set(layout.titles(["price", "coupon_rate"]))
     for formula in amounts.get("market_cap", ()):

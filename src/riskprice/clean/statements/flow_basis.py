@@ -31,7 +31,8 @@ from riskprice.wording import some
 # A year's smallest quarterly cost over its largest is near 1 for single quarters, and near 1/4 if
 # the last row holds the whole year. Between these two limits a firm could have either.
 UNEVEN, EVEN = 0.3, 0.6
-OVER_THE_LAST = 1.3  # an earlier row's costs above this share of the last show that it is no year
+# If an earlier row's costs are over this multiple of the last row's, the last is not a whole year.
+OVER_THE_LAST = 1.3
 STEEP_RISE = 0.7  # growth alone seldom leaves a first quarter below this share of the fourth
 # Words in a name or a title that speak against summing. They prove nothing: a firm may have them.
 LONGER_PERIOD = re.compile(
@@ -43,9 +44,9 @@ LONGER_PERIOD = re.compile(
 
 @dataclass(frozen=True)
 class Basis:
-    summed: frozenset[str] = (
-        frozenset()
-    )  # the columns to sum; the others are read from the last row
+    """The columns of flows that are summed. The others are read from each year's last row."""
+
+    summed: frozenset[str] = frozenset()
     assumption: str = ""  # a note for the user, if the basis was only inferred from the figures
 
 
@@ -184,13 +185,13 @@ def _find_objection_to_summing(rows: pd.DataFrame, summed: frozenset[str]) -> st
         word = LONGER_PERIOD.search(column)
         if word:
             return f"the title of {column.removeprefix(RAW_PREFIX)} says '{word[0]}'"
-    words = [_find_longer_period_in_name(block) for block in rows["source"].unique()]
+    words = [_find_longer_period_in_name(source) for source in rows["source"].unique()]
     return f"their name or heading says '{words[0]}'" if all(words) else ""
 
 
-def _find_longer_period_in_name(block: str) -> str:
+def _find_longer_period_in_name(source: str) -> str:
     """Search the name of a file or sheet, without its folders, and the heading above its table."""
-    origin, _, caption = block.partition("\n")
+    origin, _, caption = source.partition("\n")
     name = origin.rpartition("/")[2]
     word = LONGER_PERIOD.search(f"{name}\n{caption}")
     return word[0] if word else ""

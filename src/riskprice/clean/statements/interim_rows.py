@@ -35,7 +35,7 @@ def find_interim_rows(
     flows: Flows,
     layout: Layout,
     declaration: Declaration,
-    lacks_other_rows: bool,
+    has_unmet_field: bool,
 ) -> InterimRows:
     """Find a statement's quarterly and half-yearly rows.
 
@@ -43,11 +43,11 @@ def find_interim_rows(
     which were dropped on reading, are restored if they are needed. And 10-Qs are dropped if the
     10-Ks hold whole years.
 
-    `lacks_other_rows` says that some field of this statement is in no usable row of the source, as
+    `has_unmet_field` says that some field of this statement is in no usable row of the source, as
     when its only cash flows are in a sheet named TTM.
     """
     quarters = declaration.given.quarters
-    wants_totals = quarters == "last" or (quarters == "auto" and lacks_other_rows)
+    wants_totals = quarters == "last" or (quarters == "auto" and has_unmet_field)
     uses_totals = wants_totals and _totals_can_serve_as_years(rows)
     if uses_totals:
         _use_totals_in_place_of_quarters(rows)
@@ -67,14 +67,15 @@ def find_lengths(rows: pd.DataFrame, trust_numbers: bool, spacings: tuple[int, .
     """Find the months that each interim row covers, with NaN for a whole year.
 
     A row that does not give its length may get one of the `spacings`, from its firm's dates.
-    A number such as Q4 need not make a quarter, unless `trust_numbers`: an annual file may give the
-    quarter in which each firm's year ends.
+
+    An annual file may give the quarter in which each firm's year ends. So Q4 or the like makes a
+    row a quarter only if some firm's numbers vary, or with `trust_numbers`.
     """
     months = rows["months"].copy()
     is_numbered = rows["months_to_year_end"].notna() & (months == QUARTER)
     if is_numbered.any() and not trust_numbers and not _numbers_vary(rows, is_numbered):
         months = months.mask(is_numbered)
-    if (months == QUARTER).any():  # the file marks its quarters, so the other rows are none
+    if (months == QUARTER).any():  # a file that marks its quarters needs no guess from dates
         return months
     unmarked = rows[rows["months"].isna() & rows["end"].notna()]
     if not unmarked.duplicated(FIRM_YEAR).any():

@@ -18,7 +18,7 @@ from riskprice.clean.statements.statement import Statement
 from riskprice.errors import InputError
 from riskprice.wording import some
 
-# A row without a partner that has these is kept, as it would be if their cells were empty.
+# If a missing partner would have given only these, the row is kept, as it is when they are blank.
 OPTIONAL_FIELDS = {"interest", "coupon_rate", "cash", "shares"}
 SEVERAL_A_YEAR = 0.4  # share of rows in a year already seen; two rows a year make it a half
 

@@ -35,6 +35,7 @@ PART_OF_A_YEAR = "part of a year"
 
 # What a cell in a column such as `period` may say: the row's months, or a reason to drop it.
 # A pattern's group, if it has one, is the period's number within its year.
+# Sharadar writes ARQ or MRQ for a quarter, ARY or MRY for a year, and ART or MRT for TTM.
 TRAILING_CELL = r"(?:[tl]tm|[tl]12m|trailing|last twelve|[am]rt\b).*"
 OPTIONAL_YEAR = r"(?:(?:fy ?)?\d{4}\W?)?"
 PERIOD_CELLS: dict[str, int | str] = {
@@ -58,7 +59,8 @@ TRAILING_NAME = r"(.*[\W_])?[tl]tm([\W_].*)?|.*(trailing|last)[\W_]*(twelve|12).
 TRAILING_HEADING = r"(?m)(^|[-_ (])[tl]tm(\)|$)|(trailing|last)[\W_]*(twelve|12)|^[tl]tm[-_]"
 FILE_WITH_SHEETS = re.compile(r"\.(xls\w?|ods|json)$", re.IGNORECASE)
 VAGUE_TITLES = ("period", "quarter", "month")  # such a column may hold dates, words or counts
-TITLES_WITHOUT_END = ("date", "dates", *VAGUE_TITLES)  # their dates may be periods' first days
+# These titles do not say "end", so the dates under them may be periods' first days.
+TITLES_WITHOUT_END = ("date", "dates", *VAGUE_TITLES)
 FIRST_MONTHS_OF_QUARTERS = {1, 4, 7, 10}
 
 

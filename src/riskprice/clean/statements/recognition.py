@@ -189,9 +189,8 @@ def _source_error(
     seen = tables.usable or tables.unused
     declaration = seen[0].declaration
     if not tables.usable and len(tables.faults) > len(seen):
-        return InputError(
-            tables.describe_faults()
-        )  # most files are unreadable, which is the real cause
+        # Most files are unreadable, which is the real cause.
+        return InputError(tables.describe_faults())
 
     on_other_tables = [tables.describe_faults()]
     if tables.usable and tables.unused:

@@ -67,7 +67,7 @@ def simulate_panel(seed: int, size: float = 1.0) -> pd.DataFrame:
     market_cap = np.where((built_as == "correlation")[:, None], market_cap[:, ::-1], market_cap)
     is_listed = _draw_listed_years(rng, firm_count)
 
-    # A duplicate is a second listing, with the figures of the last firm before it that is none.
+    # A duplicate is a second listing, which copies the nearest earlier firm that is no duplicate.
     original = np.maximum.accumulate(np.where(built_as == "duplicate", 0, np.arange(firm_count)))
     firm, year = np.nonzero(is_listed[original])
     cell = original[firm], year

@@ -22,7 +22,7 @@ from riskprice.wording import some
 
 class Unit(NamedTuple):
     size: float
-    spellings: str
+    spellings: str  # a pattern for what is left of a cell without its currency: "" for a bare USD
 
 
 UNITS = {
