@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The errors that users can put right, and so see as a plain message without a traceback."""
 
 
 class InputError(ValueError):

@@ -14,10 +14,11 @@ BUNDLED = PROJECT / "data" / "bundled"
 YEAR_END_YIELDS = BUNDLED / "year_end_yields_percent.csv"
 SURVEY_GROWTH = BUNDLED / "survey_growth_percent.csv"
 
-# Those whose versions a run records.
+# The libraries whose versions a run records.
 LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "statsmodels", "matplotlib", "pyarrow")
 
-PARENT = "_RISKPRICE_PARENT"  # in the environment: the id of the command that started Snakemake
+# The environment variable in which `riskprice run` gives Snakemake its own process id.
+PARENT = "_RISKPRICE_PARENT"
 
 DOWNLOADS = Path("data")
 STATE = Path(".snakemake/riskprice")  # what riskprice writes for Snakemake; it may be deleted
@@ -40,7 +41,7 @@ def locate(name: str | Path) -> Path:
 
 
 def result_files(name: object) -> list[Path]:
-    """List the files by which a finished run is compared; none if `name` is not a run's folder."""
+    """List what `compare_with` reads from a results folder; nothing if `name` is anything else."""
     folder = find_data(name) if isinstance(name, str | Path) else None
     if folder is None or not (folder / "provenance.json").is_file():
         return []

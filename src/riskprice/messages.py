@@ -1,4 +1,8 @@
-"""Messages for people."""
+"""Tell the user of progress, notes and errors, all through the logger `LOG`.
+
+A *note* says what a result's reader should know, such as that rows were dropped. Code gives one
+with `warn`. It is logged as a warning, and `collected` also keeps it for the report.
+"""
 
 import logging
 import sys
@@ -14,10 +18,12 @@ _NOTES: ContextVar[list[str]] = ContextVar("notes")
 
 
 class Routine(str):
-    """A note on something that was dealt with and needs no decision. A run only reports it."""
+    """A note that needs no decision, so a run leaves it to the report if there is one."""
 
 
 class _Forward(logging.Handler):
+    """Calls a function with each message's logging level and text."""
+
     def __init__(self, tell: Callable[[int, str], None]) -> None:
         super().__init__()
         self._tell = tell
@@ -27,6 +33,7 @@ class _Forward(logging.Handler):
 
 
 def marked(text: str) -> str:
+    """Begin each line with the program's name, to tell it from Snakemake's lines."""
     return "\n".join(PREFIX + line for line in text.splitlines())
 
 
@@ -42,7 +49,7 @@ def log_with(handler: logging.Handler | None = None) -> None:
 
 
 def use_utf8() -> None:
-    """A pipe on Windows would otherwise use a code page, which has no δ or σ."""
+    """Print in UTF-8. A pipe on Windows would otherwise use a code page, which has no δ or σ."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
@@ -50,8 +57,9 @@ def use_utf8() -> None:
 
 @contextmanager
 def forwarded(tell: Callable[[int, str], None]) -> Iterator[None]:
-    """Also pass each message's level and text to `tell`."""
-    LOG.addHandler(handler := _Forward(tell))
+    """Within the block, also call `tell` with each message's logging level and text."""
+    handler = _Forward(tell)
+    LOG.addHandler(handler)
     try:
         yield
     finally:
@@ -60,8 +68,9 @@ def forwarded(tell: Callable[[int, str], None]) -> Iterator[None]:
 
 @contextmanager
 def collected() -> Iterator[list[str]]:
-    """The notes given meanwhile, whatever is done with the log."""
-    token = _NOTES.set(notes := list[str]())
+    """Yield a list that gains each note given within the block, even if the log is silenced."""
+    notes: list[str] = []
+    token = _NOTES.set(notes)
     try:
         yield notes
     finally:
@@ -69,6 +78,7 @@ def collected() -> Iterator[list[str]]:
 
 
 def warn(*notes: str) -> None:
+    """Log each note that is not blank, and add it to the list of `collected` if one is open."""
     for note in filter(None, notes):
         _NOTES.get([]).append(note)
         LOG.warning(note)

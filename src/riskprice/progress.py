@@ -7,15 +7,16 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
-FIRST = 10.0  # seconds of silence; each wait after it is twice as long, so that lines stay few
+FIRST = 10.0  # seconds before the first line; the next come at 20, 40, 80, …, so that they stay few
 
 
 def tracked(items: Sequence[Item], what: str) -> Iterator[Item]:
     """Yield the items, and now and then log a line such as 'Reading filers: 120 of 500'."""
     start = time.monotonic()
-    due = start + FIRST
+    due = FIRST
     for done, item in enumerate(items):
-        if time.monotonic() >= due:
+        elapsed = time.monotonic() - start
+        if elapsed >= due:
             logging.getLogger("riskprice").info("%s: %d of %d", what, done, len(items))
-            due = 2 * time.monotonic() - start
+            due = 2 * elapsed
         yield item

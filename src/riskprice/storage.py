@@ -1,4 +1,7 @@
-"""Writing files so that each is either whole or absent."""
+"""Write files so that each is either whole or absent, hash them, and convert tables.
+
+`csv_text` turns a table into the CSV that people get, and `as_pandas` takes in Polars and Arrow.
+"""
 
 from __future__ import annotations
 

@@ -1,22 +1,23 @@
-"""Counts and lists as they are written in messages."""
+"""Write counts, lists, years and numbers for messages and the report."""
 
 from collections.abc import Iterable
 from typing import Any
 
 
 def count(number: Any, noun: str) -> str:
+    """Write a number with its noun, as in "1 firm" or "1,200 firms"."""
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def some(names: Iterable[object], shown: int = 4, between: str = ", ") -> str:
-    """The first few of `names`, and a count of the rest."""
+    """Name the first few and count the rest, as in "A, B, C, D and 3 more"."""
     listed = list(names)
     more = f" and {len(listed) - shown:,} more" if len(listed) > shown else ""
     return between.join(map(str, listed[:shown])) + more
 
 
 def all_years(years: Iterable[int]) -> str:
-    """In order, with runs shortened: 1999, 2003–2007."""
+    """List years in order, with consecutive ones as a range, as in "1999, 2003–2007"."""
     held = set(map(int, years))
     firsts = sorted(year for year in held if year - 1 not in held)
     lasts = sorted(year for year in held if year + 1 not in held)
@@ -40,5 +41,5 @@ def format_number(value: float, form: str, *, keep_sign: bool = False) -> str:
     """
     if not keep_sign:
         sign = form[0] if form.startswith(("+", " ")) else ""
-        form = f"{sign}z{form.removeprefix(sign)}"
+        form = f"{sign}z{form.removeprefix(sign)}"  # the option z, which follows any sign
     return format(value + 0.0, form).replace("-", "−")  # the sum turns an exact −0 into 0

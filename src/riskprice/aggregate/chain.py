@@ -22,7 +22,10 @@ LARGEST_RATIO = 2 * (1 + 1e-9)  # a mean may double or halve, give or take round
 
 
 def usual_count(firm_counts: Counts) -> int:
-    """Count the firms in the median firm-year's year. Many thin years do not pull this down."""
+    """Find the median of the years' numbers of firms, with each year weighted by that number.
+
+    Many thin years do not pull it down: for 3, 3, 3, 200 and 210 firms it is 200, and not 3.
+    """
     if len(firm_counts) == 0:
         return 0
     ordered = np.sort(firm_counts)
@@ -78,12 +81,9 @@ def link_years(
     level = mean.copy()
 
     def link(year: int, neighbour: int, mean_in_year: Array, mean_in_neighbour: Array) -> None:
-        pair = max(year, neighbour)
-        start, new, old = (
-            level[..., neighbour],
-            mean_in_year[..., pair],
-            mean_in_neighbour[..., pair],
-        )
+        pair = max(year, neighbour)  # the means of a pair of years are stored under the later one
+        start = level[..., neighbour]
+        new, old = mean_in_year[..., pair], mean_in_neighbour[..., pair]
         linked = np.where(by_ratio[..., pair], start * new / old, start + new - old)
         # Leaving firms out can break a link, and the year then stands on its own.
         level[..., year] = np.where(np.isnan(linked), mean[..., year], linked)

@@ -48,11 +48,12 @@ def well_covered_months(monthly: pd.DataFrame) -> pd.DataFrame:
 
 
 def _add_rate_and_growth(rows: pd.DataFrame, spec: Specification) -> tuple[pd.DataFrame, list[int]]:
-    """Give each month the r and μ of the latest year's end: its own year's, in December only.
+    """Give each month the r and μ of the latest year's end.
 
-    Months whose year has none are left out, and those years are returned too.
+    December 2008 to November 2009 thus take those of 2008. Months whose year has none are left out,
+    and those years are returned too.
     """
-    ended_years = (rows["month"] + 1) // 12
+    ended_years = (rows["month"] + 1) // 12  # how many, since `FIRST_YEAR` began
     # With `growth: estimated`, a firm's own μ is already in the column `growth`.
     rows = rows.assign(year=FIRST_YEAR + ended_years - 1, mu=rows["growth"])
     missing_years = assumptions.years_not_covered(spec, set(rows["year"].unique()))

@@ -151,7 +151,8 @@ def _find_statuses(rows: pd.DataFrame, payout: Array) -> np.ndarray:
 def _take_first_firms_coupons(rows: pd.DataFrame) -> Array:
     """Give each firm's n-th year the coupon rate in the n-th row of the panel, or of its vintage.
 
-    The thesis author's program does so, and ``as_published`` reproduces it.
+    Those rows are the first firm's, and the next firm's where it has too few. The thesis author's
+    program does so, and ``as_published`` reproduces it.
     """
     vintage_start = rows.index - rows.groupby("as_of").cumcount() if "as_of" in rows else 0
     place_in_history = rows.groupby(history_keys(rows), sort=False).cumcount()

@@ -46,12 +46,13 @@ def against_returns(
     if stocks is None:
         return AgainstReturns(**tables, returns_verdict=_make_verdict({}, []))
 
-    formed = formation_months(pd.concat([with_dates(dates, dates), rows]), evidence.filing_lag)
+    panel_dates = with_dates(dates, dates)  # those of all firms, with the unknown ones filled in
+    formed = formation_months(pd.concat([panel_dates, rows]), evidence.filing_lag)
     samples = {"all": rows}
     notes = []
     if "member" in rows:
         samples["members"] = rows[rows["member"]]
-    rows_in_index = samples.get("members", rows)
+    rows_in_index = samples.get("members", rows)  # `returns.members` limits only the portfolios
     if evidence.returns and evidence.returns.members:
         is_member, member_notes = mark_members(rows, evidence.returns.members)
         samples["members"] = rows[is_member]

@@ -37,7 +37,7 @@ def check_conclusion(conclusion: Conclusion, series: Mapping[str, pd.DataFrame])
         margins = [value - before.max(axis=1), value - after.max(axis=1)]
     elif conclusion.test == "low":
         margins = [table.loc[:, years != year].min(axis=1) - value]
-    else:
+    else:  # less_dispersion or less_deviation
         margins = [before.mean(axis=1) - value, after.mean(axis=1) - value]
     margin = pd.concat(margins, axis=1).astype(float).min(axis=1, skipna=False)
     return (margin > 0).astype("boolean").mask(margin.isna())
@@ -89,7 +89,7 @@ def _find_decisive_settings(holds: pd.Series, choices: pd.DataFrame) -> pd.Serie
     shares = {}
     for key in choices:
         other_choices = [choices[other] for other in choices if other != key]
-        one_case = pd.Series(0, holds.index)
+        one_case = pd.Series(0, holds.index)  # for a grid that varies no other setting
         cases = holds.groupby(other_choices or one_case).agg(["size", "nunique"])
         answers = cases.loc[cases["size"] > 1, "nunique"]
         shares[key] = (answers > 1).mean()

@@ -42,6 +42,7 @@ def _stack(values: Mapping[str, pd.Series], period: str) -> pd.DataFrame:
 
 
 def _is_monthly(series: YearlySeries) -> bool:
+    """Check whether a series has a value every month, or more often."""
     days_apart = series.by_day.index.diff().days
     return days_apart.to_series().median() < MONTHLY
 
@@ -62,8 +63,8 @@ def _mid_year_values(series: YearlySeries) -> pd.Series:
 def correlate_with_outside(scenarios: pd.DataFrame, outside: pd.DataFrame) -> pd.DataFrame:
     """Correlate each outside series with the index, in levels and in yearly changes.
 
-    `scenarios` is the sensitivity table. Its base counts, and each scenario that starts by changing
-    the rate.
+    `scenarios` is the sensitivity table. The index is taken under its base, and under each scenario
+    whose first listed change is to the rate.
     """
     is_base = scenarios["changes"] == ""
     changes_rate = scenarios["changes"].str.startswith("rate")

@@ -99,7 +99,7 @@ def portfolio_returns(
     do, in the thinner leg. Both legs give a sector the same weight, so the trade is neutral.
     """
     rows = with_signals(rows)
-    held = list_holdings(rows, formed, returns).assign(equal=1.0)
+    held = list_holdings(rows, formed, returns).assign(equal=1.0)  # a column for each of `WEIGHTS`
     month, months = pd.factorize(held["month"], sort=True)
     sector = pd.factorize(rows["sector"])[0][held["row"]]
     tables = []
@@ -109,7 +109,7 @@ def portfolio_returns(
         top = 2 if within else quantiles
         leg = np.select([group == 1, group == top], [LOW, HIGH], NEITHER)
         cells = leg, month, sector if within else np.zeros_like(sector)
-        shape = 3, len(months), rows["sector"].nunique()
+        shape = len((LOW, HIGH, NEITHER)), len(months), rows["sector"].nunique()
         counts = _sum_by_leg(cells, shape, held["equal"])
         invested = _sum_by_leg(cells, shape, held[weights])
         earned = _sum_by_leg(cells, shape, held[weights] * held["return"])
@@ -150,7 +150,7 @@ def quantile_returns(
 ) -> pd.DataFrame:
     """Tabulate `signal, weights, quantile, mean`: each quantile's mean return, at a yearly rate."""
     rows = with_signals(rows)
-    held = list_holdings(rows, formed, returns).assign(equal=1.0)
+    held = list_holdings(rows, formed, returns).assign(equal=1.0)  # a column for each of `WEIGHTS`
     means = {}
     for signal, weights in product(SIGNALS, WEIGHTS):
         quantile = assign_groups(rows, signal, "quantiles", quantiles).to_numpy()[held["row"]]

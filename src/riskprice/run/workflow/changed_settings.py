@@ -86,6 +86,7 @@ def _name_in_config(keys: list[str]) -> str:
     >>> _name_in_config(["draws", "seed"])
     'bootstrap.seed'
     """
+    # Drop the keys that only say which specification or dataset the setting belongs to.
     match keys:
         case ["recorded", "specs" | "datasets", _, *inner_keys] if inner_keys:
             keys = inner_keys

@@ -126,7 +126,10 @@ def _save(folder: Path, contents: dict[str, bytes], receipt: Receipt) -> None:
 
 
 def _remember_dropped_outputs(folder: Path, job: str, outputs: Hashes) -> None:
-    """List for `tidy` the files that a job no longer writes, such as figures in another format."""
+    """List the files that a job no longer writes, such as figures in another format.
+
+    They go in a second receipt. It has no recipe, so it counts as outdated and `tidy` removes them.
+    """
     old_outputs = read_receipt(folder, job).outputs
     dropped = {file: sha256 for file, sha256 in old_outputs.items() if file not in outputs}
     if dropped:

@@ -226,11 +226,13 @@ class Study:
         params: NamedList,
         log: NamedList,
     ) -> Order:
-        module, _, rule = function.rpartition(".")  # a rule has the name of its function
+        # A rule is named after its function. The rules of exhibits all share one function, so each
+        # is named after its param `topic` instead.
+        module, _, rule = function.rpartition(".")
         modules = ["run.workflow.jobs", module]
         settings = dict(params.items())
         arguments = {}
-        if "topic" in settings:  # but the rules of exhibits share one, and have their topics' names
+        if "topic" in settings:
             rule = settings.pop("topic")
             modules.append(f"exhibits.topics.{TOPICS[rule].module}")
             arguments = {"topic_name": rule, "spec_name": job.spec}

@@ -19,7 +19,8 @@ from riskprice.run.workflow.orders import Ending, MessageHandler, Order, Outcome
 
 Worker = subprocess.Popen[bytes]
 
-MEMORY_LIMIT = 500e6  # bytes; a worker keeps the memory that it once needed, so it is then replaced
+# A worker keeps the memory that it once needed, so one that holds more after a job is stopped.
+MEMORY_LIMIT = 500e6  # bytes
 # Snakemake gives each job one core, so the numerical libraries should not start more threads.
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
