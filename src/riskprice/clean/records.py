@@ -16,7 +16,7 @@ LABELS = (
     "sic",
     "gics_sector",
     "currency",
-    "origin",
+    "origin",  # "simulated", if the firms are not real
     "market_cap_basis",
 )
 # Fields of text that records have only if the source has them.
@@ -59,7 +59,8 @@ class Records:
     rows
         `IDS`, `LABELS`, the amounts, `year` and `period_end`, and three columns for the log.
         `place` finds the row in the source, `drop_reason` is "" if the row is kept, and `remark`
-        says what was done to a row that is kept.
+        says what was done to a row that is kept. In a side file, `period_end` is simply the row's
+        date, such as the day of a price.
     notes
         Messages to the user about the reading.
     scaled

@@ -93,7 +93,8 @@ class MarketTable:
 
     def read_period_ends(self) -> pd.Series:
         """Move each date to its month's end, or to its year's end if all are a 1 January."""
-        days = parse_dates(self.table, self._date_column, lambda day: (day.year, day.month))
+        # A date that can be read in two ways is refused only if they give different months.
+        days = parse_dates(self.table, self._date_column, matters=lambda day: (day.year, day.month))
         are_year_starts = days.nunique() > 1 and days.dropna().dt.is_year_start.all()
         return days + (pd.offsets.YearEnd(0) if are_year_starts else pd.offsets.MonthEnd(0))
 

@@ -5,7 +5,7 @@ spread_bp. Otherwise the size of the values must prove it, and if they could be 
 units the user is asked. Which sizes prove which unit depends on what is measured:
 
     returns, spreads   the median size lies in one of the unit's ranges below
-    yields             percent if one reaches 1, or the title says so; never fractions unasked
+    yields             percent if one reaches 1, or the title says so; else the user is asked
     growth             fractions if all are below 0.25; percent if the largest is from 1 to 25
 
 Each `..._divisor` function returns what the values must be divided by to become fractions.

@@ -8,7 +8,12 @@ from riskprice.clean.files.numbers import parse_numbers
 from riskprice.clean.files.table import Table
 from riskprice.clean.ids import Ids
 from riskprice.clean.markets.market_table import MarketTable
-from riskprice.clean.markets.rate_units import RETURN_RANGES, parse_rates, typical_size_divisor
+from riskprice.clean.markets.rate_units import (
+    DIVISORS,
+    RETURN_RANGES,
+    parse_rates,
+    typical_size_divisor,
+)
 from riskprice.errors import InputError
 from riskprice.settings.validation import RatesFile
 
@@ -50,7 +55,7 @@ def read_returns(
     ranges = RETURN_RANGES[period_months]
     divisor = typical_size_divisor(table, written, stated_unit, ranges, usual_unit="fraction")
     returns = rows[["return", "delisting"]]
-    if divisor == 1:
+    if divisor == DIVISORS["fraction"]:
         is_crsp_code = returns.isin(CRSP_CODES)
         missing_count += is_crsp_code["return"].sum()
         returns = returns.mask(is_crsp_code)
@@ -75,7 +80,10 @@ def _blank_crsp_letters(table: Table, column: str) -> int:
 
 
 def _read_delisting_returns(market: MarketTable) -> pd.Series | float:
-    """Read what a holder got on top of the last traded price. Without it, failures cost nothing."""
+    """Read the return from a stock's last traded price to what its holders got on delisting.
+
+    It is NaN if the file has no such column. A failed firm's final loss is then not counted.
+    """
     column = market.column("delisting_return")
     if column is None:
         return float("nan")

@@ -27,7 +27,8 @@ from riskprice.clean.statements.layouts import Layout, candidate_layouts
 from riskprice.errors import InputError
 from riskprice.settings.files import SeriesFile
 
-# A series is at least this frequent if its values are typically fewer days apart.
+# Upper limits on the median days between values. Each lies below the next frequency's step: a
+# series with fewer than 80 days between values is monthly or more frequent, as a quarter has 91.
 WEEKLY, MONTHLY, QUARTERLY = 10, 80, 300
 LAST_WEEK_BEGINS = 23  # the day of December to reach; markets close for a week at most
 

@@ -20,7 +20,9 @@ from riskprice.errors import InputError
 from riskprice.wording import some
 
 MOST_SERIES = 200  # a column with more distinct labels does not name series
-REPEATED_DATES = 0.2  # share of rows that shows several series; two of like length make it a half
+# A file holds several series if more than this share of its rows repeat an earlier row's date.
+# With two series of the same length, half of the rows do.
+REPEATED_DATES = 0.2
 
 
 def choose_series(

@@ -6,8 +6,11 @@
 4. `find_suspects` lists the values that look like slips, and `without_suspects` drops them.
 5. `finish_panel` derives fixed costs, marks the members of the index, and makes the table.
 
+δ is the model's state variable: a firm's cash flow before fixed charges.
+
 `_clean` runs steps 2 to 5. They change the ledger in place, and give a reason for each row that
-they drop. `vintages.py` runs the same steps once for each year.
+they drop. `vintages.py` runs the same steps once for each year, on the rows known by then. Such a
+year's panel is a vintage.
 """
 
 import shlex
@@ -148,7 +151,8 @@ def join_side_files(
     count_companies_once(ledger, settings.conflicts)
     name_sectors(ledger)
 
-    if settings.largest:  # before the floats are moved, since some firms' cannot be
+    # Public floats are ranked before they are moved, since a firm without prices stays at mid-year.
+    if settings.largest:
         save_caps_for_ranking(ledger)
     if "prices" in sides:
         with suppress(NoMatch, NothingLeft) if is_vintage else nullcontext():

@@ -106,7 +106,7 @@ def _tally(ledger: Ledger, rows_by_reason: dict[str, Positions]) -> str:
     for reason in commonest_first[:MOST_REASONS]:
         rows = merged[reason]
         firms = ledger.firm.distinct(rows[~has_no_firm[rows]])
-        places = ledger.place(rows[has_no_firm[rows]])
+        places = ledger.places(rows[has_no_firm[rows]])
         examples = some([*firms, *places], most_examples)
         parts.append(f"{reason} ({count(len(rows), 'row')}: {examples})")
     if len(merged) > MOST_REASONS:

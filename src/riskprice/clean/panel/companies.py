@@ -184,7 +184,10 @@ def _share_sectors(ledger: Ledger, companies: list[Company]) -> None:
 
 
 def _merge_ids(ledger: Ledger, companies: list[Company], add_up_caps: bool) -> None:
-    """Keep one row for each company and year, under its main id: the first that has a cap."""
+    """Keep one row for each company and year, and put it under the company's main id.
+
+    The row is that of the first id that has a market cap in that year, or else of the first id.
+    """
     main_firm = ledger.firm.codes.copy()
     for company in companies:
         main_firm[_gather_rows(company)] = ledger.firm.codes[company[0].rows[0]]

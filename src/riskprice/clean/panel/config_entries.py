@@ -19,7 +19,9 @@ from riskprice.settings.source import SourceSettings
 
 PLACEHOLDER = "FILL_IN"
 SECTIONS = ("columns", "keep", "scale")  # the keys that hold further keys
-MOST_SHEETS = 20  # more are a sheet for each firm, and a list would shut out the next one
+# A workbook with more sheets has one for each firm. They are not listed in the config, since a firm
+# that the user adds later would then be left out.
+MOST_SHEETS = 20
 
 
 @dataclass(frozen=True)

@@ -184,9 +184,13 @@ class Ledger:
         codes[rows] = np.where(filled.isna(), codes[rows], filled)
         return Label(codes, label.names)
 
-    def place(self, row: Any) -> str:
+    def place(self, row: int | np.integer[Any]) -> str:
         """Say where a row stands in the source, as in "a.csv, line 2"."""
         return self.records.rows["place"].iloc[row]
+
+    def places(self, rows: Positions) -> pd.Series:
+        """Give the `place` of each of the `rows`."""
+        return self.records.rows["place"].iloc[rows]
 
     def kept_in_order(self) -> Positions:
         """List the kept rows, sorted by firm, then by year, and then by the period's end."""

@@ -7,8 +7,9 @@ ignored, and each statement gets one from the file in four steps:
    through changes of ticker. Caps that are blank or zero are passed over.
 2. Each security gives the cap of one day. The target is the period's end, or 31 December if the
    statement has only a year.
-   - Of several caps a year, it is the last up to the target, unless the series has stopped by
-     then. The setting `cap_date: december` makes 31 December the target.
+   - Of several caps a year, it is the last up to the target. None is taken if the next cap is
+     overdue by then, as after a delisting. The setting `cap_date: december` makes 31 December the
+     target.
    - Of one cap a year, it is the one at the period's end, or else that of the same year.
 3. If no dated cap fits, an undated cap of the same year does.
 4. Of caps under several of the firm's tickers, the largest is taken. Two different caps under one
@@ -48,7 +49,8 @@ LATE_QUOTE = 5  # by which a weekend or a short month may stretch a series' usua
 LONGEST_MONTH = 35  # from one month's last trading day to the next's
 YEAR_APART = 345  # a cap so far from the period's end is another period's, whatever its year
 
-# Not the median: a cap for November and one for December make as many long steps as short.
+# A step is the days from one cap to the next. A file with only November and December has as many
+# steps of one month as of eleven. A quantile just below the median then picks the short one.
 USUAL_STEP_QUANTILE = 0.4
 
 

@@ -13,7 +13,9 @@ from riskprice.clean.panel.market_caps import HOLIDAYS, SAME_DATE
 from riskprice.clean.panel.securities import Securities
 from riskprice.clean.repeats import find_repeats
 
-NEARLY_ALL = 0.9  # of a monthly file's rows; its last row for a firm may be of the day of download
+# A file is monthly if more than this share of its rows are dated on the first of a month. Not all
+# need be, since each firm's last row may be dated on the day of the download.
+NEARLY_ALL = 0.9
 
 
 class Prices:

@@ -14,7 +14,7 @@ from riskprice.wording import some
 # The least changes that pass for a split, as logarithms.
 SHARES_JUMP = np.log(1.4)  # a little under three for two
 PRICE_JUMP = np.log(1.8)  # a little under two for one, since prices also fall by themselves
-CAP_FALL = np.log(1.3)  # over the year of such a fall in price, which leaves room to recover
+CAP_FALL = np.log(1.3)  # over a whole year; less than the price's fall, which may partly recover
 
 CAP_FOLLOWS_SHARES = 0.6  # the part of the shares' jump that must show in the cap
 FIRMS_FOR_A_MARKET = 5  # with fewer in a year, their median says little about the market

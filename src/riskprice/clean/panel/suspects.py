@@ -25,7 +25,7 @@ SUSPECT_PREFIX = "suspect"  # starts each reason
 # The factors from which something is suspect.
 LONE_MOVE = 4.0  # a fivefold slip in a year of ordinary change shows as four or more
 JOINT_MOVE = 20.0  # all three figures, from one year to the next
-JOINT_LEVEL = JOINT_MOVE / 2  # the years of such a firm that are this far from its usual δ
+JOINT_LEVEL = JOINT_MOVE / 2  # after such a move: a year's δ, against the firm's usual δ
 VALUATION = 12.0  # the thesis's firms are within a factor of six of its median
 
 FEWEST_FIRMS = 3  # with fewer, the panel's median does not say which firm is wrong

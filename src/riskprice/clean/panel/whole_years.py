@@ -58,6 +58,7 @@ def _drop_years_of_zeros(ledger: Ledger) -> None:
 
 
 def _drop_stubs(ledger: Ledger, conflicts: str) -> None:
+    """Drop the short periods among whole years. If short ones are the rule, report that instead."""
     rows = _dated_rows_in_order(ledger)
     is_firms_first = is_group_start(ledger.firm.codes[rows])
     days_since_previous = np.diff(ledger["period_end"][rows], prepend=np.nan)
@@ -66,8 +67,10 @@ def _drop_stubs(ledger: Ledger, conflicts: str) -> None:
     is_whole = days_since_previous >= SHORTEST_YEAR
     if not is_short.any():
         return
-    firm_count = is_firms_first.sum()  # one short period for each may be its latest twelve months
-    if is_short.sum() > max(firm_count, is_whole.sum()):
+    # One short period for each firm proves nothing: it may be the firm's latest twelve months.
+    has_more_than_one_a_firm = is_short.sum() > is_firms_first.sum()
+    are_mostly_short = is_short.sum() > is_whole.sum()
+    if has_more_than_one_a_firm and are_mostly_short:
         first_short = is_short.argmax()
         _report_interim_rows(ledger, conflicts, rows[first_short - 1], rows[first_short])
         return

@@ -88,8 +88,8 @@ def _add_public_floats(
 ) -> None:
     """Enter each year's float as its market cap.
 
-    The verdict on the float gets columns of its own, since it does not count if the user brings
-    market caps.
+    `absurd_float` and `float_remark` say what was wrong with it. They are kept apart from the row's
+    other remarks, since they do not apply if the user gives a file of market caps.
     """
     years = []
     for row in rows:

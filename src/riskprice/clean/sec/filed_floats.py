@@ -27,8 +27,9 @@ ORDINARY_MULTIPLE = (0.02, 50)  # from a bank in a crisis to the dearest growth 
 SLIP = 1000  # units are mistaken by powers of this
 JUMP = 100  # a slip still shows as this much in a year when the true float moves tenfold
 
-# A few shares do cost more than this many dollars, but not at so high a multiple as well.
-HIGH_PRICE = 5000
+# A float is rejected if both its price per share and its multiple exceed these. Either alone may be
+# true: a few firms' shares do cost that much.
+HIGH_PRICE = 5000  # dollars
 HIGH_MULTIPLE = 20
 
 # A float is put into the right unit only if it then lies within this factor of its neighbours.

@@ -23,7 +23,8 @@ from riskprice.progress import tracked
 
 FIRST_YEAR = 2009  # in which the largest filers began to tag their reports
 ROUTE = "/api/xbrl/frames/dei/EntityPublicFloat/USD/"
-# The panel ranks by fiscal year, and frames go by calendar year. So this share more is taken.
+# The panel ranks by fiscal year, and frames go by calendar year, so the two rankings differ a
+# little. Spare filers make up for that: for the 500 largest, 600 are fetched.
 SPARE_SHARE = 0.2
 
 log = logging.getLogger("riskprice")

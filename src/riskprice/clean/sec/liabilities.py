@@ -16,7 +16,7 @@ TEMPORARY_EQUITY = (
     "RedeemableNoncontrollingInterestEquityCarryingAmount",
     "TemporaryEquityCarryingAmountAttributableToParent",
 )
-# A statement of changes in equity often lends the total's tag to one of these columns.
+# In a statement of changes in equity, filers often tag one of these parts as if it were the total.
 EQUITY_PARTS = (
     "AccumulatedOtherComprehensiveIncomeLossNetOfTax",
     "RetainedEarningsAccumulatedDeficit",
@@ -97,7 +97,7 @@ def _read_equity(
 def _is_whole_equity_wrong(year: ReportedYear, whole: float, parent: float, summed: float) -> bool:
     """Decide between two readings of equity that disagree."""
     parts = [year.amount(tag) for tag in EQUITY_PARTS]
-    if (whole in parts) != (parent in parts):  # one of the two tags was lent to a part
+    if (whole in parts) != (parent in parts):  # a total that equals a part is mistagged
         return whole in parts
     # Failing that sign, the larger is the total: minorities may lack a tag, and a part is less.
     return whole < summed
