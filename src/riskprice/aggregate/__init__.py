@@ -12,4 +12,5 @@ Dispersion is the coefficient of variation (CV) of m̄ across firms, without wei
 
 `series` builds the yearly tables, `monthly` the monthly one, and `influence` each firm's effect on
 the index. All three sum through `cells`, which links the years by the rules of `chain`.
+`level` says when a sample is too short or too small for the index's level to be trusted.
 """

@@ -4,6 +4,7 @@ Throughout, `numbers` are those of `key_numbers`. A sentence whose numbers this 
 """
 
 from riskprice.aggregate.influence import influence_note
+from riskprice.aggregate.level import doubt_level
 from riskprice.aggregate.series import well_covered
 from riskprice.exhibits.captions import explain_band, qualify_band
 from riskprice.exhibits.report.finished_run import FinishedRun
@@ -50,7 +51,10 @@ def describe_debiased_index(run: FinishedRun, numbers: Numbers) -> str:
 
 
 def advise_which_index(run: FinishedRun, numbers: Numbers) -> str:
-    """Say when to use the headline index, and when the debiased one."""
+    """Say when to use the headline index, and when the debiased one, or why to trust neither."""
+    doubt = doubt_level(run.results["solved"])
+    if doubt:
+        return doubt
     if "debiased_mean_index" not in numbers:
         return ""
     name = f"‘{run.headline_spec}’"

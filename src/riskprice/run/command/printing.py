@@ -41,6 +41,7 @@ def estimate(panel: tuple[str, ...], spec: str, settings: dict[str, Any], table:
       riskprice estimate my.xlsx --set rate=ten_year --table firm_years
       riskprice estimate my.csv --set bootstrap.replicates=200 --table market_bands
     """
+    from riskprice.aggregate.level import doubt_level
     from riskprice.run.python.lookup import find_table
     from riskprice.run.python.running import prepare
     from riskprice.screen.verdicts import describe_dropped_firms
@@ -48,6 +49,7 @@ def estimate(panel: tuple[str, ...], spec: str, settings: dict[str, Any], table:
     memory = prepare(one_or_many(panel), spec, settings)
     found = find_table(memory, table)
     LOG.info(describe_dropped_firms(memory.table("firms")))
+    warn(doubt_level(memory.table("solved")))
     _print(found)
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from riskprice.aggregate.level import doubt_level
 from riskprice.aggregate.series import well_covered
 from riskprice.checks.robustness.finished import Finished
 from riskprice.clean import Caveats
@@ -169,13 +170,13 @@ class Estimate:
             f"The market price of risk {level(self.market)}",
         ]
         memory = self._memory
+        doubt = doubt_level(memory.table("solved") if memory else self.firm_years)
         if memory and memory.setup.spec() != memory.setup.spec("debiased"):
             with suppress(InputError):
                 market = memory.table("debiased_market")
-                sentences.append(
-                    f"The debiased index, which is the one to use for the level, {level(market)}"
-                )
-        return " ".join(sentences)
+                advice = "" if doubt else ", which is the one to use for the level,"
+                sentences.append(f"The debiased index{advice} {level(market)}")
+        return " ".join(filter(None, [*sentences, doubt]))
 
     def _require_memory(self) -> Memory:
         if self._memory is None:
