@@ -1,10 +1,10 @@
 """The program of a worker: do the jobs that arrive on standard input, until that is closed.
 
 Each order is a line of JSON. The worker answers on standard output with a line for each message,
-and one for the outcome::
+and one for the outcome, which also says how many bytes of memory the worker now holds::
 
     {"level": 30, "text": "3 rows were dropped."}
-    {"ending": "done", "error": ""}
+    {"ending": "done", "error": "", "memory": 180000000}
 """
 
 import errno
@@ -20,6 +20,9 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from queue import Queue
+from typing import BinaryIO, TextIO
+
+import psutil
 
 from riskprice.errors import InputError
 from riskprice.messages import LOG, forwarded
@@ -34,26 +37,44 @@ PRELOADED_MODULES = ("riskprice.run.workflow.jobs", "riskprice.exhibits.drawing.
 
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker without a traceback
-    # Keep standard output for the replies, and send any stray print to standard error.
-    replies = os.fdopen(os.dup(sys.stdout.fileno()), "w")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    incoming, replies = _take_over_input(), _take_over_output()
     LOG.setLevel(logging.INFO)
 
     def reply(**content: object) -> None:
         print(json.dumps(content), file=replies, flush=True)
 
     orders: Queue[bytes] = Queue()
-    threading.Thread(target=_receive_orders, args=[orders], daemon=True).start()
+    threading.Thread(target=_receive_orders, args=[incoming, orders], daemon=True).start()
     _warm_up(orders)
     while True:
         order = Order(**json.loads(orders.get()))
         outcome = attempt_job(order, lambda level, text: reply(level=level, text=text))
-        reply(ending=outcome.ending, error=outcome.error)
+        # The run cannot measure this: on Windows, the process that it started may be a launcher.
+        memory = psutil.Process().memory_info().rss
+        reply(ending=outcome.ending, error=outcome.error, memory=memory)
 
 
-def _receive_orders(orders: Queue[bytes]) -> None:
+def _take_over_input() -> BinaryIO:
+    """Keep standard input for the orders, and leave the null device in its place.
+
+    On Windows, loading NumPy touches standard input, and hangs while a thread waits to read it.
+    """
+    incoming = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return incoming
+
+
+def _take_over_output() -> TextIO:
+    """Keep standard output for the replies, and send any stray print to standard error."""
+    replies = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    return replies
+
+
+def _receive_orders(incoming: BinaryIO, orders: Queue[bytes]) -> None:
     """Queue the orders, and end the process, even within a job, once the run is over or killed."""
-    for line in sys.stdin.buffer:
+    for line in incoming:
         orders.put(line)
     os._exit(0)
 

@@ -13,8 +13,6 @@ from contextlib import suppress
 from dataclasses import asdict
 from queue import Empty, Queue
 
-import psutil
-
 from riskprice.run.workflow.orders import Ending, MessageHandler, Order, Outcome
 
 Worker = subprocess.Popen[bytes]
@@ -49,7 +47,7 @@ class Workers:
 
         for reply in map(json.loads, worker.stdout):
             if "ending" in reply:
-                self._keep_or_stop(worker)
+                self._keep_or_stop(worker, reply["memory"])
                 return Outcome(Ending(reply["ending"]), reply["error"])
             on_message(reply["level"], reply["text"])
         return _explain_death(worker)
@@ -58,8 +56,8 @@ class Workers:
         while not self._waiting.empty():
             _stop_worker(self._waiting.get())
 
-    def _keep_or_stop(self, worker: Worker) -> None:
-        if psutil.Process(worker.pid).memory_info().rss < MEMORY_LIMIT:
+    def _keep_or_stop(self, worker: Worker, memory: int) -> None:
+        if memory < MEMORY_LIMIT:
             self._waiting.put(worker)
         else:
             _stop_worker(worker)
