@@ -310,3 +310,19 @@ def test_crsps_names_for_a_cap(side, columns, right):
     date = "DlyCalDt" if "Dly" in next(iter(columns)) else "MthCalDt"
     rows = pd.DataFrame({"PERMNO": [1], date: "2020-12-31", "SHROUT": 3, **columns})
     assert side(rows, "market_caps").rows["market_cap"].tolist() == [right]
+
+
+@pytest.mark.parametrize(
+    "formula", ["A + B", "Price * Shares", "Shares * Price", "abs(Kurs) * N", "N * X", "X * Shares"]
+)
+def test_a_unit_applies_once_to_each_term_of_a_market_cap(clean, statements, formula):
+    caps = statements["market_cap"]
+    table = statements.drop(columns="market_cap").assign(
+        A=0.6 * caps, B=0.4 * caps, Shares=caps / 5, N=caps / 5, unit="millions"
+    )
+    in_thousands = table["firm"] == "CCC"
+    table.loc[in_thousands, table.select_dtypes(float).columns] *= 1000
+    table.loc[in_thousands, "unit"] = "thousands"
+    cleaned = clean(table.assign(Price=5.0, Kurs=-5.0, X=5.0), columns={"market_cap": formula})
+    right = clean(statements).panel["market_cap"]
+    assert cleaned.panel["market_cap"].tolist() == pytest.approx(right.tolist())

@@ -5,6 +5,7 @@ with a row for every firm and quarter. The three are opened and their layout is 
 becomes a `Statement`, its quarters are summed to years, and the three are joined on firm and year.
 """
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 
@@ -39,6 +40,8 @@ from riskprice.clean.statements.stated_units import convert_to_one_unit
 from riskprice.clean.statements.statement import Statement, read_statement
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
+
+PRICE_WORDS = re.compile("price|prc|px|clos|kurs|cours|preco|precio")  # in a column's title
 
 
 def read_records(
@@ -158,14 +161,24 @@ def _rank_statement(statement: Statement) -> tuple[bool, int]:
 def _find_prices_and_rates(layout: Layout, amounts: Amounts) -> set[str]:
     """Find the columns to which a unit such as "in millions" does not apply.
 
-    These are prices, coupon rates, and the last column of any formula for the market cap that has
-    several. In `csho * prcc_f`, converting both factors would apply the unit twice.
+    These are prices and coupon rates. In a product such as `csho * prcc_f` the unit applies only
+    to the shares, since converting both factors would apply it twice.
     """
     columns = set(layout.titles(["price", "coupon_rate"]))
     for formula in amounts.get("market_cap", ()):
-        if len(formula.columns) > 1:
-            columns.add(formula.columns[-1])
+        for term in formula.terms:
+            factors = [factor.column for factor in term.factors]
+            if len(factors) > 1:
+                columns |= set(factors) - {_find_share_count(factors, layout)}
     return columns
+
+
+def _find_share_count(factors: list[str], layout: Layout) -> str:
+    """Pick the factor of a market cap that counts shares: the first that is not a price."""
+    prices = layout.titles(["price"])
+    others = [name for name in factors if name not in prices and not PRICE_WORDS.search(name)]
+    known = [name for name in factors if name in layout.titles(["shares"])]
+    return (known or others or factors)[0]
 
 
 def _join(
