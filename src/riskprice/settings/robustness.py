@@ -1,5 +1,6 @@
 """Settings of the bootstrap, the graded conclusions and the outside comparison."""
 
+from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -16,6 +17,14 @@ class Bootstrap(Settings):
     replicates: int = Field(default=1000, ge=2, le=MOST_REPLICATES)
     level: Fraction = Field(default=0.90, gt=0)
     seed: int = Field(default=2018, ge=0)
+
+
+@dataclass(frozen=True)
+class Draws:
+    """The bootstrap's settings that decide what is drawn, so that a new `level` draws nothing."""
+
+    replicates: int
+    seed: int
 
 
 class Conclusion(Settings):

@@ -20,7 +20,7 @@ from riskprice.checks.robustness.specification_curve import (
 from riskprice.checks.robustness.variants import Variants
 from riskprice.messages import Routine, warn
 from riskprice.screen.statistics import measure_firms
-from riskprice.settings.robustness import Bootstrap, Conclusion
+from riskprice.settings.robustness import Conclusion, Draws
 from riskprice.settings.specification import Specification
 from riskprice.stages.signatures import publishes
 
@@ -75,7 +75,7 @@ def choices(
     spec: Specification,
     grid: Grid,
     conclusions: list[Conclusion],
-    draws: Bootstrap,
+    draws: Draws,
     vintages: pd.DataFrame | None = None,
 ) -> Choices:
     """Summarise the grid, trace each correction, and test the filters on simulated firms."""

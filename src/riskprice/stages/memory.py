@@ -27,6 +27,13 @@ class Memory:
         self.source = source
         self._other_source = other_source
         self._results: dict[tuple[Stage, str], Any] = {}  # by stage and specification
+        self.settings_read: set[tuple[str, str]] = set()  # likewise, by name and specification
+
+    def setting(self, name: str, spec: str = "") -> Any:
+        """Look up a setting as `Setup.setting` does, and remember that a result rests on it."""
+        value = self.setup.setting(name, spec)
+        self.settings_read.add((name, spec))
+        return value
 
     def table(self, name: str, spec: str = "") -> pd.DataFrame:
         """Return a table by its name in the rules. An empty `spec` means the headline one."""
@@ -46,7 +53,7 @@ class Memory:
         settings: dict[str, Any] = {}
         for name, parameter in signature(stage).parameters.items():
             if parameter.default is None:
-                if self._has_optional_table(stage, name):
+                if self._has_optional_table(stage, name, spec):
                     arguments[name] = self.table(name, spec)
             elif name == "source":
                 arguments[name] = self.source
@@ -58,7 +65,9 @@ class Memory:
                 settings[name] = self._look_up_setting(stage, name, spec)
         return arguments | parse_settings(stage, settings)
 
-    def _has_optional_table(self, stage: Stage, name: str) -> bool:
+    def _has_optional_table(self, stage: Stage, name: str, spec: str) -> bool:
+        if name == "vintages" and self.setup.spec(spec).real_time:
+            return True  # even for a specification that the dataset does not list
         try:
             return self.setup.has(name)
         except KeyError:
@@ -69,7 +78,7 @@ class Memory:
 
     def _look_up_setting(self, stage: Stage, name: str, spec: str) -> Any:
         try:
-            return self.setup.setting(name, spec)
+            return self.setting(name, spec)
         except KeyError:
             raise RuleError(
                 f"The stage {stage.__name__} takes {name}, which is not a setting. Annotate it as "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from riskprice.checks.robustness.bands import compute_bands
 from riskprice.checks.robustness.resampling import Sample, replicate
-from riskprice.settings.robustness import Bootstrap
+from riskprice.settings.robustness import Bootstrap, Draws
 from riskprice.settings.specification import Specification
 from riskprice.stages.signatures import publishes
 
@@ -17,7 +17,7 @@ class Replicates(NamedTuple):
 
 
 def bootstrap(
-    solved: pd.DataFrame, spec: Specification, draws: Bootstrap, chunk: tuple[int, int]
+    solved: pd.DataFrame, spec: Specification, draws: Draws, chunk: tuple[int, int]
 ) -> Replicates:
     """Draw a share of the replicates.
 

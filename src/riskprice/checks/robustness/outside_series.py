@@ -10,6 +10,7 @@ from riskprice.clean import MONTHLY, YearlySeries, read_yearly
 from riskprice.settings.robustness import Comparison
 
 JUNE = 6
+RATE_SETTINGS = frozenset({"rate", "rate_column", "rate_unit"})
 
 
 def read_series(comparisons: Mapping[str, Comparison]) -> dict[str, YearlySeries]:
@@ -64,11 +65,10 @@ def correlate_with_outside(scenarios: pd.DataFrame, outside: pd.DataFrame) -> pd
     """Correlate each outside series with the index, in levels and in yearly changes.
 
     `scenarios` is the sensitivity table. The index is taken under its base, and under each scenario
-    whose first listed change is to the rate.
+    that changes the rate and nothing else.
     """
-    is_base = scenarios["changes"] == ""
-    changes_rate = scenarios["changes"].str.startswith("rate")
-    indices = scenarios[is_base | changes_rate].dropna(subset="year")
+    changes_only_the_rate = scenarios["changes"].str.split().map(RATE_SETTINGS.issuperset)
+    indices = scenarios[changes_only_the_rate.astype(bool)].dropna(subset="year")
     rows = []
     for name, series in outside.groupby("series", sort=False):
         values = series.set_index("year")["value"]

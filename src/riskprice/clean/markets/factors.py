@@ -22,7 +22,7 @@ def read_factors(file: RatesFile) -> tuple[pd.DataFrame, list[str]]:
             factor_by_column[column] = factor
     values, stated_unit = parse_rates(market.table, list(factor_by_column), file.unit)
     values = values.mask(values.isin(FRENCH_CODES)).rename(columns=factor_by_column)
-    values *= [file.scale.get(factor, 1.0) for factor in values]
+    values *= [market.layout.scale.get(factor, 1.0) for factor in values]
 
     # The checks on rows go by firm, so the whole file passes for one.
     rows = values.assign(firm="the factors", date=market.read_period_ends())

@@ -48,7 +48,7 @@ def read_quotes(
     curve_columns = [column for column in market.table.cells if column in curve_titles]
     columns = curve_columns or [str(market.column("spread"))]
     spreads, stated_unit = parse_rates(market.table, columns, file.unit)
-    spreads *= file.scale.get("spread", 1.0)
+    spreads *= market.layout.scale.get("spread", 1.0)
 
     keys = market.read_keys(market.read_days(), detail_fields=[*CONTRACT_TERMS, "tenor"])
     keys = market.drop_incomplete(keys[spreads.notna().any(axis=1)])

@@ -43,8 +43,10 @@ def read_returns(
     missing_count += is_french_code.sum()
 
     rows = market.read_keys(market.read_period_ends())
-    rows["return"] = values[column].mask(is_french_code) * file.scale.get("return", 1.0)
-    rows["delisting"] = _read_delisting_returns(market) * file.scale.get("delisting_return", 1.0)
+    rows["return"] = values[column].mask(is_french_code) * market.layout.scale.get("return", 1.0)
+    rows["delisting"] = _read_delisting_returns(market) * market.layout.scale.get(
+        "delisting_return", 1.0
+    )
     rows = market.drop_incomplete(rows.dropna(how="all", subset=["return", "delisting"]))
     advice = "Give one return for each month, or for each year."
     rows = market.drop_repeats(rows, ["firm", "date"], advice)

@@ -12,10 +12,10 @@
 #                 be a formula with +, -, * and abs(), and falls back to the next one row by row.
 #   known_by      Columns that only this vendor has. They settle a tie between layouts.
 #   keep          The rows to read: those with the first listed value that the file has.
-#
-# These are for statements and side files, and `scale` is for series too:
-#
 #   scale         A factor for an amount, such as -1 for costs that are written as negative.
+#
+# These are for statements and side files:
+#
 #   rivals        Amounts whose alternatives may mean different things: only the best one is read.
 #   quarters      `sum` if the vendor's quarterly rows are known to hold three months each.
 #   year_to_date  Columns of a quarterly file that are running totals, and so are not summed.

@@ -1,4 +1,8 @@
-"""Finding a figure or a table by its name, or by its number in Nobel (2018)."""
+"""Finding a figure or a table by its name, or by its number in Nobel (2018).
+
+A name may have the folders of its file before it, as in ``as_published/tables/sector_firms``.
+Without a specification's folder, it means the headline one.
+"""
 
 import re
 
@@ -12,7 +16,6 @@ from riskprice.settings.setup import Setup
 from riskprice.stages.memory import Memory
 from riskprice.stages.signatures import RuleError, find_publication, iterate_stages, publication_of
 
-DEBIASED_FOLDER = "debiased/"
 # For each optional part of the study, the setting that turns it on, as a message names it.
 SETTING_FOR = {
     "other_dataset": "compare_with",
@@ -28,22 +31,30 @@ SETTING_FOR = {
 
 def find_table(memory: Memory, name: str) -> pd.DataFrame:
     """Return any published table, as its CSV file has it."""
-    table = name.removeprefix(DEBIASED_FOLDER)
-    spec = "debiased" if name.startswith(DEBIASED_FOLDER) else ""
+    spec, in_folder = split_off_spec(memory.setup, name)
+    table = in_folder.removesuffix(".csv")
     publication = find_publication(table)
-    if publication is None or (spec and not publication.per_spec):
+    if publication is None:
         from riskprice.exhibits.drawing.rendering import tabulate
 
-        topic, exhibit = find_exhibit(memory.setup, name, "table")
-        return tabulate(topic, exhibit, topic_results(memory, topic)).data
+        topic, exhibit = find_exhibit(memory.setup, table, "table", spec)
+        return tabulate(topic, exhibit, topic_results(memory, topic, spec)).data
 
+    if spec and not publication.per_spec:
+        raise _not_for_each_spec(spec, table)
     _require(memory.setup, publication.part, f"table '{name}'")
     if table == "panel":  # which has its caveats already
         return memory.table(table).copy()
     return Caveats.of(memory.table("panel")).stamp(memory.table(table, spec))
 
 
-def find_exhibit(setup: Setup, name: str, kind: str) -> tuple[Topic, str]:
+def split_off_spec(setup: Setup, name: str) -> tuple[str, str]:
+    """Split "debiased/market" into its specification and the rest. "market" has none."""
+    folder, slash, rest = name.partition("/")
+    return (folder, rest) if slash and folder in setup.config.specs else ("", name)
+
+
+def find_exhibit(setup: Setup, name: str, kind: str, spec: str = "") -> tuple[Topic, str]:
     """Find the topic and the plain name of a "figure" or a "table"."""
     topics = {
         exhibit: topic
@@ -51,7 +62,7 @@ def find_exhibit(setup: Setup, name: str, kind: str) -> tuple[Topic, str]:
         for exhibit in (topic.figures if kind == "figure" else topic.tables)
     }
     by_number = {THESIS_NUMBERS[each]: each for each in topics if each in THESIS_NUMBERS}
-    exhibit = name
+    exhibit = name.removeprefix(f"{kind}s/")
     if numbered := re.fullmatch(rf"(?i)\s*(?:{kind}\s*)?(\d+\.\d+)\s*", name):
         if numbered[1] not in by_number:
             known = ", ".join(sorted(by_number))
@@ -65,16 +76,18 @@ def find_exhibit(setup: Setup, name: str, kind: str) -> tuple[Topic, str]:
         if kind == "table":
             available += _list_published_tables(setup)
         raise InputError(f"this estimate has no {kind} '{name}'. It has: {', '.join(available)}.")
+    if spec and not topics[exhibit].per_spec:
+        raise _not_for_each_spec(spec, name)
     return topics[exhibit], exhibit
 
 
-def topic_results(memory: Memory, topic: Topic) -> Results:
+def topic_results(memory: Memory, topic: Topic, spec: str = "") -> Results:
     """Gather what a topic's exhibits may read. Each table is computed when it is first read."""
     tables = ["caveats", *topic.reads]
     if memory.setup.has("robustness"):
         tables += topic.reads_if_robust
-    settings = {name: memory.setup.setting(name) for name in topic.all_settings}
-    return Results(memory.table, tables, settings)
+    settings = {name: memory.setting(name, spec) for name in topic.all_settings}
+    return Results(lambda table: memory.table(table, spec), tables, settings)
 
 
 def _list_published_tables(setup: Setup) -> list[str]:
@@ -85,6 +98,10 @@ def _list_published_tables(setup: Setup) -> list[str]:
         if publication.part is None or setup.has(publication.part)
         for table in publication.tables
     ]
+
+
+def _not_for_each_spec(spec: str, name: str) -> InputError:
+    return InputError(f"'{spec}/{name}' does not exist: the dataset has just one, named '{name}'.")
 
 
 def _require(setup: Setup, part: str | None, what: str) -> None:

@@ -14,7 +14,7 @@ from riskprice.aggregate.series import well_covered
 from riskprice.checks.robustness.finished import Finished
 from riskprice.clean import Caveats
 from riskprice.errors import InputError
-from riskprice.run.python.lookup import find_exhibit, find_table, topic_results
+from riskprice.run.python.lookup import find_exhibit, find_table, split_off_spec, topic_results
 from riskprice.settings.config import merge
 from riskprice.settings.setup import Setup
 from riskprice.settings.specification import BUILT_IN, Specification
@@ -74,7 +74,7 @@ class Estimate:
         ----------
         name
             The name of its file, such as ``"market_price_of_risk"``, or its number in Nobel (2018),
-            such as ``"Figure 4.1"``.
+            such as ``"Figure 4.1"``. Put ``debiased/`` before either for that specification's.
         **style
             Changes to the settings under ``figures``, such as ``greyscale=True``, or ``width=5`` in
             inches.
@@ -94,8 +94,9 @@ class Estimate:
         from riskprice.exhibits.drawing.rendering import draw
 
         memory = self._require_memory()
-        topic, exhibit = find_exhibit(memory.setup, name, "figure")
-        results = topic_results(memory, topic)
+        spec, name = split_off_spec(memory.setup, name)
+        topic, exhibit = find_exhibit(memory.setup, name, "figure", spec)
+        results = topic_results(memory, topic, spec)
         canvas = Canvas(Style.parse(merge(results.settings["figures"], style)))
         with canvas.applied():
             figure = draw(topic, exhibit, results, canvas).figure
@@ -108,8 +109,8 @@ class Estimate:
         Parameters
         ----------
         name
-            The name of its CSV file, such as ``"market_bands"`` or ``"debiased/market"``, or its
-            number in Nobel (2018), such as ``"Table 4.1"``.
+            The name of its CSV file, such as ``"market_bands"``; its path in a results folder, such
+            as ``"debiased/market"``; or its number in Nobel (2018), such as ``"Table 4.1"``.
 
         Returns
         -------
