@@ -38,6 +38,8 @@ class Cells:
         The reported cells: the column `by` if given, `year`, and the number of `firms`.
     market_cap, linked
         For each of them, its total market cap, and whether it shares a firm with the year before.
+    is_unfinished
+        For each of them, whether its rows are marked `unfinished`.
     firms
         The firms' ids, in the order of the rows of `sums_by_firm`.
     """
@@ -59,12 +61,21 @@ class Cells:
         self._continuing = _find_continuing_rows(rows, self._firm_of_row, series_keys)
         common_counts = np.bincount(self._cell_of_row[self._continuing], minlength=len(cells))
         self.linked = common_counts[self._reported] > 0
+        is_unfinished = np.zeros(len(cells), bool)
+        if "unfinished" in rows:
+            is_unfinished[self._cell_of_row] = rows["unfinished"]
+        self.is_unfinished = is_unfinished[self._reported]
         self._directions = np.zeros(len(cells), np.intp)
         each_series = cells.groupby(series_keys).indices.values() if series_keys else [slice(None)]
         for years in each_series:
             self._directions[years] = chain.choose_directions(
-                self._firm_counts[years], common_counts[years]
+                self._firm_counts[years], common_counts[years], is_unfinished[years]
             )
+
+    @property
+    def is_well_covered(self) -> np.ndarray:
+        """Flag the market's years that are neither thin nor unfinished."""
+        return ~chain.is_thin(self.keys["firms"].to_numpy()) & ~self.is_unfinished
 
     def index(self, values: Array, method: str, unit: float = 1.0) -> Array:
         """Compute the market-cap weighted index. `unit` is the size in `values` of an m̄ of one."""

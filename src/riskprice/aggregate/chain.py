@@ -2,7 +2,8 @@
 
 An anchor is a year whose level is its own weighted mean. Every other year is linked to a neighbour
 by the change among the firms that the two share. A thin year has unusually few firms, and must not
-set the level of the others. Years that are not thin are called well covered.
+set the level of the others. Nor must an unfinished year, which most of the market has not reported
+yet. All other years are called well covered.
 
     firms      3         3         200     210      205
     direction  BACKWARD  BACKWARD  ANCHOR  FORWARD  FORWARD
@@ -41,13 +42,15 @@ def _fewest_firms(firm_counts: Counts) -> float:
     return min(usual_count(firm_counts) / 2, PLENTY)
 
 
-def choose_directions(firm_counts: Counts, common_counts: Counts) -> Counts:
+def choose_directions(
+    firm_counts: Counts, common_counts: Counts, is_unfinished: NDArray[np.bool_]
+) -> Counts:
     """Choose for each year of one series whether it is an anchor, or linked forward or backward.
 
     `common_counts` are the numbers of firms that each year shares with the year before.
     """
     directions = np.full(len(firm_counts), FORWARD)
-    is_covered = ~is_thin(firm_counts)
+    is_covered = ~is_thin(firm_counts) & ~is_unfinished
     # A year that shares no firm starts a new chain, as the first always does. Each chain is
     # anchored at its first well-covered year, or else at its first year.
     chain_starts = np.flatnonzero(common_counts == 0)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from riskprice.aggregate.cells import Cells
-from riskprice.aggregate.chain import NEAR_ZERO, is_thin
+from riskprice.aggregate.chain import NEAR_ZERO
 from riskprice.aggregate.series import counted_rows
 from riskprice.models.firm import Array
 from riskprice.settings.specification import Specification
@@ -28,7 +28,7 @@ def leave_one_out(firm_years: pd.DataFrame, spec: Specification) -> pd.DataFrame
     ]
     without = cells.index_of_sums(sums_of_others, spec.index)  # firm left out × year
     effect = (index - without) / np.maximum(np.abs(without), NEAR_ZERO)
-    effect[:, is_thin(cells.keys["firms"].to_numpy())] = np.nan
+    effect[:, ~cells.is_well_covered] = np.nan
 
     firms = np.arange(len(effect))
     strongest = np.nan_to_num(np.abs(effect), nan=-1).argmax(axis=1)

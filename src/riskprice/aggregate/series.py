@@ -45,6 +45,8 @@ def market_series(firm_years: pd.DataFrame, method: str) -> pd.DataFrame:
     present = select_as_of_years(member_rows(firm_years)).groupby("year").size()
     market = market.set_index("year").reindex(present.index)
     solved = market["firms"].fillna(0).astype(int)
+    if "unfinished" in rows:
+        market["unfinished"] = firm_years.groupby("year")["unfinished"].any()
     return market.assign(
         firms=solved, linked=market["linked"].eq(True), unsolved=present - solved
     ).reset_index()
@@ -64,12 +66,21 @@ def sector_series(firm_years: pd.DataFrame, method: str) -> pd.DataFrame:
 
 
 def well_covered(market: pd.DataFrame) -> pd.DataFrame:
-    """Leave out the years with unusually few firms, and index the rest by year.
+    """Leave out the years that are unfinished or have unusually few firms; index the rest by year.
 
     A peak, a low or a mean of the index is always taken over these years.
     """
     solved = market[market["firms"] > 0]
-    return solved[~is_thin(solved["firms"].to_numpy())].set_index("year")
+    covered = solved[~is_thin(solved["firms"].to_numpy())]
+    finished = covered[~covered["year"].isin(list_unfinished_years(market))]
+    # The filters may keep hardly any firms but those that are new in an unfinished year.
+    return (finished if len(finished) else covered).set_index("year")
+
+
+def list_unfinished_years(market: pd.DataFrame) -> list[int]:
+    if "unfinished" not in market:
+        return []
+    return market.loc[market["unfinished"].eq(True) & (market["firms"] > 0), "year"].tolist()
 
 
 def yearly_change(series: pd.Series) -> pd.Series:
@@ -95,7 +106,7 @@ def index_notes(market: pd.DataFrame, method: str = "chained") -> list[str]:
             "there at the year's weighted mean."
         )
 
-    thin = solved[~solved["year"].isin(covered.index)]
+    thin = solved[is_thin(solved["firms"].to_numpy())]
     if len(thin):
         notes.append(Routine(_describe_thin_years(thin, usual_count(solved["firms"].to_numpy()))))
 

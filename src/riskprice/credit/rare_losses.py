@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskprice.aggregate.cells import Cells
-from riskprice.aggregate.series import counted_rows, well_covered, yearly_change
+from riskprice.aggregate.series import counted_rows, yearly_change
 from riskprice.credit.spreads import swap_inputs
 from riskprice.models import crossings, event_firm
 from riskprice.models.firm import Array
@@ -35,7 +35,7 @@ def weigh_rare_losses(
     rows = counted_rows(firm_years)
     cells = Cells(rows)
     years = cells.keys["year"].to_numpy()
-    covered = np.isin(years, well_covered(cells.keys).index)
+    covered = cells.is_well_covered
 
     def index(mbar: Array) -> Array:
         return cells.index(mbar, spec.index)

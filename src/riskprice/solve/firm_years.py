@@ -17,6 +17,7 @@ from riskprice.screen.histories import history_keys, select_as_of_years
 from riskprice.screen.verdicts import kept_firms
 from riskprice.settings.specification import Specification
 from riskprice.solve import assumptions, reference_solver
+from riskprice.solve.unfinished_years import find_unfinished_years
 
 FIRST_COLUMNS = [
     *("firm", "year", "sector", "market_cap", "state_variable"),
@@ -86,6 +87,9 @@ def firm_year_inputs(panel: pd.DataFrame, firms: pd.DataFrame, spec: Specificati
         **assumed_columns(spec, rows["year"]),
         **rows.filter(["member", "as_of"]),
     )
+    unfinished_years = find_unfinished_years(panel)
+    if unfinished_years:
+        inputs["unfinished"] = inputs["year"].isin(unfinished_years)
     return inputs.sort_values([*keys, "year"], ignore_index=True)
 
 

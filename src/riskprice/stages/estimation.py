@@ -16,6 +16,7 @@ from riskprice.screen.statistics import measure_firms
 from riskprice.screen.verdicts import judge_firms
 from riskprice.settings.specification import Specification
 from riskprice.solve.firm_years import as_first_known, solve_firm_years, unsolved_notes
+from riskprice.solve.unfinished_years import unfinished_note
 from riskprice.stages.signatures import publishes
 
 
@@ -51,7 +52,7 @@ def solve(
     """Solve for the price of risk, m̄, in each year of each kept firm."""
     solved = solve_firm_years(vintages if spec.real_time else panel, verdicts, spec)
     firm_years = as_first_known(solved)
-    warn(*map(Routine, unsolved_notes(firm_years)), tenor_note(spec))
+    warn(*map(Routine, unsolved_notes(firm_years)), unfinished_note(panel), tenor_note(spec))
     if spec.event_hazard and not spec.event_loss:
         warn("event_hazard changes nothing while event_loss is 0. Set the share that is lost.")
     return Solved(firm_years, solved)

@@ -39,6 +39,7 @@ def _run_scenario(variants: Variants, name: str, spec: Specification) -> tuple[p
     """Compute one scenario's market series, and its note, which is blank if nothing is left out."""
     if not variants.has_finite_charges(spec):
         no_rows = pd.DataFrame(columns=list(SERIES_TYPES)).astype(SERIES_TYPES)
+        no_rows = no_rows.drop(columns="unfinished")
         return no_rows, f"Scenario {name} is left out: at its rate, charges have no finite value."
     market = variants.market(spec)
     missing_years = variants.years_not_covered(spec)

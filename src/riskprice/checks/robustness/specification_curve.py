@@ -74,12 +74,14 @@ def summarise_curve(
 ) -> pd.DataFrame:
     """Add to each row of choices its mean index, its peak, and whether each conclusion holds.
 
-    Years with unusually few firms count in `years` and in nothing else.
+    Years that are unfinished or have unusually few firms count in `years` and in nothing else.
     """
     firm_counts = paths["firms"].to_numpy()
     is_covered = np.zeros(len(paths), bool)
     for rows in paths.groupby("number").indices.values():
         is_covered[rows] = ~is_thin(firm_counts[rows])
+    if "unfinished" in paths:
+        is_covered &= ~paths["unfinished"].to_numpy()
     covered = paths[is_covered]
     series = {
         name: covered.pivot(index="number", columns="year", values=name).reindex(curve.index)

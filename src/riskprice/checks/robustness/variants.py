@@ -28,9 +28,17 @@ from riskprice.settings.specification import (
 )
 from riskprice.solve import assumptions
 from riskprice.solve.firm_years import assumed_columns, firm_year_inputs, payout_at
+from riskprice.solve.unfinished_years import find_unfinished_years
 
-SERIES_TYPES = {"year": int, "firms": int, "mbar": float, "cv": float, "sd": float}
-CELL_COLUMNS = ("firm", "year", "as_of", "market_cap")
+SERIES_TYPES = {
+    "year": int,
+    "firms": int,
+    "mbar": float,
+    "cv": float,
+    "sd": float,
+    "unfinished": bool,
+}
+CELL_COLUMNS = ("firm", "year", "as_of", "market_cap", "unfinished")
 # Growth only shifts m̄, so the payout yield does not depend on it.
 PAYOUT_SETTINGS = tuple(name for name in SOLVER_SETTINGS if name != "growth")
 CACHED_PAYOUTS = 10_000_000  # firm-years, which bounds memory
@@ -65,11 +73,13 @@ class Variants:
     ) -> None:
         self._panel, self._load_vintages = panel, vintages
         self._years = set(panel["year"].unique().tolist())
+        self._has_unfinished_year = bool(find_unfinished_years(panel))
         self._caches: dict[str, dict[Key, Any]] = {}
 
     def market(self, spec: Specification) -> pd.DataFrame:
         """Tabulate the series by year. It is empty if no firm, or no year with a rate, is left."""
-        return pd.DataFrame(self.series(spec))
+        market = pd.DataFrame(self.series(spec))
+        return market if self._has_unfinished_year else market.drop(columns="unfinished")
 
     def series(self, spec: Specification) -> dict[str, np.ndarray]:
         """Compute the columns of `market` as arrays, which is quicker for a large grid."""
@@ -89,7 +99,14 @@ class Variants:
         years, firm_counts = cells.keys.to_numpy().T
         with np.errstate(divide="ignore", invalid="ignore"):
             index, cv = cells.index_of_means(means, spec.index), deviation / mean
-        return {"year": years, "firms": firm_counts, "mbar": index, "cv": cv, "sd": deviation}
+        return {
+            "year": years,
+            "firms": firm_counts,
+            "mbar": index,
+            "cv": cv,
+            "sd": deviation,
+            "unfinished": cells.is_unfinished,
+        }
 
     def count_kept(self, spec: Specification) -> int:
         """Count the kept firms. In real time, a firm's latest verdict counts."""

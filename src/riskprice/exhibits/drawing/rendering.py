@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from riskprice.aggregate.series import well_covered
+from riskprice.aggregate.series import list_unfinished_years, well_covered
 from riskprice.exhibits.catalogue import TOPICS, Topic
 from riskprice.exhibits.content import FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing import latex
@@ -102,7 +102,8 @@ def _draw(
     exhibit: FigureExhibit = topic.function(name)(watched, canvas)
     caption = [exhibit.caption]
     if thin_years:
-        caption.append("Years with few firms are left out.")
+        also = " or still unfinished" if list_unfinished_years(results["market"]) else ""
+        caption.append(f"Years with few firms{also} are left out.")
     caveats = " ".join(results.caveats.sentences())
     if caveats:
         exhibit.figure.suptitle(caveats, x=0.99, ha="right", size=canvas.small, weight="bold")
@@ -116,7 +117,7 @@ def _draw(
 
 
 def _find_thin_years(market: pd.DataFrame) -> set[int]:
-    """Find the years that have some firms, but too few to count as well covered."""
+    """Find the years that have some firms, but do not count as well covered."""
     return set(market["year"][market["firms"] > 0]) - set(well_covered(market).index)
 
 
