@@ -156,6 +156,7 @@ def test_estimate_prints_any_table_and_says_how_many_firms_were_dropped(command)
         check_names=False,
     )
     assert f"drop {(found.firms['verdict'] != 'kept').sum()} of 326 firms" in done.stderr
+    assert len(done.stderr.split()) <= 200
 
 
 def test_init_overwrites_nothing(command, tmp_path):

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from enum import IntEnum
 
 from riskprice.errors import InputError
 
@@ -17,8 +18,35 @@ LOG = logging.getLogger("riskprice")
 _NOTES: ContextVar[list[str]] = ContextVar("notes")
 
 
+class Rank(IntEnum):
+    """How much a note needs the user's decision. A command prints only its first few notes."""
+
+    URGENT = 1
+    USUAL = 2
+    MINOR = 3
+    ROUTINE = 4
+
+
+class Urgent(str):
+    """A note that puts the headline itself in doubt, such as a guess at the data's unit."""
+
+    rank = Rank.URGENT
+
+
+class Minor(str):
+    """A note on a default that usually serves, which a command prints only if it has few others."""
+
+    rank = Rank.MINOR
+
+
 class Routine(str):
-    """A note that needs no decision, so a run leaves it to the report if there is one."""
+    """A note that needs no decision, so a command leaves it to the report or the log."""
+
+    rank = Rank.ROUTINE
+
+
+def rank_of(note: str) -> Rank:
+    return getattr(note, "rank", Rank.USUAL)
 
 
 class _Forward(logging.Handler):
@@ -75,6 +103,21 @@ def collected() -> Iterator[list[str]]:
         yield notes
     finally:
         _NOTES.reset(token)
+
+
+@contextmanager
+def held_back() -> Iterator[list[str]]:
+    """Collect the notes given within the block, and log only progress and errors."""
+
+    def is_no_note(record: logging.LogRecord) -> bool:
+        return record.levelno != logging.WARNING
+
+    LOG.addFilter(is_no_note)
+    try:
+        with collected() as notes:
+            yield notes
+    finally:
+        LOG.removeFilter(is_no_note)
 
 
 def warn(*notes: str) -> None:

@@ -37,7 +37,7 @@ def test_each_run_ends_with_the_headline_and_a_second_does_nothing(done):
     again = done.snakemake()
     assert "Nothing to be done" in again
     for said in (done.said, again):
-        assert "peaks at 0.532 in 2008 (90% band" in said
+        assert "peaks at 0.532 in 2008" in said
         assert "The debiased index averages 0.297 and peaks at 0.383 in 2008" in said
         assert "report.html" in said.splitlines()[-1]
         assert len(said.encode()) < 8000

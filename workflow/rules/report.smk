@@ -63,6 +63,7 @@ rule write_report:
         f"{LOGS}/write_report.log",
     params:
         recorded=study.setting("recorded"),
+        lacking=study.setting("lacking"),
     run:
         study.run("exhibits.report.documents.write_report", wildcards, input, output, params, log)
 

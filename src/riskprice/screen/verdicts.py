@@ -12,8 +12,10 @@ from riskprice.screen.filters import FILTERS
 from riskprice.screen.posterior import Posterior, collect_histories
 from riskprice.screen.volatility import NEGLIGIBLE, shrink
 from riskprice.settings.specification import POOLED_VOLATILITIES, Specification
+from riskprice.wording import count, join_with_and
 
 KEPT = "kept"
+WORDS_FOR_NAMES = 10  # dropped firms are named if their ids take no more words than this
 FIRST_COLUMNS = ["firm", "name", "sector", "industry", "years", "verdict", "sigma", "mu"]
 
 
@@ -53,13 +55,28 @@ def kept_firms(firms: pd.DataFrame) -> pd.DataFrame:
     return firms[firms["verdict"] == KEPT]
 
 
-def describe_dropped_firms(firms: pd.DataFrame) -> str:
-    """Say in a sentence how many firms each filter drops."""
-    counts = firms["verdict"].value_counts().drop(KEPT, errors="ignore")
-    if counts.empty:
-        return "The filters drop no firm."
-    causes = ", ".join(f"{count:,} for {verdict}" for verdict, count in counts.items())
-    return f"The filters drop {counts.sum():,} of {len(firms):,} firms: {causes}."
+def describe_dropped_firms(firms: pd.DataFrame, cleaning_log: pd.DataFrame) -> str:
+    """Say how many firms cleaning and the filters drop, and name them if they are few."""
+    sentences = []
+    in_source = pd.Index(cleaning_log["firm"].unique()).drop("", errors="ignore")
+    cleaned_away = in_source.difference(cleaning_log.loc[cleaning_log["action"] == "kept", "firm"])
+    if len(cleaned_away):
+        names = f": {join_with_and(cleaned_away)}" if _are_few(cleaned_away) else ""
+        sentences.append(f"Cleaning drops {count(len(cleaned_away), 'firm')}{names}.")
+
+    dropped = firms[firms["verdict"] != KEPT]
+    if dropped.empty:
+        return " ".join([*sentences, "The filters drop no firm."])
+    names = ""
+    if _are_few(dropped["firm"]):
+        by_verdict = dropped.groupby("verdict")["firm"].agg(", ".join)
+        names = ": " + "; ".join(f"{ids} for {verdict}" for verdict, ids in by_verdict.items())
+    of_all = f"the other {len(firms):,}" if sentences else count(len(firms), "firm")
+    return " ".join([*sentences, f"The filters drop {len(dropped):,} of {of_all}{names}."])
+
+
+def _are_few(firms: pd.Index | pd.Series) -> bool:
+    return sum(len(firm.split()) for firm in firms) <= WORDS_FOR_NAMES
 
 
 def _split_by_vintage(firms: pd.DataFrame) -> list[np.ndarray]:

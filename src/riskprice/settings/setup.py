@@ -113,6 +113,29 @@ class Setup:
         """Return the market data, less the optional files that are not found."""
         return Evidence.parse(self.dataset.model_dump(include=set(Evidence.model_fields))).found()
 
+    @cached_property
+    def lacking(self) -> dict[str, list[str]]:
+        """Map each setting whose part is skipped for want of data to the files that are not found.
+
+        The list is empty if the setting names no file.
+        """
+        dataset, evidence = self.dataset, self.evidence
+        lacking: dict[str, list[Any]] = {}
+        if not self.has("monthly"):
+            lacking["prices"] = [dataset.prices]
+        if not evidence.returns:
+            lacking["returns"] = [dataset.returns]
+        elif not evidence.factors:
+            lacking["factors"] = [dataset.factors]
+        if not evidence.quotes:
+            lacking["quotes"] = list(dataset.quotes)
+        if not evidence.ratings:
+            lacking["ratings"] = [dataset.ratings]
+        unfound = [e for name, e in self.config.comparisons.items() if name not in self.comparisons]
+        if unfound and self.config.robustness:
+            lacking["comparisons"] = unfound
+        return {key: [str(file.path) for file in files if file] for key, files in lacking.items()}
+
     def setting(self, name: str, spec: str = "", chunk: str = "") -> Any:
         """Look up a rule's parameter or a stage's argument by its name, as plain data.
 
@@ -130,6 +153,7 @@ class Setup:
             # The bootstrap's settings, less the level, which does not bear on what is drawn.
             "draws": lambda: self.config.bootstrap.model_dump(exclude={"level"}),
             "as_published": lambda: self.config.specs["as_published"].model_dump(),
+            "lacking": lambda: self.lacking,
             "recorded": lambda: self._recorded,
         }
         if name in views:

@@ -51,6 +51,7 @@ from riskprice.clean.panel.whole_years import keep_whole_years
 from riskprice.clean.statements.layouts import MARKET_FIELDS
 from riskprice.clean.statements.source import Source
 from riskprice.errors import InputError
+from riskprice.messages import Urgent
 from riskprice.settings.source import SourceSettings
 
 NON_POSITIVE = "firm has a non-positive δ"  # a reason in the log, which `explain` looks for
@@ -103,9 +104,9 @@ def _clean(
     assumed_in_reading = [note for file in declarations.values() for note in file.assumed()]
     assumed = (*assumed_in_reading, *ledger.assumptions)
     notes = (
-        *Caveats.of(panel).sentences(),
+        *map(Urgent, Caveats.of(panel).sentences()),
         *ledger.notes,
-        *assumed,
+        *map(Urgent, assumed),
         *unmoved_notes(ledger),
         *lookalike_notes(ledger, "firm"),
         *lookalike_notes(ledger, "sector"),

@@ -16,7 +16,7 @@ import pandas as pd
 from riskprice.clean.panel.duplicates import SUMMED_CLASSES, list_statement_fields
 from riskprice.clean.panel.ledger import Label, Ledger, Positions
 from riskprice.clean.spelling import SEPARATOR
-from riskprice.messages import Routine
+from riskprice.messages import Minor, Routine
 from riskprice.wording import some
 
 TOTALS = ("cfo", "cfi", "liabilities")
@@ -60,7 +60,7 @@ def count_companies_once(ledger: Ledger, conflicts: str) -> None:
         add_up_caps = conflicts == "sum"
         _share_sectors(ledger, to_merge)
         _merge_ids(ledger, to_merge, add_up_caps)
-        ledger.notes.append(_describe_merges(to_merge, add_up_caps))
+        ledger.notes.append(Minor(_describe_merges(to_merge, add_up_caps)))
 
 
 def _find_companies(ledger: Ledger) -> list[Company]:

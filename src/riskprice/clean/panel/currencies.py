@@ -8,6 +8,7 @@ import pandas as pd
 
 from riskprice.clean.panel.ledger import Label, Ledger, Mask
 from riskprice.errors import InputError
+from riskprice.messages import Minor
 from riskprice.settings.base import suggest
 from riskprice.wording import some
 
@@ -41,10 +42,11 @@ def keep_one_currency(ledger: Ledger, chosen: str | None) -> str | None:
     if len(counts) > 1:
         is_other = is_stated & (currency.codes != currency.names.get_loc(kept))
         ledger.drop(is_other, f"currency is not {kept}")
-        ledger.notes.append(
+        note = (
             f"{ledger.name} mixes the currencies {', '.join(counts.index)}. Only {kept} is kept; "
             "the setting currency chooses another."
         )
+        ledger.notes.append(Minor(note))
     return kept
 
 

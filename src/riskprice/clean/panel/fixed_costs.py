@@ -12,6 +12,7 @@ import pandas as pd
 
 from riskprice.clean.panel.ledger import Ledger, Positions
 from riskprice.clean.panel.smoothing import log_trend, moving_average, runs_away
+from riskprice.messages import Minor
 from riskprice.settings.source import SourceSettings
 
 
@@ -53,10 +54,11 @@ def _fit_trend(
         ledger.remark(rows[is_far], "investment trend far from actual spending")
         advice = "Compare with smoothing=moving_average."
     worst = (trend - average).abs()[is_far].idxmax()
-    ledger.notes.append(
+    note = (
         "The fitted investment trend runs far from actual spending for "
         f"{firm[is_far].nunique()} firm(s); most for {ledger.firm.names[firm[worst]]} in "
         f"{year[worst]:.0f}: {trend[worst]:,.0f} against a moving average of "
         f"{average[worst]:,.0f}. {advice}"
     )
+    ledger.notes.append(Minor(note))
     return investment

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from riskprice.clean.records import MID_YEAR, MOVED_FLOAT
+from riskprice.clean.records import MID_YEAR, MID_YEAR_FLOAT, MOVED_FLOAT
 
 # The model's inputs. The state variable is δ, fixed costs are q, and the coupon rate is c.
 AMOUNTS = ("state_variable", "cash", "fixed_costs", "coupon_rate", "liabilities", "market_cap")
@@ -52,6 +52,14 @@ class Caveats:
         if self.market_cap_basis:
             sentences.append(f"Market cap is {self.market_cap_basis}.")
         return sentences
+
+    def headlines(self) -> list[str]:
+        """Give the `sentences` as they head a result: with what a mid-year float does to it."""
+        lines = self.sentences()
+        if self.is_mid_year:
+            mostly = "" if self.market_cap_basis == MID_YEAR_FLOAT else "mostly "
+            lines[-1] += f" So the index is {mostly}a mid-year reading; see the setting prices."
+        return lines
 
 
 def _describe_basis(bases: pd.Series) -> str:

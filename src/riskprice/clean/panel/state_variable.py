@@ -8,6 +8,7 @@ import numpy as np
 
 from riskprice.clean.panel.ledger import Ledger
 from riskprice.errors import InputError
+from riskprice.messages import Urgent
 
 
 def derive_state_variable(ledger: Ledger) -> None:
@@ -66,10 +67,11 @@ def _check_signs(ledger: Ledger) -> None:
                 f"most rows. If expenses are stored as negatives, set scale.{field}=-1."
             )
     if "cfi" not in ledger.records.scaled and _usual_sign(ledger, "cfi") > 0:
-        ledger.notes.append(
+        note = (
             f"{ledger.name}: investing cash flow is positive, a net inflow, in most rows. If "
             "outflows are stored as positives, set scale.cfi=-1."
         )
+        ledger.notes.append(Urgent(note))
 
 
 def _usual_sign(ledger: Ledger, field: str) -> float:

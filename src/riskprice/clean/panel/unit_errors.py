@@ -9,6 +9,7 @@ import numpy as np
 
 from riskprice.clean.panel.ledger import Ledger
 from riskprice.errors import InputError
+from riskprice.messages import Urgent
 
 # The multiple is the median of market cap / (δ + cash).
 USUAL_MULTIPLE = 4
@@ -42,11 +43,12 @@ def _check_market_caps(ledger: Ledger) -> None:
         )
     low, high = ORDINARY_MULTIPLE
     if not low < multiple < high:
-        ledger.notes.append(
+        note = (
             f"{ledger.name}: the median market cap is {multiple:.3g} times δ plus cash, where "
             f"about {USUAL_MULTIPLE} is usual. If caps are in another unit or currency than the "
             "statements, such as pence, convert them with scale.market_cap."
         )
+        ledger.notes.append(Urgent(note))
 
 
 def _check_coupon_rates(ledger: Ledger) -> None:

@@ -3,42 +3,38 @@
 Throughout, `numbers` are those of `key_numbers`. A sentence whose numbers this run lacks is empty.
 """
 
-from riskprice.aggregate.influence import influence_note
 from riskprice.aggregate.level import doubt_level
-from riskprice.aggregate.series import well_covered
-from riskprice.exhibits.captions import explain_band, qualify_band
+from riskprice.exhibits.captions import is_debiased, qualify_band
 from riskprice.exhibits.report.finished_run import FinishedRun
 from riskprice.exhibits.report.key_numbers import Numbers
+from riskprice.exhibits.report.skipped import Lacking, name_skipped_parts
+from riskprice.exhibits.topics.finding import find_overturning_choice
 from riskprice.screen.verdicts import describe_dropped_firms
-from riskprice.wording import count
+from riskprice.wording import join_with_and
 
 
-def write_headline(run: FinishedRun, numbers: Numbers) -> str:
-    """Write the headline as the terminal shows it, with a line to each statement."""
-    market = run.results["market"]
+def write_headline(run: FinishedRun, numbers: Numbers, lacking: Lacking) -> str:
+    """Write the headline as the terminal shows it, with a line to each statement.
+
+    No line grows with the dataset, so there is always room for a note within `MOST_WORDS`.
+    """
     firms = "1 firm" if numbers["firms_counted"] == "1" else f"{numbers['firms_counted']} firms"
-    thin_years = int(market["mbar"].count()) - len(well_covered(market))
-    without = f", without {count(thin_years, 'year')} of few firms" if thin_years else ""
-    lines = [
-        *run.caveats.sentences(),
-        f"Dataset {run.dataset}, specification {run.headline_spec}: "
-        f"{firms}, {numbers['first_year']} to {numbers['last_year']}{without}.",
-        describe_dropped_firms(run.results["firms"]),
-        f"The market price of risk averages {numbers['mean_index']} and peaks at "
-        f"{_describe_point(numbers, 'peak')}.",
-    ]
+    peak = f"{numbers['peak_index']} in {numbers['peak_year']}"
+    if is_debiased(run.results):  # any other index's band is no band for the true value
+        peak = _describe_peak_with_band(run, numbers, "peak")
+    index = f"The market price of risk averages {numbers['mean_index']} and peaks at {peak}."
     if numbers["peak_year"] != numbers["last_year"]:
-        lines.append(f"It ends at {_describe_point(numbers, 'last')}.")
-    if "band_level" in numbers:
-        lines[-1] += f" The band shows the error in σ. {explain_band(run.results.spec)}"
-    lines += [
-        *run.results["assumed"]["note"],
+        index += f" It ends at {numbers['last_index']} in {numbers['last_year']}."
+    lines = [
+        *run.caveats.headlines(),
+        f"Dataset {run.dataset}, specification {run.headline_spec}: "
+        f"{firms}, {numbers['first_year']} to {numbers['last_year']}.",
+        describe_dropped_firms(run.results["firms"], run.results["cleaning_log"]),
+        index,
         describe_debiased_index(run, numbers),
         advise_which_index(run, numbers),
-        describe_overturning_choice(run, numbers),
-        describe_growth_evidence(numbers),
-        influence_note(run.results["influence"]),
-        describe_doubtful_costs(numbers),
+        doubt_peak(run, numbers),
+        name_skipped_parts(lacking),
     ]
     return "\n".join(filter(None, lines))
 
@@ -46,7 +42,7 @@ def write_headline(run: FinishedRun, numbers: Numbers) -> str:
 def describe_debiased_index(run: FinishedRun, numbers: Numbers) -> str:
     if "debiased_mean_index" not in numbers:
         return ""
-    peak = _describe_point(numbers, "debiased_peak", f", {qualify_band(run.results.debiased)}:")
+    peak = _describe_peak_with_band(run, numbers, "debiased_peak")
     return f"The debiased index averages {numbers['debiased_mean_index']} and peaks at {peak}."
 
 
@@ -58,14 +54,18 @@ def advise_which_index(run: FinishedRun, numbers: Numbers) -> str:
     if "debiased_mean_index" not in numbers:
         return ""
     name = f"‘{run.headline_spec}’"
-    if run.results.spec.volatility != "huber_weighted":
-        return (
-            f"Use ‘debiased’ for the level and to compare datasets, and {name} for its own choices."
-        )
-    return (
-        f"Use {name} to compare with Nobel (2018), and ‘debiased’ for the level or to compare "
-        "datasets: the thesis’s σ is too low."
-    )
+    follows_thesis = run.results.spec.volatility == "huber_weighted"
+    purpose = "to compare with Nobel (2018)" if follows_thesis else "for its own choices"
+    return f"Use ‘debiased’ for the level, and {name} {purpose}."
+
+
+def doubt_peak(run: FinishedRun, numbers: Numbers) -> str:
+    """Say briefly that some choice moves the peak. The report's section on robustness says more."""
+    overturning = find_overturning_choice(run.results)
+    if overturning is None:
+        return ""
+    settings = join_with_and(overturning.changes)
+    return f"Another choice of {settings} moves the peak to {numbers['other_peak']}."
 
 
 def describe_overturning_choice(run: FinishedRun, numbers: Numbers) -> str:
@@ -104,18 +104,11 @@ def describe_growth_evidence(numbers: Numbers) -> str:
         return ""
     again = " again" if numbers["survey_peak_year"] == numbers["peak_year"] else ""
     within = f" within {numbers['survey_years']}" if "survey_years" in numbers else ""
-    text = (
+    return (
         f"In {numbers['peak_year']} that yield changed by {numbers['yield_change']} points, "
         f"and the growth that forecasters expected by {numbers['survey_change']}. With their "
         f"growth and that yield, the peak{within} is in {numbers['survey_peak_year']}{again}."
     )
-    if "outside_series" in numbers:
-        text += (
-            f" Over {numbers['outside_years']} years, that index’s correlation with "
-            f"{numbers['outside_series']} is {numbers['survey_correlation']}, against "
-            f"{numbers['other_correlation']} with μ = r."
-        )
-    return text
 
 
 def describe_doubtful_costs(numbers: Numbers) -> str:
@@ -139,10 +132,10 @@ def describe_doubtful_costs(numbers: Numbers) -> str:
     return text
 
 
-def _describe_point(numbers: Numbers, point: str, band_remark: str = "") -> str:
-    """Describe a point such as the "peak": "0.412 in 2008 (90% band 0.39 to 0.44)"."""
-    value = f"{numbers[f'{point}_index']} in {numbers[f'{point}_year']}"
+def _describe_peak_with_band(run: FinishedRun, numbers: Numbers, peak: str) -> str:
+    """Describe the debiased index's peak, whose numbers have names that begin with `peak`."""
+    value = f"{numbers[f'{peak}_index']} in {numbers[f'{peak}_year']}"
     if "band_level" not in numbers:
         return value
-    low, high = numbers[f"{point}_low"], numbers[f"{point}_high"]
-    return f"{value} ({numbers['band_level']} band{band_remark} {low} to {high})"
+    band = f"{numbers['band_level']} band, {qualify_band(run.results.debiased)}"
+    return f"{value} ({band}: {numbers[f'{peak}_low']} to {numbers[f'{peak}_high']})"

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from riskprice.errors import InputError
-from riskprice.messages import LOG, warn
+from riskprice.messages import LOG, held_back, marked, rank_of, warn
+from riskprice.run.briefing import MOST_WORDS, brief_notes, count_words
 from riskprice.run.command.options import one_or_many, set_option
 from riskprice.storage import csv_text
 
 if TYPE_CHECKING:
     from riskprice.settings.source import SourceSettings
+    from riskprice.stages.memory import Memory
 
 spec_option = click.option(
     "--spec", default="corrected", show_default=True, help="Or as_published, or debiased."
@@ -30,7 +32,10 @@ spec_option = click.option(
     show_default=True,
     help="Or sectors, firms, firm_years, monthly, or any other table that a run writes.",
 )
-def estimate(panel: tuple[str, ...], spec: str, settings: dict[str, Any], table: str) -> None:
+@click.option("--notes", "all_notes", is_flag=True, help="Print every note, in full.")
+def estimate(
+    panel: tuple[str, ...], spec: str, settings: dict[str, Any], table: str, all_notes: bool
+) -> None:
     """Estimate the price of risk and print one table.
 
     PANEL is one or more files or a folder, in any known layout, or 'thesis' or 'simulated'.
@@ -41,16 +46,44 @@ def estimate(panel: tuple[str, ...], spec: str, settings: dict[str, Any], table:
       riskprice estimate my.xlsx --set rate=ten_year --table firm_years
       riskprice estimate my.csv --set bootstrap.replicates=200 --table market_bands
     """
-    from riskprice.aggregate.level import doubt_level
     from riskprice.run.python.lookup import find_table
     from riskprice.run.python.running import prepare
+
+    try:
+        with held_back() as notes:
+            memory = prepare(one_or_many(panel), spec, settings)
+            found = find_table(memory, table)
+            summary = _summarise_sample(memory)
+    except InputError:  # which a note may explain
+        _print_notes(notes, "", all_notes)
+        raise
+    _print_notes(notes, summary, all_notes)
+    LOG.info(summary)
+    _print(found)
+
+
+def _summarise_sample(memory: "Memory") -> str:
+    """Say what kind of data an estimate rests on, who is dropped, and any doubt of its level."""
+    from riskprice.aggregate.level import doubt_level
+    from riskprice.clean import Caveats
     from riskprice.screen.verdicts import describe_dropped_firms
 
-    memory = prepare(one_or_many(panel), spec, settings)
-    found = find_table(memory, table)
-    LOG.info(describe_dropped_firms(memory.table("firms")))
-    warn(doubt_level(memory.table("solved")))
-    _print(found)
+    lines = [
+        *Caveats.of(memory.table("panel")).headlines(),
+        describe_dropped_firms(memory.table("firms"), memory.table("cleaning_log")),
+        doubt_level(memory.table("solved")),
+    ]
+    return "\n".join(filter(None, lines))
+
+
+def _print_notes(notes: list[str], summary: str, all_notes: bool) -> None:
+    """Print each note once, unless the summary has it; and only a few, unless all are asked for."""
+    ranks = {note: rank_of(note) for note in notes if note not in summary}
+    if all_notes:
+        warn(*ranks)
+    else:
+        room = MOST_WORDS - count_words(marked(summary))
+        warn(*brief_notes(ranks, room, "shown by --notes"))
 
 
 @click.command()

@@ -5,9 +5,10 @@
 """
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from riskprice.messages import label_notes, marked, warn
+from riskprice.messages import Rank, label_notes, marked, warn
+from riskprice.run.briefing import MOST_WORDS, brief_notes, count_words
 from riskprice.run.workflow.changed_settings import list_changed_settings
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.ownership import list_leftovers
@@ -17,36 +18,32 @@ from riskprice.run.workflow.short_log import find_short_log
 
 REPORT_JOB = "write_report"
 HEADLINE_FILE = "work/headline.txt"
-ROOM_FOR_NOTES = 4400  # bytes, or about a screenful; the report has them all
+SNAKEMAKES_WORDS = 11  # in the line that names its profile, which no logger can hide
 MOST_NAMED = 6  # settings or jobs in one message
 
 
-def print_notes(folder: Folder, jobs: Sequence[str]) -> None:
-    """Print as many of the jobs' notes as there is room for, and count the rest.
+def print_notes(before: Folder, after: Folder, jobs: Sequence[str], said: Sequence[str]) -> None:
+    """Print the jobs' notes that most need a decision, in the words that the rest leaves.
 
-    If there is a report, routine notes are left to it, and those in the headline are not repeated.
+    The rest is what the run has `said` already, its changes to the folder, and its headline. Those
+    are never cut.
     """
-    texts = _collect_notes(folder, jobs)
-    routine_notes = set()
-    if REPORT_JOB in jobs:
-        headline = _read_headline(folder)
-        texts = {note: text for note, text in texts.items() if note not in headline}
-        routine_notes = {note for job in jobs for note in folder.receipt(job).routine}
-
-    shown = _take_what_fits(text for note, text in texts.items() if note not in routine_notes)
-    warn(*shown)
-    if len(shown) < len(texts):
-        place = "the report" if REPORT_JOB in jobs else "the folder logs/"
-        warn(f"{len(texts) - len(shown)} more note(s) are in {place}.")
+    has_report = REPORT_JOB in jobs
+    headline = _write_last_lines(after) if has_report else ""
+    ranks = {note: rank for job in jobs for note, rank in after.receipt(job).ranks.items()}
+    ranks_by_text = {
+        text: ranks.get(note, Rank.USUAL)
+        for note, text in _collect_notes(after, jobs).items()
+        if note not in headline
+    }
+    rest = [*map(marked, said), *map(marked, _describe_changes(before, after)), headline]
+    room = MOST_WORDS - SNAKEMAKES_WORDS - sum(map(count_words, rest))
+    place = "in the report" if has_report else f"in {after.path / 'logs'}"
+    warn(*brief_notes(ranks_by_text, room, place))
 
 
 def print_changes(before: Folder, after: Folder) -> None:
-    """Say which results the run has replaced, and which it has left out of date."""
-    warn(
-        _describe_replaced_source(before, after),
-        _describe_replaced_settings(before, after),
-        _describe_leftovers(after),
-    )
+    warn(*_describe_changes(before, after))
 
 
 def print_rerun_reasons(folder: Folder, jobs: Sequence[str]) -> None:
@@ -65,12 +62,12 @@ def print_headline(folder: Folder, jobs: Sequence[str], has_run: bool) -> None:
         return
     # Otherwise standard output may hold a graph or a summary that Snakemake was asked for.
     stream = sys.stdout if has_run or find_short_log() else sys.stderr
-    text = f"\n{_read_headline(folder)}\nReport: {folder.path / 'report.html'}"
-    print(text, file=stream, flush=True)
+    print(_write_last_lines(folder), file=stream, flush=True)
 
 
-def _read_headline(folder: Folder) -> str:
-    return (folder.path / HEADLINE_FILE).read_text(encoding="utf-8")
+def _write_last_lines(folder: Folder) -> str:
+    headline = (folder.path / HEADLINE_FILE).read_text(encoding="utf-8")
+    return f"\n{headline}\nReport: {folder.path / 'report.html'}"
 
 
 def _collect_notes(folder: Folder, jobs: Sequence[str]) -> dict[str, str]:
@@ -82,15 +79,13 @@ def _collect_notes(folder: Folder, jobs: Sequence[str]) -> dict[str, str]:
     return label_notes(notes, folder.setup.headline)
 
 
-def _take_what_fits(texts: Iterable[str]) -> list[str]:
-    fitting = []
-    size = 0
-    for text in texts:
-        size += len(marked(text).encode())
-        if size > ROOM_FOR_NOTES:
-            break
-        fitting.append(text)
-    return fitting
+def _describe_changes(before: Folder, after: Folder) -> list[str]:
+    """Say which results the run has replaced, and which it has left out of date."""
+    return [
+        _describe_replaced_source(before, after),
+        _describe_replaced_settings(before, after),
+        _describe_leftovers(after),
+    ]
 
 
 def _describe_replaced_settings(before: Folder, after: Folder) -> str:

@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 
 from riskprice.clean import Caveats
-from riskprice.messages import Routine, collected
+from riskprice.messages import collected, rank_of
 from riskprice.run.workflow.listed_settings import keep_listed
 from riskprice.run.workflow.orders import Order
 from riskprice.run.workflow.receipts import (
@@ -37,8 +37,8 @@ def do_job(order: Order) -> None:
     input_hashes = hash_files(folder, _list_input_files(order))
     with collected() as notes:
         contents = _compute_outputs(order)
-    routine_notes = [str(note) for note in notes if isinstance(note, Routine)]
-    receipt = Receipt(order.job, order.recipe, input_hashes, notes=notes, routine=routine_notes)
+    ranks: dict[str, int] = {note: rank_of(note) for note in notes}
+    receipt = Receipt(order.job, order.recipe, input_hashes, notes=notes, ranks=ranks)
     _save(folder, contents, receipt)
 
 

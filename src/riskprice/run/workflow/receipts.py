@@ -28,8 +28,8 @@ class Receipt:
         result: it only lists files that riskprice wrote, and so may replace.
     inputs, outputs
         The SHA-256 of each table that it read and each file that it wrote.
-    notes, routine
-        What it told the user, and those of the notes that are left to the report.
+    notes, ranks
+        What it told the user, and the `Rank` of each note.
     """
 
     job: tuple[str, str, str] = ("", "", "")
@@ -37,7 +37,7 @@ class Receipt:
     inputs: Hashes = field(default_factory=dict)
     outputs: Hashes = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    routine: list[str] = field(default_factory=list)
+    ranks: dict[str, int] = field(default_factory=dict)
 
     @property
     def spec(self) -> str:
@@ -70,7 +70,7 @@ def read_receipt(folder: Path, name: str) -> Receipt:
             inputs=dict(stored.get("inputs", {})),
             outputs={file: digest for file, digest in outputs if _stays_in_folder(file)},
             notes=list(stored.get("notes", [])),
-            routine=list(stored.get("routine", [])),
+            ranks=dict(stored.get("ranks", {})),
         )
     except (OSError, ValueError, TypeError, AttributeError):
         return Receipt()

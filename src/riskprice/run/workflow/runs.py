@@ -119,7 +119,7 @@ class Run:
         after = before.read_again()
         is_complete = not any(why_must_run(after, job) for job in jobs)
         if is_complete:
-            closing_messages.print_notes(after, jobs)
+            closing_messages.print_notes(before, after, jobs, said=self.notes)
             closing_messages.print_changes(before, after)
             closing_messages.print_headline(after, jobs, has_run=self._has_started)
         elif self._has_started:  # it failed, or was --touch, which makes nothing
