@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from riskprice.errors import InputError
+from riskprice.obstacles import move_patiently, refuse_obstacles
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,8 +32,10 @@ def atomic(path: str | Path) -> Iterator[Path]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
-        scratch.replace(path)
+        move_patiently(scratch, path)
     except OSError as error:
+        with suppress(OSError):
+            refuse_obstacles([path])
         raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from None
     finally:
         with suppress(OSError):

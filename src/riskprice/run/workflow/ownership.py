@@ -11,6 +11,7 @@ from pathlib import Path
 
 from riskprice.errors import InputError
 from riskprice.locations import find_data
+from riskprice.obstacles import refuse_obstacles
 from riskprice.run.workflow.data_files import DataName, find_files
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.lock import LOCK_FILE
@@ -102,13 +103,12 @@ def clear_leftovers(folder: Folder) -> tuple[list[str], list[str]]:
 
     Return the removed files, and the edited ones.
     """
-    removed, edited = [], []
-    for file in list_leftovers(folder):
-        if _is_users_file(folder, file):
-            edited.append(file)
-            continue
+    leftovers = list_leftovers(folder)
+    edited = [file for file in leftovers if _is_users_file(folder, file)]
+    removed = [file for file in leftovers if file not in edited]
+    refuse_obstacles(folder.path / file for file in removed)
+    for file in removed:
         (folder.path / file).unlink()
-        removed.append(file)
         for parent in Path(file).parents[:-1]:
             with suppress(OSError):  # a folder that is not empty stays
                 (folder.path / parent).rmdir()

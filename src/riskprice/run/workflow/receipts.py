@@ -138,4 +138,4 @@ def _hash_once(path: Path, version: tuple[int, ...]) -> str:
 
 
 def _stays_in_folder(file: str) -> bool:
-    return not Path(file).is_absolute() and ".." not in Path(file).parts
+    return not Path(file).anchor and ".." not in Path(file).parts

@@ -31,17 +31,21 @@ from riskprice.clean import Unavailable, thesis_panel
 from riskprice.errors import InputError
 from riskprice.exhibits.catalogue import TOPICS
 from riskprice.messages import LOG, log_with, plain_errors
+from riskprice.obstacles import refuse_obstacles
 from riskprice.run.workflow import ownership, stamps
 from riskprice.run.workflow.data_files import PURPOSES, list_data_names
 from riskprice.run.workflow.data_inputs import RESERVED_IN_PATHS, declare_data_inputs
 from riskprice.run.workflow.folder import Folder
+from riskprice.run.workflow.folder_names import refuse_shared_folder
 from riskprice.run.workflow.orders import Order
 from riskprice.run.workflow.receipts import job_name
 from riskprice.run.workflow.recipes import make_recipe
 from riskprice.run.workflow.rerun_reasons import why_must_run, why_tidy_must_run
 from riskprice.run.workflow.runs import Run
 from riskprice.run.workflow.snakemake_config import validate_config
+from riskprice.run.workflow.snakemake_errors import on_refused_output
 from riskprice.run.workflow.tidying import TIDY_JOB, tidy
+from riskprice.settings.config import RESERVED_FOLDERS
 from riskprice.settings.setup import Setup
 from riskprice.stages.signatures import RuleError
 
@@ -66,6 +70,7 @@ class Study:
         self._run = Run()
         self._rule_names: list[str] = []  # riskprice's own, which are those with a stamp
         self._folders: dict[str, Folder] = {}  # by dataset, as the run found them
+        self._planned_specs: set[str] = set()
         self._backups: dict[Path, Path] = {}  # each edited result's copy
         if not LOG.handlers:
             log_with()
@@ -75,6 +80,7 @@ class Study:
             _refuse_reserved_characters(self.results)
         self._setups = {name: Setup(self.config, name) for name in self.config.datasets}
         _quote_path_of_python()
+        on_refused_output(self._explain_refused_output)
         if not self.results.exists():
             self._run.expect_work()
 
@@ -168,6 +174,10 @@ class Study:
 
         def plan_job(job: Job) -> str:
             folder = self._open_folder(job.setup)
+            if job.spec:
+                self._planned_specs.add(job.spec)
+                neighbours = [*self._planned_specs, *RESERVED_FOLDERS]
+                refuse_shared_folder(folder.path / job.spec, neighbours)
             name = job_name(rule, job.spec, job.chunk)
             outputs = self._list_outputs(rule, job)
             ownership.refuse_to_overwrite(folder, name, outputs)
@@ -199,7 +209,7 @@ class Study:
     def tidy(self, wildcards: Wildcards, log: NamedList) -> None:
         """Clear away the outdated files of earlier runs."""
         folder = Folder(self._folder_path(wildcards.dataset), self._setups[wildcards.dataset])
-        self._run.notes += tidy(folder, Path(log[0]))
+        self._run.tidy(lambda: tidy(folder, Path(log[0])))
 
     # For `onstart`, `onsuccess` and `onerror`
 
@@ -210,12 +220,28 @@ class Study:
             cores = 0
         with self._stopping_on_bad_input():
             self._run.start(cores)
+            refuse_obstacles(self._list_files_to_write())
 
     def succeed(self) -> None:
         self._run.succeed()
 
     def fail(self) -> None:
         self._run.fail()
+
+    def _list_files_to_write(self) -> list[Path]:
+        """List the results and logs of the jobs that Snakemake has yet to run, forced ones too."""
+        jobs = self._workflow.dag.needrun_jobs()
+        paths = [Path(file) for job in jobs for file in (*job.output, *job.log)]
+        folders = {folder.path for folder in self._folders.values()}
+        return [path for path in paths if not folders.isdisjoint(path.parents)]
+
+    def _explain_refused_output(self, error: Exception) -> None:
+        """End the run plainly if a result is read-only, or has been opened since the start."""
+        with self._stopping_on_bad_input():
+            files = self._list_files_to_write()
+            refuse_obstacles(files)
+            if isinstance(error, OSError) and Path(error.filename or "") in files:
+                raise error
 
     def _make_order(
         self,
@@ -277,6 +303,7 @@ class Study:
     def _open_folder(self, setup: Setup) -> Folder:
         if setup.name not in self._folders:
             path = self._folder_path(setup.name)
+            refuse_shared_folder(path, neighbours=self._folders)
             ownership.refuse_inputs_within(path, list_data_names("all_files", setup))
             self._folders[setup.name] = Folder(path, setup)
         return self._folders[setup.name]

@@ -8,8 +8,11 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
+
+import psutil
 
 from riskprice.errors import InputError
 from riskprice.locations import PARENT
@@ -82,6 +85,13 @@ class Run:
         if outcome.ending == Ending.FAULT:
             cause = f"{job_name(*order.job)} failed: {outcome.error.splitlines()[-1]}"
             self._fail_job(f"{cause}\nThe details are in {order.log}.", FAULT_STATUS)
+
+    def tidy(self, clear_away: Callable[[], list[str]]) -> None:
+        """Do the last job, which needs no worker, and keep its notes."""
+        try:
+            self.notes += clear_away()
+        except (InputError, OSError) as error:
+            self._fail_job(str(error), BAD_INPUT_STATUS)
 
     def succeed(self) -> None:
         """Cancel the timers of Snakemake's scheduler, for which Python would wait a second."""
@@ -156,10 +166,18 @@ def _exit_with_parent() -> None:
     """End this process if the `riskprice run` that started it is killed, and so free the lock."""
     parent_id = os.environ.pop(PARENT, None)
 
-    def watch() -> None:
-        while str(os.getppid()) == parent_id:
-            time.sleep(0.2)
+    def watch(process_id: int) -> None:
+        _wait_for_parent(process_id)
         os._exit(1)
 
-    if parent_id and os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    if parent_id:
+        threading.Thread(target=watch, args=[int(parent_id)], daemon=True).start()
+
+
+def _wait_for_parent(process_id: int) -> None:
+    if sys.platform == "win32":  # where a process keeps the id of a parent that has ended
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(process_id).wait()
+    else:
+        while os.getppid() == process_id:
+            time.sleep(0.2)

@@ -12,7 +12,6 @@ from riskprice.messages import LOG, PREFIX, log_with, marked
 
 MOST_JOBS_LISTED = 25  # in a longer run without a terminal, each rule is named just once
 BAR_WIDTH = 20  # characters
-ERASE_TO_END_OF_LINE = "\x1b[K"
 
 
 class Progress(LogHandlerBase):
@@ -77,7 +76,7 @@ class Progress(LogHandlerBase):
     def _print(self, text: str) -> None:
         """Print a line in the bar's place, and draw the bar again below it."""
         if self._has_bar:
-            text = f"\r{ERASE_TO_END_OF_LINE}{text}"
+            _overwrite_line("")
         print(text, file=sys.stderr, flush=True)
         self._draw_bar()
 
@@ -90,8 +89,13 @@ class Progress(LogHandlerBase):
             bar = ("#" * filled).ljust(BAR_WIDTH, ".")
             line = f"[{bar}] {self._jobs_done}/{self._jobs_in_all} "
             line += detail or ", ".join(self._running.values())
-        width = shutil.get_terminal_size().columns - 1
-        print(f"\r{line[:width]}{ERASE_TO_END_OF_LINE}", end="", file=sys.stderr, flush=True)
+        _overwrite_line(line)
+
+
+def _overwrite_line(text: str) -> None:
+    """Replace the terminal's last line, without the escape codes that older Windows prints raw."""
+    width = shutil.get_terminal_size().columns - 1
+    print(f"\r{text[:width]:{width}}\r", end="", file=sys.stderr, flush=True)
 
 
 def find_short_log() -> Progress | None:

@@ -13,6 +13,7 @@ import yaml
 
 from riskprice.locations import STATE
 from riskprice.messages import plain_errors, use_utf8
+from riskprice.run.workflow.snakemake_errors import write_log_file_in_utf8
 from riskprice.settings.base import read_yaml
 from riskprice.settings.config import Config, default_config_file, load_config
 from riskprice.storage import write
@@ -24,6 +25,7 @@ def prepare_config_file() -> str:
     Snakemake cannot read one that is empty or in UTF-16, so it gets a copy of such a file as JSON.
     """
     use_utf8()  # this is the Snakefile's first call, and may print an error
+    write_log_file_in_utf8()
     with plain_errors():
         path = default_config_file()
         settings = read_yaml(path)

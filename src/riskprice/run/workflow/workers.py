@@ -21,6 +21,8 @@ Worker = subprocess.Popen[bytes]
 MEMORY_LIMIT = 500e6  # bytes
 # Snakemake gives each job one core, so the numerical libraries should not start more threads.
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+# How Ctrl-C ends a process on Linux and macOS, and on Windows.
+INTERRUPTED_STATUSES = (-signal.SIGINT, 0xC000013A)
 
 
 class Workers:
@@ -77,6 +79,6 @@ def _stop_worker(worker: Worker) -> None:
 
 def _explain_death(worker: Worker) -> Outcome:
     status = worker.wait()
-    if status == -signal.SIGINT:
+    if status in INTERRUPTED_STATUSES:
         return Outcome(Ending.BAD_INPUT, "interrupted. The same command resumes the run.")
     return Outcome(Ending.FAULT, f"Its process ended with status {status}, perhaps out of memory.")
