@@ -1,7 +1,7 @@
 from .files.archives import files_in
 from .ids import match_ids
 from .markets.factors import MARKET, RISK_FREE
-from .markets.growth import read_growth
+from .markets.growth import growth_title_note, read_growth
 from .markets.market_data import read_markets
 from .markets.month_numbers import month_label, month_number
 from .markets.quotes import STANDARD_TENOR
@@ -45,6 +45,7 @@ __all__ = [
     "download_company_facts",
     "download_largest",
     "files_in",
+    "growth_title_note",
     "inspect_source",
     "mark_members",
     "match_ids",

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from riskprice.errors import InputError
 from riskprice.locations import PROJECT
@@ -71,6 +71,12 @@ class Config(Settings):
     events: tuple[Event, ...] = ()
     guarantees: tuple[Guarantee, ...] = ()
     user: dict[str, Any] = Field(default_factory=dict)  # for users' own rules; never read here
+
+    # The entries of `specs`, before defaults and top-level settings were laid under and over them.
+    _written_specs: dict[str, dict[str, Any]] = PrivateAttr(default_factory=dict)
+
+    def written_under_spec(self, name: str) -> dict[str, Any]:
+        return self._written_specs.get(name, {})
 
     def is_downloaded(self, name: str) -> bool:
         """Tell whether a dataset comes from the SEC: by its tickers, or as the built-in `sec`."""
@@ -156,7 +162,8 @@ def load_config(given: Mapping[str, Any]) -> Config:
     A specification's or a source's setting at the top level applies to all of them, so that
     ``--config growth=0.05`` means what ``--set growth=0.05`` does.
     """
-    given = {**read_yaml(PROJECT / "config.yaml"), **given}
+    defaults = read_yaml(PROJECT / "config.yaml")
+    given = {**defaults, **given}
     for_datasets = (*DATASET_EXTRAS, *DOWNLOAD_SETTINGS)
     for_sources, for_specs, rest = split_settings(given, [*Config.model_fields, *for_datasets])
     replacements = {key: rest[key] for key in for_datasets if key in rest}
@@ -178,8 +185,17 @@ def load_config(given: Mapping[str, Any]) -> Config:
     if sections.get("spec"):
         for_sources["specs"] = sections["spec"]
     sections |= _resolve_datasets(sections, for_sources, replacements)
-    sections["specs"] = _resolve_specs(sections, for_specs)
-    return Config.parse(sections)
+    written_specs = _named_entries(sections, "specs", {name: {} for name in BUILT_IN})
+    sections["specs"] = _resolve_specs(written_specs, for_specs)
+    sections["figures"] = _resolve_figures(defaults["figures"], sections.get("figures", {}))
+    config = Config.parse(sections)
+    config._written_specs = written_specs
+    return config
+
+
+def _resolve_figures(defaults: Mapping[str, Any], written: Any) -> Any:
+    """Lay the user's `figures` over the defaults, so that a new width keeps the shaded crises."""
+    return {**defaults, **written} if isinstance(written, Mapping) else written
 
 
 def _resolve_datasets(
@@ -209,12 +225,11 @@ def _resolve_datasets(
     return {"datasets": changed, "dataset": running, "panel": panel}
 
 
-def _resolve_specs(sections: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def _resolve_specs(written: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Lay the user's `specs` over the built-in ones, and `changes` over them all.
 
     `debiased` starts from what the user wrote for `corrected`.
     """
-    written = _named_entries(sections, "specs", {name: {} for name in BUILT_IN})
     built_in = BUILT_IN | {"debiased": written["corrected"] | DEBIASED}
     return {name: entry | changes for name, entry in merge(built_in, written).items()}
 
@@ -251,11 +266,35 @@ def _add_compared_datasets(
             continue
         path, keys = path_and_keys(entry["compare_with"], "compare_with")
         other = _dataset_name(path, known)
+        if other == name and (name == running or keys):
+            other = _add_second_reading(name, path, known)
         entry["compare_with"] = other
-        is_compared_with_this_run = name == running and other != running
-        if other not in known or is_compared_with_this_run:
+        if other not in datasets or (name == running and other != running):
             datasets[other] = merge(known.setdefault(other, {"path": path}), keys)
+            if datasets[other].get("compare_with") not in list(known):
+                datasets[other]["compare_with"] = None  # a file, which this run does not read
     return datasets
+
+
+def _add_second_reading(name: str, given: Any, known: dict[str, Any]) -> str:
+    """Add to `known` a dataset with the same source as `name`, and return its name.
+
+    That lets one file be read in two ways, as with another `keep`. If it is `given` by its path,
+    it is read as a copy would be, with none of the settings of `name`.
+    """
+    if given != name:
+        entry = {"path": given}
+    elif name in BUILT_IN_DATASETS:
+        entry = known[name] | {"path": name}
+    elif known[name].get("path"):
+        entry = known[name]
+    else:
+        return name  # it is downloaded, which `Config` refuses
+    other = f"{name}_other"
+    while other in known:
+        other += "_other"
+    known[other] = entry
+    return other
 
 
 def path_and_keys(given: Any, where: str) -> tuple[Any, dict[str, Any]]:

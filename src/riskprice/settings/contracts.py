@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from riskprice.settings.base import Settings
+from riskprice.settings.plausibility import USUAL, question_number
 from riskprice.settings.specification import as_fraction, as_number
 
 RATES = ("rate", "growth", "payout", "cost_of_capital", "market_return", "spread")
@@ -49,7 +50,8 @@ def read_number(name: str, given: Any) -> float:
 
 def doubts(inputs: dict[str, Any]) -> list[str]:
     """Question each input that is possible, but looks like a percentage without its sign."""
-    return [
+    notes = [question_number(name, inputs.get(name) or 0) for name in USUAL]
+    return list(filter(None, notes)) + [
         f"A {name.replace('_', ' ')} of {value:g} is {value:.0%} a year. For {value:g}%, write "
         f"{value:g}% or {value / 100:g}."
         for name in (*VOLATILITIES, "hazard")

@@ -56,17 +56,20 @@ class Setup:
         """Return a specification by name; by default the headline one.
 
         Unless `debiased` is asked for in its own right, it keeps the headline's assumptions, so
-        that the two differ in method alone.
+        that the two differ in method alone. What is written under `specs.debiased` holds too.
         """
         specs = self.config.specs
         if name != "debiased" or name in self.dataset.specs:
             return specs[name or self.headline]
         base = specs["corrected" if self.headline == "as_published" else self.headline]
-        # Where the config makes `debiased` differ from `corrected`, that holds too.
-        own = {
-            key: value for key, value in specs[name] if value != getattr(specs["corrected"], key)
-        }
-        return base.changed(own | DEBIASED)
+        written = self.config.written_under_spec(name)
+        # An assumption at the top level overrules the written one. A method there does not, since
+        # it is meant for the headline.
+        assumptions = {key: getattr(specs[name], key) for key in written}
+        method = {key: written.get(key, default) for key, default in DEBIASED.items()}
+        if assumptions.get("rate") == base.rate:
+            del assumptions["rate"]  # which keeps the headline's column and unit for it
+        return base.changed(assumptions | method, "specs.debiased")
 
     def has(self, part: str) -> bool:
         """Tell whether an optional part of the study, such as "returns", applies."""

@@ -22,6 +22,7 @@ from riskprice.messages import Routine, warn
 from riskprice.screen.statistics import measure_firms
 from riskprice.settings.robustness import Conclusion, Draws
 from riskprice.settings.specification import Specification
+from riskprice.solve.doubts import question_assumptions
 from riskprice.stages.signatures import publishes
 
 
@@ -37,6 +38,9 @@ def sensitivity(
     vintages: pd.DataFrame | None = None,
 ) -> Sensitivity:
     """Estimate the index under each scenario, which is a set of changes to `spec`."""
+    for name, changes in scenarios.items():
+        section = f"scenarios.{name}"
+        warn(*question_assumptions(spec.changed(changes, section), panel["year"], changes, section))
     table = run_scenarios(Variants(panel, lambda: vintages), spec, scenarios)
     warn(*map(Routine, table["note"].unique()))
     return Sensitivity(table)
@@ -79,6 +83,7 @@ def choices(
     vintages: pd.DataFrame | None = None,
 ) -> Choices:
     """Summarise the grid, trace each correction, and test the filters on simulated firms."""
+    _question_grid(spec, grid, panel["year"])
     variants = Variants(panel, lambda: vintages)
     paths = grid_paths.sort_values(["number", "year"], ignore_index=True)
     numbers_estimated = list(build_specifications(variants, spec, grid))
@@ -91,3 +96,11 @@ def choices(
         corrections=trace_corrections(variants, spec),
         model_firms=simulate_model_firms(panel, kept_firms, draws.seed),
     )
+
+
+def _question_grid(spec: Specification, grid: Grid, years: pd.Series) -> None:
+    first_values = {key: values[0] for key, values in grid.items()}
+    for key, values in grid.items():
+        for value in values:
+            variant = spec.changed(first_values | {key: value})
+            warn(*question_assumptions(variant, years, only=[key], section="grid"))

@@ -6,7 +6,8 @@ units the user is asked. Which sizes prove which unit depends on what is measure
 
     returns, spreads   the median size lies in one of the unit's ranges below
     yields             percent if one reaches 1, or the title says so; else the user is asked
-    growth             fractions if all are below 0.25; percent if the largest is from 1 to 25
+    growth             fractions if all are below 0.25; percent if the largest is from 1 to 25, or
+                       the title says so and a typical value reaches 0.1
 
 Each `..._divisor` function returns what the values must be divided by to become fractions.
 """
@@ -36,6 +37,7 @@ RETURN_RANGES: Mapping[int, Ranges] = {  # by the months in a period
 }
 SPREAD_RANGES: Ranges = {"fraction": (0.0, 0.05), "percent": (0.2, 3.0), "bp": (15.0, 1e4)}
 HIGHEST_GROWTH = 0.25  # as a fraction; no economy grows faster in a year
+LOWEST_GROWTH_IN_PERCENT = 0.1  # for a typical year; as a fraction it would be 10% a year
 LOWEST_YIELD_IN_PERCENT = 0.2  # no long yield has stayed below it for years on end
 YEARS_ON_END = 3
 
@@ -132,13 +134,19 @@ def yield_divisor(name: str, yields: pd.Series, said_to_be_percent: bool) -> flo
 def growth_divisor(
     name: str, growth: pd.Series, said_to_be_percent: bool, declaration: Declaration
 ) -> float:
-    """Find the unit of yearly growth from its largest size."""
+    """Find the unit of yearly growth from its largest size.
+
+    A title that says percent is believed, unless the values are ordinary as fractions and all but
+    zero as percent. A spreadsheet stores the cell 4% as 0.04, under just such a title.
+    """
     if growth.empty:  # the caller names the years that it lacks
         return DIVISORS["fraction"]
     lowest_percent = HIGHEST_GROWTH if said_to_be_percent else 1.0
     ranges = {"fraction": (0.0, HIGHEST_GROWTH), "percent": (lowest_percent, 100 * HIGHEST_GROWTH)}
     sizes = growth.abs()
     unit = _infer_unit(sizes.max(), ranges)
+    if said_to_be_percent and unit == "fraction" and sizes.median() >= LOWEST_GROWTH_IN_PERCENT:
+        unit = "percent"
     if unit is None:
         problem = (
             f"{name}: growth of {sizes.max():g} in {sizes.idxmax()} is not plainly a fraction or a "

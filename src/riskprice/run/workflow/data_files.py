@@ -10,6 +10,7 @@ from typing import Any
 
 from riskprice.clean import files_in, thesis_panel
 from riskprice.locations import BUNDLED, SURVEY_GROWTH, YEAR_END_YIELDS, locate, result_files
+from riskprice.settings.config import BUILT_IN_DATASETS
 from riskprice.settings.files import File, named_files, series_file
 from riskprice.settings.setup import Setup
 from riskprice.settings.specification import BUNDLED_GROWTH, BUNDLED_YIELDS, Specification
@@ -33,8 +34,9 @@ def find_files(names: Iterable[DataName]) -> list[Path]:
 def _name_source(setup: Setup, dataset_name: str) -> list[DataName]:
     """Name a dataset's source and its side files."""
     dataset = setup.config.datasets[dataset_name]
-    names: list[DataName] = [thesis_panel()] if dataset_name == "thesis" else []
-    names += named_files(dataset.path, dataset)
+    origin = dataset.path or dataset_name
+    names: list[DataName] = [thesis_panel()] if origin == "thesis" else []
+    names += named_files(None if origin in BUILT_IN_DATASETS else dataset.path, dataset)
     return names + _name_with_layouts(dataset.side_files().values())
 
 
