@@ -149,9 +149,10 @@ def test_the_report(done, browse):
     page = browse(done.results / "report.html")
     assert "0.532 in 2008" in page.inner_text("#finding")
     assert "debiased index averages 0.297" in page.inner_text("#finding")
-    assert "it is in 2006" in page.inner_text("#finding")
-    assert "the peak is in 2008 again" in page.inner_text("#finding")
-    assert "carry 12% of the weight in 2017" in page.inner_text("#finding")
+    assert "it is in 2006" in page.inner_text("#robustness")
+    assert "the peak is in 2008 again" in page.inner_text("#robustness")
+    assert "carry 12% of the weight in 2017" in page.inner_text("#results")
+    assert page.inner_text("main").count("forecasts speak against") == 1
     assert "rank correlation" in page.inner_text("#validation")
     assert (done.results / "calibration.csv").exists()
     page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
@@ -174,3 +175,6 @@ def test_the_report(done, browse):
 
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    for width, height in ((360, 700), (390, 664)):
+        page.set_viewport_size({"width": width, "height": height})
+        assert page.evaluate("document.images[0].getBoundingClientRect().bottom + scrollY") < height

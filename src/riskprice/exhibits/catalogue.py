@@ -198,7 +198,8 @@ _IN_ORDER = (
         "finding_exhibits",
         module="finding",
         exhibits=(
-            Figure("two_levels", place="opening"),
+            Figure("two_indices", place="opening"),
+            Figure("two_levels", place="peak"),
             Table("index_levels", place="index_by_year"),
         ),
         reads=("market", "debiased_market"),

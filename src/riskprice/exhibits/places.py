@@ -8,7 +8,6 @@ in report/page.html.
 PLACES = (
     # The opening
     "opening",
-    "index_by_year",  # a fold
     # Method
     "model",  # a fold
     # Sample: all but the first are folds
@@ -19,6 +18,7 @@ PLACES = (
     "kept_firms",
     # Results
     "index",
+    "index_by_year",  # a fold
     "monthly_index",
     "sectors",  # a fold, as are the next five
     "sensitivity",
@@ -30,7 +30,8 @@ PLACES = (
     "other_dataset_by_year",  # a fold
     # Replication
     "scorecard",  # a fold
-    # Robustness: all but the first are folds
+    # Robustness: all but the first two are folds
+    "peak",
     "conclusions",
     "specification_curve",
     "bands",

@@ -11,7 +11,7 @@ import pandas as pd
 from riskprice.aggregate.influence import influence_note, leave_one_out
 from riskprice.aggregate.series import index_notes, market_series, sector_series
 from riskprice.clean import tenor_note
-from riskprice.messages import Routine, warn
+from riskprice.messages import Routine, Urgent, warn
 from riskprice.screen.statistics import measure_firms
 from riskprice.screen.verdicts import judge_firms
 from riskprice.settings.specification import Specification
@@ -69,5 +69,5 @@ def aggregate(solved: pd.DataFrame, spec: Specification) -> Aggregated:
     """Combine the firms' m̄ into the market's and sectors' indices, and find who sways them."""
     market = market_series(solved, spec.index)
     influence = leave_one_out(solved, spec)
-    warn(*index_notes(market, spec.index), influence_note(influence))
+    warn(*index_notes(market, spec.index), Urgent(influence_note(influence)))
     return Aggregated(market, sector_series(solved, spec.index), influence)

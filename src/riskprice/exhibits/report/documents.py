@@ -67,7 +67,7 @@ def write_report(
     shown = [exhibit for exhibit in run.exhibits if exhibit.name not in left_out]
     notes = list_all_notes(run, earlier_notes, filter(None, own_notes))
     return Documents(
-        page=render_page(run, numbers, notes, Placement(run, shown)),
+        page=render_page(run, numbers, notes, lacking, Placement(run, shown)),
         macros=write_macros(run, numbers),
         exhibits=write_latex_document(run, shown),
         word=write_word_document(run, shown),

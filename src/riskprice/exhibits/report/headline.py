@@ -39,6 +39,26 @@ def write_headline(run: FinishedRun, numbers: Numbers, lacking: Lacking) -> str:
     return "\n".join(filter(None, lines))
 
 
+def write_opening(run: FinishedRun, numbers: Numbers) -> list[str]:
+    """Write the two or three sentences that open the report: the answer, and how far it holds."""
+    sentences = [
+        "The market price of risk, the extra return asked for each unit of cash-flow volatility, "
+        f"averages {numbers['mean_index']} and peaks at {numbers['peak_index']} in "
+        f"{numbers['peak_year']}."
+    ]
+    trust = "Its level and path rest on the assumed growth and interest rate."
+    if "debiased_mean_index" in numbers:
+        sentences.append(
+            "With volatility better estimated, the debiased index averages "
+            f"{numbers['debiased_mean_index']} and peaks at {numbers['debiased_peak_index']} in "
+            f"{numbers['debiased_peak_year']}."
+        )
+        trust = (
+            "Use that one for the level, though both rest on the assumed growth and interest rate."
+        )
+    return [*sentences, doubt_level(run.results["solved"]) or trust]
+
+
 def describe_debiased_index(run: FinishedRun, numbers: Numbers) -> str:
     if "debiased_mean_index" not in numbers:
         return ""
@@ -66,49 +86,6 @@ def doubt_peak(run: FinishedRun, numbers: Numbers) -> str:
         return ""
     settings = join_with_and(overturning.changes)
     return f"Another choice of {settings} moves the peak to {numbers['other_peak']}."
-
-
-def describe_overturning_choice(run: FinishedRun, numbers: Numbers) -> str:
-    """Say which choice of method moves the peak to another year, or that none does."""
-    if "other_choice" in numbers:
-        choice, year = numbers["other_choice"], numbers["other_peak"]
-        if is_doubted(numbers):
-            return (
-                f"Tying expected growth μ to the rate r moves the peak: with {choice}, it is in "
-                f"{year}. Forecasts speak against that choice."
-            )
-        return f"The peak rests on a choice: with {choice}, it is in {year}."
-    if "specifications" in numbers and len(run.results["specification_curve"]) > 1:
-        return "No other choice in the grid moves the peak in most of its specifications."
-    return ""
-
-
-def is_doubted(numbers: Numbers) -> bool:
-    """Tell if there is reason to doubt μ = r, where that is the choice that moves the peak.
-
-    There is if forecasters' growth did not follow r, and if the index with their growth peaks in
-    the same year as the headline index.
-    """
-    return (
-        numbers.get("survey_verdict") == "against"
-        and numbers["survey_peak_year"] == numbers["peak_year"]
-    )
-
-
-def describe_growth_evidence(numbers: Numbers) -> str:
-    """Say what forecasters expected in the peak's year, and where that puts the peak.
-
-    This follows the sentence of `describe_overturning_choice`, which names "that yield".
-    """
-    if "survey_peak_year" not in numbers:
-        return ""
-    again = " again" if numbers["survey_peak_year"] == numbers["peak_year"] else ""
-    within = f" within {numbers['survey_years']}" if "survey_years" in numbers else ""
-    return (
-        f"In {numbers['peak_year']} that yield changed by {numbers['yield_change']} points, "
-        f"and the growth that forecasters expected by {numbers['survey_change']}. With their "
-        f"growth and that yield, the peak{within} is in {numbers['survey_peak_year']}{again}."
-    )
 
 
 def describe_doubtful_costs(numbers: Numbers) -> str:

@@ -17,16 +17,21 @@ from riskprice.exhibits.report.headline import (
     advise_which_index,
     describe_debiased_index,
     describe_doubtful_costs,
-    describe_growth_evidence,
-    describe_overturning_choice,
-    is_doubted,
+    write_opening,
 )
+from riskprice.exhibits.report.peak import discuss_peak
 from riskprice.exhibits.report.placement import Placement
+from riskprice.exhibits.report.skipped import MANUAL_ON_DATA, Lacking, describe_skipped_parts
 from riskprice.exhibits.topics.checks import describe_suspect_effect
+from riskprice.wording import format_number
 
 
 def render_page(
-    run: FinishedRun, numbers: dict[str, str], notes: list[str], placement: Placement
+    run: FinishedRun,
+    numbers: dict[str, str],
+    notes: list[str],
+    lacking: Lacking,
+    placement: Placement,
 ) -> str:
     """Write the report. `numbers` are those of `key_numbers`, which the page calls `n`."""
     results = run.results
@@ -61,9 +66,11 @@ def render_page(
             ],
             second_level=describe_debiased_index(run, numbers),
             which_to_use=advise_which_index(run, numbers),
-            overturning=describe_overturning_choice(run, numbers),
-            is_doubted=is_doubted(numbers),
-            growth_evidence=describe_growth_evidence(numbers),
+            opening=write_opening(run, numbers),
+            peak_discussion=discuss_peak(run, numbers),
+            skipped=describe_skipped_parts(lacking),
+            manual_on_data=MANUAL_ON_DATA,
+            charges_grew=_measure_charge_growth(results["firm_years"]),
             band_kind=qualify_band(results.debiased),
             suspect_effect=describe_suspect_effect(results["suspect_effect"]),
             scorecard=_count_grades(run),
@@ -81,6 +88,13 @@ def _count_cleaning_actions(log: pd.DataFrame) -> pd.DataFrame:
     firms = log["firm"].replace("", None)  # a row without an id is of no firm
     by_action = firms.groupby([log["action"], log["reason"]])
     return by_action.agg(rows="size", firms="nunique").reset_index()
+
+
+def _measure_charge_growth(firm_years: pd.DataFrame) -> str:
+    """Give the median yearly growth of the kept firms' fixed charges; blank if they have none."""
+    charges = firm_years["fixed_charges"].where(firm_years["fixed_charges"] > 0)
+    growth = (charges / charges.groupby(firm_years["firm"]).shift() - 1).median()
+    return "" if pd.isna(growth) else format_number(growth, "+.1%")
 
 
 def _count_grades(run: FinishedRun) -> dict[str, int]:

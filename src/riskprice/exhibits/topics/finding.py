@@ -1,7 +1,8 @@
-"""The report's opening exhibits: the headline index beside the debiased one.
+"""Exhibits of the main finding: the headline index beside the debiased one."""
 
-The figure also shows the choice of method that moves the peak to another year, if there is one.
-"""
+from typing import Any
+
+from matplotlib.axes import Axes
 
 from riskprice.aggregate.series import well_covered
 from riskprice.checks.robustness.conclusions import Overturning, find_overturning
@@ -20,21 +21,33 @@ from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
 from riskprice.exhibits.results import Results
 from riskprice.settings.specification import BUNDLED_GROWTH
 
+# The opening figure is read on a phone, at about half its printed width.
+OPENING_TEXT_SCALE = 1.4
+
+
+def two_indices(results: Results, canvas: Canvas) -> FigureExhibit:
+    """Plot the headline and debiased indices, and nothing else."""
+    font_size = OPENING_TEXT_SCALE * canvas.style.font_size
+    canvas = Canvas(canvas.style.model_copy(update={"font_size": font_size}))
+    with canvas.applied():
+        figure, (axes,) = canvas.panels(height=1.1)
+        _draw_both_indices(results, canvas, axes, linewidth=2.2, markersize=4)
+        canvas.over_years([axes], results["market"]["year"], PRICE_OF_RISK)
+    axes.tick_params(labelsize=canvas.small)
+    return FigureExhibit(figure, _describe_indices(results))
+
 
 def two_levels(results: Results, canvas: Canvas) -> FigureExhibit:
     """Plot the headline and debiased indices, and any that tests the year of the peak."""
-    name, index = results.settings["names"]["spec"], results["market"].set_index("year")["mbar"]
-    is_alone = is_debiased(results)
+    name, is_alone = results.settings["names"]["spec"], is_debiased(results)
     figure, (axes,) = canvas.panels(height=0.9)
-    canvas.line(axes, index, name, 0 if is_alone else 1, linestyle="-")
-    caption = f"The market price of risk, with {describe_assumptions(results.spec)}."
-    if not is_alone:
-        canvas.line(axes, results["debiased_market"].set_index("year")["mbar"], "debiased")
+    _draw_both_indices(results, canvas, axes)
+    caption = _describe_indices(results)
     if "market_bands" in results:
         band = results["market_bands" if is_alone else "debiased_market_bands"].set_index("year")
         key = f"{name_band(results)}, {qualify_band(results.debiased)}"
         canvas.band(axes, band["mbar_low"], band["mbar_high"], key)
-        caption += f" The band shows the error in σ. {explain_band(results.debiased)}"
+        caption += f" The band shows the error in the debiased σ. {explain_band(results.debiased)}"
     overturning = find_overturning_choice(results)
     if overturning:
         paths = results["curve_paths"]
@@ -51,7 +64,7 @@ def two_levels(results: Results, canvas: Canvas) -> FigureExhibit:
                 " The line of dots and dashes has that r too, but μ is the nominal growth that "
                 "professional forecasters expected over the next ten years."
             )
-    canvas.over_years([axes], index.index, PRICE_OF_RISK)
+    canvas.over_years([axes], results["market"]["year"], PRICE_OF_RISK)
     return FigureExhibit(figure, caption)
 
 
@@ -90,6 +103,19 @@ def find_forecast_evidence(results: Results, overturning: Overturning) -> Growth
         return None
     rate = overturning.changes.get("rate", results.spec.rate)
     return find_growth_evidence(results["sensitivity"], rate, _peak_year(results))
+
+
+def _draw_both_indices(results: Results, canvas: Canvas, axes: Axes, **look: Any) -> None:
+    """Draw the headline index and, unless it is that itself, the debiased one."""
+    name, is_alone = results.settings["names"]["spec"], is_debiased(results)
+    index = results["market"].set_index("year")["mbar"]
+    canvas.line(axes, index, name, 0 if is_alone else 1, linestyle="-", **look)
+    if not is_alone:
+        canvas.line(axes, results["debiased_market"].set_index("year")["mbar"], "debiased", **look)
+
+
+def _describe_indices(results: Results) -> str:
+    return f"The market price of risk, with {describe_assumptions(results.spec)}."
 
 
 def _peak_year(results: Results) -> int:

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from riskprice.aggregate.monthly import well_covered_months
 from riskprice.exhibits.captions import describe_assumptions, is_debiased
-from riskprice.exhibits.content import FigureExhibit, format_value
+from riskprice.exhibits.content import FigureExhibit
 from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas, shorten_name
 from riskprice.exhibits.results import Results
 
@@ -43,30 +43,14 @@ def monthly_index(results: Results, canvas: Canvas) -> FigureExhibit:
         axes.set_ylabel(shorten_name(name), wrap=True)
     panels[-1].set_xlabel("Start of year")
     figure.align_ylabels(panels)
-    return FigureExhibit(figure, _write_caption(results, covered, indices, outside))
+    return FigureExhibit(figure, _write_caption(results, covered))
 
 
-def _write_caption(
-    results: Results,
-    covered: pd.DataFrame,
-    indices: dict[str, pd.Series],
-    outside: dict[str, pd.Series],
-) -> str:
+def _write_caption(results: Results, covered: pd.DataFrame) -> str:
     sentences = [
         f"The market price of risk at each month’s end, with {describe_assumptions(results.spec)}. "
-        "Market "
-        "caps move with share prices, and statements count from when they were public."
+        "Market caps move with share prices, and statements count from when they were public."
     ]
-    name, index = list(indices.items())[-1]
-    correlations = [
-        f"{format_value(index.diff().corr(series.diff()), '.2f')} with those of {title}"
-        for title, series in outside.items()
-        if series.diff().std() > 0 and index.diff().std() > 0
-    ]
-    if correlations:
-        sentences.append(
-            f"The monthly changes of ‘{name}’ correlate at {' and '.join(correlations)}."
-        )
     if len(covered) < len(results["monthly"]):
         sentences.append("Months with few firms are left out.")
     return " ".join([*sentences, results["monthly_notes"]["note"].iloc[0]])

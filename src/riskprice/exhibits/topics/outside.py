@@ -48,7 +48,9 @@ def outside_correlations(results: Results) -> TableExhibit:
     table["index"] = table["rate"].map(lambda rate: describe_rate(rate) if rate else YIELD)
     # These are the scenarios in which μ moves from year to year.
     moving = growth_correlations(results["sensitivity"], results["outside"], years)
+    caution = ""
     if len(moving):
+        caution = " A yield’s own trend can drive these, so they do not show which μ or r is right."
         labels = [describe_choices(each) for each in moving[["growth", "rate"]].to_dict("records")]
         table = pd.concat(
             [table, moving.drop(columns="growth").assign(index=labels)], ignore_index=True
@@ -56,7 +58,7 @@ def outside_correlations(results: Results) -> TableExhibit:
     return TableExhibit(
         table,
         f"Correlation of the index, and of total {YIELD}, with outside series, in levels and in "
-        f"one-year changes.{_describe_dating(results)}",
+        f"one-year changes.{caution}{_describe_dating(results)}",
         {
             "series": ("Series", ""),
             "index": ("Index", ""),
