@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import riskprice
 from riskprice.clean.statements.thesis import SHA256
 
 pytestmark = pytest.mark.xdist_group("thesis")
@@ -41,6 +42,8 @@ def test_each_run_ends_with_the_headline_and_a_second_does_nothing(done):
         assert "The debiased index averages 0.297 and peaks at 0.383 in 2008" in said
         assert "report.html" in said.splitlines()[-1]
         assert len(said.encode()) < 8000
+    told = [line for line in done.said.splitlines() if not line.startswith("riskprice: [")]
+    assert len(" ".join(told).split()) <= 200
 
 
 def test_every_file_and_column_of_version_1_is_still_written(done, released_files):
@@ -105,11 +108,14 @@ def test_the_readmes_figures_are_this_runs(done):
     solved = pd.read_csv(done.results / "as_published/firm_years.csv")["mbar"].count()
     assert returns.at["m̄", "mean_p"] > 0.05
 
+    page = (done.results / "report.html").read_text(encoding="utf-8")
+    charges_grew = re.search(r"changed by a median \+(\S+)", page)[1]
+    with_growing_charges = riskprice.estimate("thesis", charge_growth=0.02).market["mbar"].mean()
+
     readme = " ".join((Path(__file__).parents[2] / "README.md").read_text("utf-8").split())
     for said in (
         f"For {n['FirmsKept']} firms of the S&P 500, the price of risk peaks in {n['PeakYear']}",
         f"It reaches {peak:.2f} by the method of Nobel's text (`corrected`), and {debiased:.2f}",
-        f"At {debiased:.2f}, a firm with a volatility of 10% must offer {debiased / 10:.1%}",
         f"All {solved:,} values",
         f"Of {grades.sum()} claims in the text, {grades['exact']} are exact, {grades['close']} "
         f"close, {grades['not reproduced']} not reproduced, and {grades['cannot be checked']}",
@@ -117,11 +123,8 @@ def test_the_readmes_figures_are_this_runs(done):
         f"the rise after 1999 is {conclusions['A rise after the dot-com peak']}",
         f"the low at the end is {conclusions['A low at the end']}",
         f"The peak moves to {n['OtherPeak']} if",
-        f"yield fell by {n['YieldChange'].removeprefix('−')} points",
-        f"expected by only {n['SurveyChange'].removeprefix('−')}",
-        f"the peak is in {n['SurveyPeakYear']} again",
-        f"correlates {n['SurveyCorrelation']} with Damodaran's",
-        f"and the other {n['OtherCorrelation']}",
+        f"grew by a median {charges_grew} a year",
+        f"`corrected` from {float(n['MeanIndex']):.2f} to {with_growing_charges:.2f}",
         f"small firms earned {returns.at['Small size (placebo)', 'mean']:.1%} a year",
         "correlation of {:.2f} with market quotes and {:.2f} with ratings".format(*model),
         "Size alone has {:.2f} and {:.2f}".format(*size),
