@@ -60,3 +60,18 @@
     - >-
       columns={firm: DENOM_CIA, period_end: DT_FIM_EXERC, item: DS_CONTA, value: VL_CONTA, cfo: Caixa Operacional,
       cfi: Caixa Investimento, sga: Despesas Gerais, interest: Despesas Financeiras, liabilities: Passivo, cash: Caixa}
+
+# Terminals' exports, and tables as people type them
+- { case: label-and-mnemonic }
+- { case: id-once }
+- { case: empty-twin }
+- { case: empty-twin, set: [conflicts=last] }
+- { case: number-suffix, like: [rate=0.03], set: [rate=0.03] }
+- case: label-rows
+  set:
+    - >-
+      columns={firm: Stkcd, period_end: Accper, cfo: C001000000, cfi: C002000000, sga: B001210000,
+      interest: B001211000, liabilities: A002000000, cash: A001101000, market_cap: Ysmvttl}
+- { case: title-item-unit-year }
+- case: title-item-unit-year
+  set: ["columns={cfo: Cash from Operations th EUR, market_cap: Market Capitalization th EUR}"]

@@ -207,7 +207,8 @@ def test_each_shape_reads_back(read, figures, tmp_path_factory, shape, ids, firs
     source = SHAPES[shape](table, tmp_path_factory.mktemp("shape"))
     records = read(source)
     assert figures(records) == figures(table)
-    assert set(records.rows["drop_reason"]) <= {"", "the year's last row is used"}
+    of_firms = records.rows[records.rows["firm"] != ""]  # pandas gives "firm" a row of its own
+    assert set(of_firms["drop_reason"]) <= {"", "the year's last row is used"}
 
 
 @pytest.mark.parametrize("shape", SHAPES)

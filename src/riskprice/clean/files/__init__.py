@@ -22,8 +22,8 @@ The modules, in reading order:
 - `archives`: folders, zips and gzips.
 - `csv_files` (with `encodings` and `large_csv`), `workbooks`, `json_files`, `frames`: the formats.
 - `grid`: the header and the data rows among rows of cells.
-- `shapes`: how a table is laid out, if it does not have a column for each item.
+- `shapes` (with `dated_titles`): how a table is laid out, if it lacks a column for each item.
 - `reshaping` (with `blocks`, `row_labels` and `melting`): giving it a column for each item.
-- `cells`, `numbers` and `dates` (with `date_spellings`): from cells to values.
+- `cells`, `numbers` (with `suffixes`) and `dates` (with `date_spellings`): from cells to values.
 - `calendar`: the month and the year to which a period belongs.
 """

@@ -23,7 +23,7 @@ PART_OF_YEAR = {
     re.compile(r"(?:fy ?)?(\d{4})\W?[hs]([12])"): 6,  # 2024H1
     re.compile(r"(?:[hs]([12])|([12])h)\W*(?:fy ?)?(\d\d|\d{4})"): 6,  # H1 2024, 1H24
 }
-YEAR_LETTERS = re.compile(r"^cy ?|(?<=\d{4})[ay]$|(?<=^\d{4})m(?=\d)")  # CY2024, 2024A, 2024m6
+YEAR_LETTERS = re.compile(r"^cy ?|(?<=\d{4}) ?[ay]$|(?<=^\d{4})m(?=\d)")  # CY2024, 2024A, 2024m6
 ORNAMENTS = re.compile(
     r"(?<=\d)(st|nd|rd|th)\b"  # 30th
     r"|^fy ?"  # FY2024

@@ -26,7 +26,7 @@ from riskprice.clean.files.table import Table
 from riskprice.errors import InputError
 
 ORIGINS = {"excel": dt.date(1899, 12, 30), "sas": dt.date(1960, 1, 1), "r": dt.date(1970, 1, 1)}
-BARE_YEAR = r"'?([fc]y ?)?(\d\d|[12][,. ]?\d{3})([.,]0*)?[ay]?"  # 2024, FY24, 2024A, 2,024.0
+BARE_YEAR = r"'?([fc]y ?)?(\d\d|[12][,. ]?\d{3})([.,]0*)?( ?[ay])?"  # 2024, FY24, 2024A, 2,024.0
 DAY_COUNT = re.compile(r"(\d{5})(?:[.,]\d+)?")  # five digits cannot be mistaken for a year
 DECLARED_DAY_COUNT = re.compile(r"(-?\d{1,5})(?:[.,]\d+)?")  # once the user has named an origin
 PERIOD_LENGTHS = range(4, 41)  # in characters: from a year to a date in words with its time
@@ -73,6 +73,10 @@ def parse_dates(
 def names_a_year(column: pd.Series) -> pd.Series:
     """Flag the cells that give only a year, such as 2024, FY24 or 2023-24."""
     return matches(_replace_spans_by_years(column), BARE_YEAR)
+
+
+def is_bare_year(cell: str) -> bool:
+    return re.fullmatch(BARE_YEAR, cell, re.IGNORECASE) is not None
 
 
 def period_year(end: dt.date) -> int:
@@ -147,7 +151,7 @@ def _replace_spans_by_years(column: pd.Series) -> pd.Series:
 def _read_day_counts(table: Table, column: str, cells: pd.Series) -> dict[str, dt.date]:
     """Convert the cells that are counts of days, such as 44196, to dates."""
     origin: str = table.declaration.given.date_origin
-    years = [cell for cell in cells if re.fullmatch(BARE_YEAR, cell, re.I) and possible_dates(cell)]
+    years = [cell for cell in cells if is_bare_year(cell) and possible_dates(cell)]
     mostly_years = len(years) > len(cells) / 2
     pattern = DAY_COUNT if origin == "auto" or mostly_years else DECLARED_DAY_COUNT
     counts = {match[0]: int(match[1]) for match in map(pattern.fullmatch, cells) if match}

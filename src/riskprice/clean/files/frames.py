@@ -25,15 +25,22 @@ def read_frame(name: str, origin: str, frame: pd.DataFrame, search: Search) -> l
         raise InputError(f"{name}: there are no data rows.")
     frame = _move_index_to_columns(frame)
     title_rows = [list(frame.columns.get_level_values(i)) for i in range(frame.columns.nlevels)]
-    if len(title_rows) > 1 or not shapes.is_long(title_rows[0], search):
-        data_rows = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-        rows = enumerate(chain(title_rows, data_rows), start=1 - len(title_rows))
+    is_long = len(title_rows) == 1 and shapes.is_long(title_rows[0], search)
+    top = list(enumerate(_list_rows(frame.head(grid.SUBTITLE_SEARCH))))
+    if not is_long or grid.find_subtitle_rows(title_rows[0], top, search):
+        rows = enumerate(chain(title_rows, _list_rows(frame)), start=1 - len(title_rows))
         return find_tables(name, "row", origin, rows, search)
     top_left = frame.iloc[: grid.HEADER_SEARCH, :2].to_numpy(object)
     header = grid.complete_header(title_rows[0], top_left, search)
     positions = grid.wanted_positions(header, search)
     cells = frame.iloc[:, list(positions.values())].set_axis(list(positions), axis=1)
     return [Table(name, "row", header, cells.set_axis(range(1, len(frame) + 1)), origin=origin)]
+
+
+def _list_rows(frame: pd.DataFrame) -> list[list[Any]]:
+    """List a frame's rows of cells, with "" for a missing value."""
+    rows: list[list[Any]] = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    return rows
 
 
 def _move_index_to_columns(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,26 +1,32 @@
 """Find a table among rows of cells: its header, its data rows, and the text around them.
 
-People put titles above a table, and totals, comments and sources within or below it. The titles
-become the table's caption, and the other rows that hold no data are listed for the cleaning log.
+People put titles above a table, labels and units under its header, and totals, comments and sources
+within or below it. The titles become the table's caption, and the other rows that hold no data are
+listed for the cleaning log.
 """
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from typing import Any
 
 import pandas as pd
 
 from riskprice.clean.files.archives import TooLarge
+from riskprice.clean.files.cells import MISSING
 from riskprice.clean.files.dates import is_period
-from riskprice.clean.files.table import Row, Search, Table, normal
+from riskprice.clean.files.suffixes import is_abbreviated
+from riskprice.clean.files.table import SUBTITLE, Row, Search, Table, normal
 from riskprice.errors import InputError
 
 HEADER_SEARCH = 100  # rows at the top among which the header is looked for
+MAX_SUBTITLE_ROWS = 3  # of labels or units, under the header
+SUBTITLE_SEARCH = 10  # rows under the header that show which columns hold figures
 MAX_ROWS = 20_000_000
 BATCH = 50_000  # rows held as Python objects at a time
 TOTAL = re.compile(r"((grand|sub)\W?)?totals?|sum|average|mean", re.IGNORECASE)
 NUMBER = re.compile(r"[-+−($€£¥ ]*[\d.,'’ ]*\d[\d.,]*([eE][-+]?\d+)?[%) ]*")
+MISSING_CELL = re.compile(MISSING, re.IGNORECASE)
 INDEX_TITLE = re.compile(r"|index|unnamed\d+|level0|indexlevel0")  # as pandas saves an index
 
 
@@ -39,6 +45,20 @@ def is_figure(cell: Any) -> bool:
     return bool(NUMBER.fullmatch(cell)) or is_period(cell)
 
 
+def is_word(cell: Any) -> bool:
+    """Check whether a cell holds text that is no figure, and does not stand for a missing one."""
+    if not isinstance(cell, str) or MISSING_CELL.fullmatch(cell.strip()):
+        return False
+    return not is_figure(cell) and not is_abbreviated(cell)
+
+
+def holds_words(cells: Iterable[Any]) -> bool:
+    """Check whether more than half of the values in a column are words."""
+    values = [cell for cell in cells if is_filled(cell)]
+    values = [cell for cell in values if not MISSING_CELL.fullmatch(str(cell).strip())]
+    return sum(map(is_word, values)) > len(values) / 2
+
+
 def check_rows(name: str, count: int) -> None:
     if count > MAX_ROWS:
         raise TooLarge(f"{name}: too large: over the limit of {MAX_ROWS:,} rows.")
@@ -54,7 +74,10 @@ def extract_table(name: str, unit: str, rows: Iterable[Row], search: Search) -> 
         return table
 
     _, titles = top[header_position]
-    data = filter_data_rows(table, titles, chain(top[header_position + 1 :], rows))
+    below = top[header_position + 1 :]
+    subtitles = find_subtitle_rows(table.header, below, search)
+    table.non_data_rows += [number for number, _ in subtitles]
+    data = filter_data_rows(table, titles, chain((r for r in below if r not in subtitles), rows))
     batches = []
     while batch := {
         number: [cells[position] for position in positions.values()]
@@ -65,7 +88,41 @@ def extract_table(name: str, unit: str, rows: Iterable[Row], search: Search) -> 
     if not batches:
         raise InputError(f"{name}: there are no data rows below the header.")
     table.cells = pd.concat(batches)
+    if subtitles and not search.keeps_all_columns:
+        for column in search.items.intersection(positions):
+            lines = (str(cell) for _, cells in subtitles for cell in cells[positions[column] :][:1])
+            table.cells[f"{column}:{SUBTITLE}"] = "\n".join(lines)
     return table
+
+
+def find_subtitle_rows(header: Sequence[str], below: Sequence[Row], search: Search) -> list[Row]:
+    """Find the rows of labels or units that come first `below` a header, as CSMAR writes them.
+
+    Such a row has no figure, and has words in columns that hold figures further down::
+
+        Stkcd   Accper      A001101000
+        Code    Period end  Cash
+                            Thousands
+        000002  2020-12-31  202
+    """
+    rows = [row for row in below[:SUBTITLE_SEARCH] if any(map(is_filled, row[1]))]
+    without_figures = list(takewhile(lambda row: not any(map(is_figure, row[1])), rows))
+    if not 0 < len(without_figures) <= MAX_SUBTITLE_ROWS:
+        return []
+    data = [cells for _, cells in rows[len(without_figures) :] if len(cells) >= len(header)]
+    figure_columns = [
+        position
+        for position in wanted_positions(header, search).values()
+        if any(is_figure(cells[position]) or is_abbreviated(cells[position]) for cells in data)
+        and not holds_words(cells[position] for cells in data)
+    ]
+
+    def is_subtitle(cells: Sequence[Any]) -> bool:
+        words = sum(is_word(cell) for i, cell in enumerate(cells) if i in figure_columns)
+        # One word among other cells may be a slip in a row of data.
+        return words >= min(2, count_filled(cells))
+
+    return [(number, cells) for number, cells in without_figures if is_subtitle(cells)]
 
 
 def start_table(name: str, unit: str, top: Sequence[Row], search: Search) -> tuple[Table, int]:

@@ -27,7 +27,7 @@ from riskprice.clean.files.shapes import (
     UNTITLED,
     ColumnLabels,
 )
-from riskprice.clean.files.table import Roles, Search, Table, normal
+from riskprice.clean.files.table import SUBTITLE, Roles, Search, Table, normal
 from riskprice.clean.spelling import merge_spellings
 from riskprice.errors import InputError
 from riskprice.wording import some
@@ -52,7 +52,6 @@ def make_long(
     rows = _split_firm_and_item(read_row_labels(table, cells, column_labels, search, roles), search)
     columns = _split_firm_and_item(pd.DataFrame(list(column_labels.values())), search)
     figures = cells[list(column_labels)]
-    table.non_data_rows = []  # their numbers mean nothing once the rows are rearranged
 
     holds_one_item = ITEM not in rows and ITEM not in columns
     if holds_one_item:
@@ -77,7 +76,18 @@ def make_long(
     table.header = [*as_text(items).unique(), *(t for t in label_titles if t != UNTITLED)]
     table.cells, table.places = _pivot_items(table, melted, search, roles)
     table.cells = _retitle_keys(table.cells, roles).infer_objects()
+    _renumber_rows_without_data(table, rows_with_figures=set(melted[ROW].unique()))
     return table
+
+
+def _renumber_rows_without_data(table: Table, rows_with_figures: set[int]) -> None:
+    """Number the comments and totals on from the rearranged rows, and keep their places."""
+    numbers = [number for number in table.non_data_rows if number not in rows_with_figures]
+    first = len(table.cells)
+    table.non_data_rows = list(range(first, first + len(numbers)))
+    if numbers:
+        places = [f"{table.unit} {number}" for number in numbers]
+        table.places = pd.concat([table.places, pd.Series(places, table.non_data_rows, "str")])
 
 
 def _split_firm_and_item(labels: pd.DataFrame, search: Search) -> pd.DataFrame:
@@ -156,12 +166,13 @@ def _pivot_items(
     table: Table, melted: pd.DataFrame, search: Search, roles: Roles
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Give each item a column. Also return each new row's place, such as "line 3, under 2019"."""
-    attributes = [column for column in melted if column in roles.attributes]
+    attributes = [column for column in melted if column in (*roles.attributes, SUBTITLE)]
     keys = list(melted.columns.drop([ROW, ITEM, VALUE, *attributes]))
     melted[ITEM] = by_value(melted[ITEM], normal, "str")
     if melted[ITEM].nunique() == 1:  # repeated rows are the caller's to settle
         item = melted[ITEM].iloc[0]
         pivoted = melted[[*keys, *attributes]].assign(**{item: melted[VALUE]})
+        pivoted = pivoted.rename(columns={SUBTITLE: f"{item}:{SUBTITLE}"})
         places = f"{table.unit} " + melted[ROW].astype("str")
     else:
         _merge_id_spellings(table, melted, keys, roles)
@@ -184,8 +195,10 @@ def _join_items(labels: pd.DataFrame, melted: pd.DataFrame, attributes: list[str
     joined = labels.join(values.drop(columns=labels.columns, errors="ignore"))
     for attribute in attributes:
         by_item = melted.pivot(index="new_row", columns=ITEM, values=attribute)
+        if attribute == SUBTITLE:  # which holds for an empty cell too
+            by_item = by_item.ffill().bfill()
         joined = joined.join(by_item.add_suffix(f":{attribute}"))
-    return joined
+    return joined.drop(columns=SUBTITLE, errors="ignore")
 
 
 def _merge_id_spellings(table: Table, melted: pd.DataFrame, keys: list[str], roles: Roles) -> None:

@@ -43,6 +43,8 @@ def read_row_labels(
     item_position = _find_item_column(titles, columns, search, roles)
     if item_position is not None:
         labels[ITEM] = columns.pop(item_position)
+        for i in [i for i in columns if titles[i] not in search.wanted]:
+            labels[ITEM] = _add_items_by_other_name(labels[ITEM], columns[i], search)
         if table.shape == ONE_COLUMN and titles[item_position]:
             search.declaration.detect("columns.item", table.header[item_position])
             search.declaration.detect("columns.value", table.header[first_figure])
@@ -92,6 +94,22 @@ def _find_item_column(
     }
     candidates = [i for i, count in counts.items() if count > 0]
     return max(candidates, key=lambda i: (counts[i], -columns[i].nunique()), default=None)
+
+
+def _add_items_by_other_name(items: pd.Series, names: pd.Series, search: Search) -> pd.Series:
+    """Take an item from a second column of `names`, where only that name of it is wanted.
+
+    Bloomberg has a column of labels and one of codes. A column of headings or of firms, which
+    repeats its names beside many items, is passed over.
+    """
+    pairs = pd.DataFrame({"item": items, "name": names})[names != ""].drop_duplicates()
+    if pairs["name"].duplicated().mean() > MAX_CHANCE_REPEATS:
+        return items
+    if pairs["item"].duplicated().mean() > MAX_CHANCE_REPEATS:
+        return items
+    found = search.items.intersection(map(normal, items.unique()))
+    is_new = names.map(normal).isin(search.items - found) & ~items.map(normal).isin(found)
+    return items.mask(is_new, names)
 
 
 def _count_items(column: pd.Series, search: Search, may_be_ids: bool) -> int:

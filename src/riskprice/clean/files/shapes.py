@@ -10,15 +10,22 @@ a row for each firm and period, and a column for each item. Three other shapes a
     ACME  debt  40    38        ACME  2019  debt  40        2020  15    9
 """
 
-import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from riskprice.clean.files import grid
-from riskprice.clean.files.cells import MISSING
-from riskprice.clean.files.dates import is_day_count, is_period
-from riskprice.clean.files.table import Roles, Row, Search, normal
+from riskprice.clean.files.dated_titles import split_dated_title
+from riskprice.clean.files.dates import (
+    guess_date,
+    is_bare_year,
+    is_day_count,
+    is_period,
+    period_year,
+)
+from riskprice.clean.files.table import SUBTITLE, Roles, Row, Search, normal
+from riskprice.wording import some
 
 DATES_ACROSS = "dates across"
 ONE_COLUMN = "one column of values"
@@ -28,9 +35,7 @@ NAMES_ACROSS = "dates down and a column for each name"
 FIRM, PERIOD, ITEM = "<firm>", "<period>", "<item>"
 UNTITLED = "?"  # stands for an empty title in a header
 
-MISSING_CELL = re.compile(MISSING, re.IGNORECASE)
 VALUE_TITLES = ("value", "val", "amount", "obsvalue")  # they do not say what is measured
-ITEM_AND_YEAR = re.compile(r"(.*?\D)[\W_]*(?:fy ?)?((?:19|20)\d\d)\W*", re.IGNORECASE)  # cash_2019
 
 # Some tickers, such as CASH and CHE, are also wanted titles. Among many firms, a few such
 # matches are chance, and do not show that the columns are items.
@@ -97,7 +102,7 @@ def may_need_reshaping(top: list[Row], header_position: int, search: Search) -> 
     if search.roles is None:
         return False
     _, header = top[header_position]
-    if not is_long(header, search):
+    if not is_long(header, search) or _stands_under_dates(top, header_position, search):
         return True
     _, next_row = top[min(header_position + 1, len(top) - 1)]
     below = [cell for cell in next_row[1:] if grid.is_filled(cell)]
@@ -106,6 +111,23 @@ def may_need_reshaping(top: list[Row], header_position: int, search: Search) -> 
     has_gaps = len(below) > grid.count_filled(header)
     below_are_titles = all(map(is_period, below)) or not any(map(grid.is_figure, below))
     return (has_repeats or has_gaps) and below_are_titles
+
+
+def _stands_under_dates(top: list[Row], position: int, search: Search) -> bool:
+    """Check whether a row that looks like a header is only a row of a table with dates across.
+
+    Bloomberg gives each item both a label and a code, and so two wanted titles::
+
+        In Millions of USD                          FY 2019  FY 2020
+        Market Capitalization  HISTORICAL_MARKET_CAP  6850     7379
+    """
+    titles = [normal(cell) for cell in top[position][1]]
+    if position == 0 or (search.roles and not set(titles).isdisjoint(search.roles.period)):
+        return False
+    shape = _find_dates_across(top, position, search)
+    if shape is None or shape.header_position >= position:
+        return False
+    return search.wanted.isdisjoint(titles[min(shape.column_labels) :])
 
 
 def find_dates(cells: Sequence[Any], search: Search) -> dict[int, Any]:
@@ -150,11 +172,43 @@ def _find_dates_across(top: list[Row], header_position: int | None, search: Sear
 def _label_dated_columns(cells: Sequence[Any], search: Search) -> ColumnLabels:
     """Label the columns whose title is a date, or an item with a year, such as cash_2019."""
     labels: ColumnLabels = {i: {PERIOD: date} for i, date in find_dates(cells, search).items()}
-    for i, cell in enumerate(cells):
-        match = ITEM_AND_YEAR.fullmatch(str(cell))
-        if match and normal(match[1]) in search.items:
-            labels[i] = {ITEM: match[1].strip(" _"), PERIOD: match[2]}
-    return labels
+    titles = {i: title for i, cell in enumerate(cells) if (title := split_dated_title(cell))}
+    wanted: ColumnLabels = {}
+    for i, title in titles.items():
+        for name in (title.item, title.item_and_unit):
+            if normal(name) in search.items:
+                wanted[i] = {ITEM: name, PERIOD: title.period, SUBTITLE: title.unit}
+
+    # Other items are labelled too, so that a message can list them. But "FY 2022 Est" beside plain
+    # dates is no item, and neither is "Fund 2030" beside a column of periods.
+    has_period_column = search.roles and any(normal(c) in search.roles.period for c in cells)
+    if not wanted and (labels or has_period_column):
+        return labels
+    periods_by_item = Counter(title.item for title in titles.values())
+    for i, title in titles.items():
+        if periods_by_item[title.item] > 1:
+            labels[i] = {ITEM: title.item, PERIOD: title.period, SUBTITLE: title.unit}
+    return dict(sorted((labels | _date_alike(wanted, search)).items()))
+
+
+def _date_alike(labels: ColumnLabels, search: Search) -> ColumnLabels:
+    """Give the items that are dated by the day their years, if others have only years.
+
+    Capital IQ dates statements by their fiscal year, and market caps by the day.
+    """
+    by_day = [each[ITEM] for each in labels.values() if not is_bare_year(each[PERIOD])]
+    if len(by_day) in (0, len(labels)):
+        return labels
+    items = some(dict.fromkeys(by_day))
+    search.declaration.assume(
+        "shape",
+        DATES_ACROSS,
+        f"The columns of {items} have dates where others have years, so each counts to the year "
+        "of its date. For market caps at other dates, use the setting market_caps.",
+    )
+    ends = {i: guess_date(each[PERIOD]) for i, each in labels.items()}
+    years = {i: str(period_year(end)) for i, end in ends.items() if end}
+    return {i: each | {PERIOD: years.get(i, each[PERIOD])} for i, each in labels.items()}
 
 
 def _is_caption(rows: list[Row], width: int, search: Search) -> bool:
@@ -214,7 +268,7 @@ def _find_names_across(top: list[Row], search: Search, roles: Roles) -> Shape | 
         i for i in range(1, len(lowest_titles)) if any(map(grid.is_filled, _column(title_rows, i)))
     ]
     # A column of words is taken for comments, unless it may hold the ids or items of a long table.
-    word_columns = [i for i in titled_columns if _holds_words(_column(data, i))]
+    word_columns = [i for i in titled_columns if grid.holds_words(_column(data, i))]
     if len(word_columns) >= WORD_COLUMN_SHARE * len(titled_columns):
         return None
     if any(normal(lowest_titles[i]) in search.keys for i in word_columns):
@@ -293,13 +347,6 @@ def _lists_items(titles: list[Any], search: Search) -> bool:
 
 def _column(rows: Iterable[Sequence[Any]], position: int) -> list[Any]:
     return [cells[position] for cells in rows if position < len(cells)]
-
-
-def _holds_words(cells: list[Any]) -> bool:
-    """Check whether fewer than half of the values in a column are figures."""
-    filled = filter(grid.is_filled, cells)
-    values = [cell for cell in filled if not MISSING_CELL.fullmatch(str(cell).strip())]
-    return sum(map(grid.is_figure, values)) < len(values) / 2
 
 
 def _fill_merged_titles(titles: Sequence[Any], columns: Iterable[int]) -> list[Any]:

@@ -17,6 +17,9 @@ from riskprice.clean.files.declaration import Declaration
 PUNCTUATION = re.compile(r"[\W_]+")
 CODE_AND_LABEL = re.compile(r"\(([a-z][a-z_\d]+)\) [A-Z]")  # as in "(lt) Liabilities - Total"
 ROW_IN_PLACE = r"(^|, )(from )?(line|row|record) \d+.*"  # the end of "2019.csv, line 12"
+# A column's subtitle is text beside its name that may give its unit: the rest of a title such as
+# "Cash th EUR 2019", or the cells below the header. That of "cash" is in "cash:<subtitle>".
+SUBTITLE = "<subtitle>"
 
 Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 

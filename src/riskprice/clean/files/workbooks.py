@@ -93,13 +93,14 @@ def _trim_empty_space(cells_by_row: list[list[Any]]) -> list[Row]:
 def _hold_different_items(tables: list[Table], search: Search) -> bool:
     """Check that no two sheets hold the same items.
 
-    They may share one, as an income statement and a cash flow statement share the net income.
+    They may share one, or up to half, as a sheet of highlights does with a cash flow statement.
     """
     items_by_sheet: dict[str, set[str]] = {}
     for table in tables:
         items = items_by_sheet.setdefault(table.sheets[0], set())
         items.update(search.items.intersection(table.cells))
     for first, second in combinations(items_by_sheet.values(), 2):
-        if len(first & second) > 1 or (first and first == second):
+        most_shared = max(1, len(first | second) / 2)
+        if len(first & second) > most_shared or (first and first == second):
             return False
     return True

@@ -22,7 +22,8 @@ The modules, in reading order:
   columns have, and `missing_columns` refuses a file that fits none.
 - `formulas` and `amounts` say which columns make each amount.
 - `statement` reads rows from tables, with `firm_columns` or `file_names` for the firm,
-  `period_columns` for the period, `keep_setting` for the rows wanted, and `stated_units`.
+  `period_columns` for the period, `merged_cells` for either where it stands only once,
+  `keep_setting` for the rows wanted, and `stated_units`.
 - `fiscal_years` decides every row's year.
 - `annualising` makes years of quarters and halves, with `interim_rows`, `flow_patterns` and
   `flow_basis`.

@@ -33,6 +33,7 @@ from riskprice.clean.statements.interim_rows import InterimRows, find_interim_ro
 from riskprice.clean.statements.layouts import MARKET_FIELDS, Layout
 from riskprice.clean.statements.statement import Statement, usable_rows
 from riskprice.settings.files import Flow
+from riskprice.wording import some
 
 FLOW_FIELDS: tuple[str, ...] = get_args(Flow)
 PERIOD_NAMES = {QUARTER: "quarter", HALF: "half"}
@@ -129,7 +130,9 @@ def _replace_interim_rows(
             years = _keep_last_rows(rows)
         if flows and (years["drop_reason"] == "").any():
             _report_basis(statement, basis, flows, declaration)
-        result = pd.concat([result, years.drop(columns="is_numbered")], ignore_index=True)
+            statement.notes += _note_calendar_years(name, years)
+        years = years.drop(columns=["is_numbered", "is_by_calendar"])
+        result = pd.concat([result, years], ignore_index=True)
     statement.rows = result
 
 
@@ -178,6 +181,7 @@ def _sum_into_years(rows: pd.DataFrame, basis: Basis, may_have_gaps: set[str]) -
         years[column] = figures.sum(axis=1, min_count=fewest_figures)
     for period in reversed(periods[:-1]):
         years["place"] = period["place"] + " + " + years["place"]
+    years["periods_summed"] = float(periods_a_year)
     return pd.concat([years, rows[~is_kept]], ignore_index=True)
 
 
@@ -205,6 +209,16 @@ def _subtracted_columns(amounts: Amounts) -> set[str]:
     """List the columns that a formula subtracts, such as R&D. Many firms give it once a year."""
     formulas = [formula for alternatives in amounts.values() for formula in alternatives]
     return {RAW_PREFIX + column for formula in formulas for column in formula.subtracted}
+
+
+def _note_calendar_years(name: str, years: pd.DataFrame) -> list[str]:
+    firms = years["firm"][years["is_by_calendar"] & (years["drop_reason"] == "")].unique()
+    if not len(firms):
+        return []
+    return [
+        f"{name}: the interim rows of {some(firms)} have dates alone, so they make calendar years. "
+        "For fiscal years, number them in a column such as fqtr, or name one with columns.period."
+    ]
 
 
 def _report_basis(

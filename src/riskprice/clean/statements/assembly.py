@@ -14,7 +14,7 @@ import numpy as np
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.reading import Tables, Tabular
 from riskprice.clean.files.table import Table
-from riskprice.clean.records import RAW_PREFIX, SECTOR_LABELS, Records
+from riskprice.clean.records import NOT_DATA, RAW_PREFIX, SECTOR_LABELS, Records
 from riskprice.clean.statements.amounts import (
     Amounts,
     declare_amounts,
@@ -66,8 +66,8 @@ def read_records(
 
     if all(table.shape for table in used_tables):
         # A wide table has a cell for every firm and period, so an empty one is not a row of data.
-        figure_columns = joined.rows.filter(like=RAW_PREFIX).columns
-        joined.rows = joined.rows.dropna(how="all", subset=figure_columns)
+        has_figures = joined.rows.filter(like=RAW_PREFIX).notna().any(axis=1)
+        joined.rows = joined.rows[has_figures | (joined.rows["drop_reason"] == NOT_DATA)]
     if layout.own_years and "year" not in settings.columns:
         _use_ending_years(joined, declaration)
     if not joined.rows["order"].is_monotonic_increasing:

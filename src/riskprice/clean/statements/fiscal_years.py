@@ -132,8 +132,9 @@ def assign_years(
 def place_in_fiscal_years(rows: pd.DataFrame, year_end_months: pd.Series) -> pd.DataFrame:
     """Give quarters or halves their `months_to_year_end` and their `year`.
 
-    `year_end_months` is by firm, from 0 for January, and may lack firms. A new column,
-    `is_numbered`, marks the rows that came with a number such as Q1.
+    `year_end_months` is by firm, from 0 for January, and may lack firms. Two new columns mark
+    the rows that came with a number such as Q1, `is_numbered`, and those for which nothing but the
+    calendar says when the year ends, `is_by_calendar`.
     """
     month = _end_months(rows)
     length = rows["months"]
@@ -163,7 +164,12 @@ def place_in_fiscal_years(rows: pd.DataFrame, year_end_months: pd.Series) -> pd.
         (last_rows_label.notna(), last_rows_label),
         otherwise=year_end // YEAR,
     )
-    return rows.assign(months_to_year_end=months_to_year_end, year=year, is_numbered=is_numbered)
+    return rows.assign(
+        months_to_year_end=months_to_year_end,
+        year=year,
+        is_numbered=is_numbered,
+        is_by_calendar=~(is_numbered | fits_firms_year_end | has_label),
+    )
 
 
 def find_year_end_months(

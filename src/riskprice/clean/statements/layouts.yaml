@@ -39,14 +39,14 @@ shared:
     firm: &firms
       [firm, ticker, symbol, firm_id, company_id, gvkey, tic, ticker_symbol, ric, instrument, permno,
        isin, id, company, company_name, firm_name, cik, security, identifier, code, name,
-       lpermno, permco]
+       lpermno, permco, BvD ID number, Company name Latin alphabet]
     ticker: [ticker, symbol, tic, ticker_symbol, ric]
     gvkey: [gvkey, Global Company Key]
     permno: [permno, lpermno]
     permco: [permco, lpermco]
     cik: [cik, CIK Number]
     simfinid: SimFinId
-    name: [name, company_name, firm_name, company]
+    name: [name, company_name, firm_name, company, Company name Latin alphabet]
   cap_currencies: &cap_currencies
     [market_cap_currency, cap_currency, mcap_currency, market_currency, price_currency,
      trading_currency, quote_currency, listing_currency, stock_currency, market_cap_ccy, mcap_ccy,
@@ -318,6 +318,30 @@ sources:
       cash: [Cash Cash Equivalents And Short Term Investments, Cash And Cash Equivalents]
       shares: Ordinary Shares Number
     known_by: [Total Liabilities Net Minority Interest]
+
+  bloomberg: # each item's mnemonic, and then its label in a workbook of Financial Analysis (FA)
+    columns:
+      cfo: [CF_CASH_FROM_OPER, Cash from Operating Activities, Cash from Operations]
+      cfi: [CF_CASH_FROM_INV_ACT, Cash from Investing Activities, Cash from Investing]
+      sga: [IS_SG&A_EXPENSE, ARD_SELLING_GENERAL_ADMIN_EXP, "Selling, General & Admin"]
+      interest: [IS_INT_EXPENSE, Interest Expense]
+      liabilities: [BS_TOT_LIAB2, Total Liabilities]
+      cash:
+        - CASH_CASH_EQTY_STI_DETAILED
+        - Cash, Cash Equivalents & STI
+        - BS_CASH_NEAR_CASH_ITEM + BS_MKT_SEC_OTHER_ST_INVEST
+        - BS_CASH_NEAR_CASH_ITEM
+
+  capital_iq: # a screening report; it writes interest as negative
+    columns:
+      ticker: "Exchange:Ticker"
+      cfo: Cash from Ops.
+      cfi: Cash from Investing
+      sga: [SG&A Exp., Selling General & Admin Exp.]
+      interest: abs(Interest Expense)
+      liabilities: Total Liabilities
+      cash: Total Cash & ST Investments
+      market_cap: "Market Capitalization [My Setting]"
 
 market_caps:
   usual:

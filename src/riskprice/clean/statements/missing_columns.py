@@ -9,6 +9,7 @@ The message says what is missing, what the file has instead, and which setting m
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
+from riskprice.clean.files.dated_titles import RELATIVE_PERIOD
 from riskprice.clean.files.table import Table, normal
 from riskprice.clean.statements.layouts import Layout
 from riskprice.errors import InputError
@@ -16,7 +17,7 @@ from riskprice.settings.files import Reading
 from riskprice.wording import some
 
 MOST_TITLES = 30  # in one message
-TITLE_LENGTH = 40  # characters; in a folder of mixed files, a "title" may be a line of prose
+TITLE_LENGTH = 70  # characters; in a folder of mixed files, a "title" may be a line of prose
 
 
 class MissingColumn(NamedTuple):
@@ -75,6 +76,8 @@ def missing_columns_error(
         problem = f"missing columns: {', '.join(labels)}"
     setting = declaration.advice("columns.FIELD", "NAME")
     remedy = f"If they are there under other names, map them with the setting {setting}."
+    if any(RELATIVE_PERIOD.search(title) for table in tables for title in table.header):
+        remedy += " Columns for the latest or a relative year are not read: export absolute years."
     return InputError(" ".join([f"{name}: {problem}.", description, remedy, *hints]).strip())
 
 
@@ -94,7 +97,8 @@ def _describe_columns(tables: Sequence[Table], title_length: int | None) -> str:
     if not table.header:
         return f"{subject} has no row of column names above its figures; add one."
 
-    distinct = [title[:title_length] for title in dict.fromkeys(table.header) if title]
+    on_one_line = (" ".join(title.split()) for title in table.header)
+    distinct = [title[:title_length] for title in dict.fromkeys(on_one_line) if title]
     titles = some(distinct, MOST_TITLES)
     if not table.shape:
         return f"{subject} has: {titles}."

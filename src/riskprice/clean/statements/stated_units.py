@@ -1,8 +1,8 @@
 """Read the units that a source states for its figures, and convert the figures to one of them.
 
-A unit may stand in a figure's title, as in "Cash ($000)", in a column of units, or in the heading
-above a table. If two firms are in millions and one in thousands, that one's figures are divided
-by 1,000. A source in one unit is left as it is.
+A unit may stand in a figure's title, as in "Cash ($000)", in a row or column of units, or in the
+heading above a table. If two firms are in millions and one in thousands, that one's figures are
+divided by 1,000. A source in one unit is left as it is.
 """
 
 import re
@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from riskprice.clean.files.cells import labels
+from riskprice.clean.files.cells import by_value, labels
 from riskprice.clean.files.declaration import Declaration
-from riskprice.clean.files.table import Table
+from riskprice.clean.files.table import SUBTITLE, Table
 from riskprice.clean.records import RAW_PREFIX
 from riskprice.clean.statements.layouts import MARKET_FIELDS, Layout
 from riskprice.errors import InputError
@@ -26,22 +26,26 @@ class Unit(NamedTuple):
 
 
 UNITS = {
-    "units": Unit(1.0, r"1|units?|unidade|ones|actuals?|absolute|dollars?|euros?|shares|"),
-    "thousands": Unit(1e3, r"thousands?|ths?|thou|tsd|tausend|k|1?000s?|1e0?3"),
+    "units": Unit(1.0, r"1|units?|unidade|ones|actuals?|absolute|dollars?|euros?|shares|元|股|"),
+    "thousands": Unit(1e3, r"thousands?|ths?|thou|tsd|tausend|k|1?000s?|1e0?3|千[元股]"),
+    "ten thousands": Unit(1e4, r"tenthousands?|10000|万[元股]"),
     "lakhs": Unit(1e5, r"lakhs?|lacs?|100000"),
-    "millions": Unit(1e6, r"millions?|millionen|mio|ml?n|mm?|1000000|1e0?6"),
+    "millions": Unit(1e6, r"millions?|millionen|mio|ml?n|mm?|1000000|1e0?6|百万[元股]"),
     "crores": Unit(1e7, r"crores?|cr|10000000"),
-    "billions": Unit(1e9, r"billions?|bl?n|b|1000000000|1e0?9"),
+    "hundred millions": Unit(1e8, r"hundredmillions?|100000000|亿[元股]"),
+    "billions": Unit(1e9, r"billions?|bil|bl?n|b|1000000000|1e0?9"),
 }
 UNIT_PREFIX = "unit of "  # starts the name of a column with the units of a column of figures
 CURRENCY = re.compile(
     r"usd|eur(?!o)|gbp|jpy|chf|cad|aud|cny|rmb|hkd|inr|sek|nok|dkk|brl|krw|[$€£¥]"
 )
+OTHER_CURRENCY = re.compile(r"(?:(?<=^th )|(?<=^m ))[A-Z]{3}$")  # as Orbis writes "th PLN"
 CURRENCY_SIGNS = {"$": "usd", "€": "eur", "£": "gbp"}
 FILLER = re.compile(r"\bin\b|\bof\b|\brs\b|\bus\b|[\W_]")
 UNIT_IN_TITLE = re.compile(
     r"(?<!\d )(?<![a-z\d,.])(thousand|million|billion|lakh|crore|000)s?(?![a-z\d])"
     rf"|(?:{CURRENCY.pattern}) ?(k|m|mn|mm|bn)\b"
+    rf"|(?<!\S)(th|m|bn) (?:{CURRENCY.pattern})\b"
 )
 NOT_ABOUT_AMOUNTS = re.compile(r"except.*|shares? in \w+")  # "In millions, except per share"
 
@@ -54,10 +58,13 @@ class _StatedColumn(NamedTuple):
     units: pd.Series
 
 
-def read_stated_units(table: Table, layout: Layout, figures: Collection[str]) -> pd.DataFrame:
+def read_stated_units(
+    table: Table, layout: Layout, figures: Collection[str], abbreviated: Collection[str]
+) -> pd.DataFrame:
     """Read each row's unit for each column of `figures` that has any, as UNIT_PREFIX + column.
 
-    A figure's own title comes first, then a column of units, and then the table's heading.
+    The `abbreviated` columns had amounts such as 1.2B, which are now in single units. For the
+    others, the title or subtitle comes first, then a column of units, and then the table's heading.
     """
     units = pd.DataFrame(index=table.cells.index)
     captions = [table.caption] if isinstance(table.caption, str) else table.caption.unique()
@@ -66,13 +73,59 @@ def read_stated_units(table: Table, layout: Layout, figures: Collection[str]) ->
     for figure in figures:
         in_title = _read_unit_in_title(table.title(figure), table)
         unit_column = _find_unit_column(table, layout, figure)
-        if in_title:
+        if figure in abbreviated:
+            units[UNIT_PREFIX + figure] = "units"
+        elif in_title:
             units[UNIT_PREFIX + figure] = in_title
         elif unit_column or in_captions:
             in_heading = table.row_captions().map(in_captions).astype("str")
             stated = labels(table.cells[unit_column]) if unit_column else in_heading
             units[UNIT_PREFIX + figure] = stated.mask(stated == "").fillna(in_heading)
+        if f"{figure}:{SUBTITLE}" in table.cells and figure not in abbreviated:
+            _add_subtitles_units(units, table, figure)
+    if abbreviated:
+        _report_columns_without_suffixes(table, layout, figures, units)
     return units
+
+
+def _add_subtitles_units(units: pd.DataFrame, table: Table, figure: str) -> None:
+    """Lay the units in a figure's subtitles over its other `units`.
+
+    A subtitle that is only a currency, such as USD, means single units if nothing says otherwise.
+    """
+    stated = by_value(table.cells[f"{figure}:{SUBTITLE}"], _find_unit_in_subtitle, "str")
+    stated = stated.mask(stated == "")
+    column = UNIT_PREFIX + figure
+    if column in units:
+        has_size = by_value(stated, _recognise_unit, "str") != "units"
+        units[column] = stated.where(has_size).fillna(units[column]).fillna(stated)
+    elif stated.notna().any():
+        units[column] = stated
+
+
+def _find_unit_in_subtitle(subtitle: str) -> str:
+    """Pick the line or the part in brackets that is a unit, such as "th EUR", or else ''."""
+    for text in reversed(re.split(r"[\n()（）]", subtitle)):
+        is_blank_or_dash = not re.search(r"[\w$€£¥]", text)
+        if not is_blank_or_dash and _recognise_unit(text.strip()):
+            return text.strip()
+    return ""
+
+
+def _report_columns_without_suffixes(
+    table: Table, layout: Layout, figures: Collection[str], units: pd.DataFrame
+) -> None:
+    """Name the columns of amounts that have no unit, in a table where others have suffixes."""
+    without_unit = layout.titles(["price", "coupon_rate"])
+    bare = [c for c in figures if UNIT_PREFIX + c not in units and c not in without_unit]
+    if bare:
+        table.declaration.assume(
+            "scale",
+            None,
+            f"{table.name}: suffixes such as M are multiplied out, and the figures of "
+            f"{some(map(table.title, bare))} are taken to be written in full. If they are in "
+            "millions or the like, use the setting scale.",
+        )
 
 
 def convert_to_one_unit(
@@ -125,7 +178,7 @@ def _find_unit_column(table: Table, layout: Layout, figure: str) -> str:
 def _read_unit_in_title(title: str, table: Table) -> str:
     """Read the one unit that a title or a heading names, or ''. If it names several, say so."""
     about_amounts = NOT_ABOUT_AMOUNTS.sub("", title.lower())
-    words = [match[1] or match[2] for match in UNIT_IN_TITLE.finditer(about_amounts)]
+    words = [match[1] or match[2] or match[3] for match in UNIT_IN_TITLE.finditer(about_amounts)]
     found = sorted(set(map(_recognise_unit, words)))
     if len(found) > 1:
         _assume_one_unit(table.declaration, f"{table.name} is headed {' and '.join(found)}")
@@ -134,7 +187,7 @@ def _read_unit_in_title(title: str, table: Table) -> str:
 
 def _recognise_unit(text: str) -> str:
     """Give a unit's name in `UNITS`: 'millions' for 'USD m', and '' for what is no unit."""
-    bare = FILLER.sub("", CURRENCY.sub(" ", text.lower()))
+    bare = FILLER.sub("", CURRENCY.sub(" ", OTHER_CURRENCY.sub("", text).lower()))
     return next((name for name, unit in UNITS.items() if re.fullmatch(unit.spellings, bare)), "")
 
 
@@ -201,7 +254,7 @@ def _assume_one_unit(declaration: Declaration, doubt: str) -> None:
 def _refuse_unconvertible(name: str, unit_names: dict[str, str], declaration: Declaration) -> None:
     """Refuse units of which one is unknown, or that name different currencies."""
     unknown = [text for text, unit in unit_names.items() if not unit]
-    mentions = [CURRENCY.search(text.lower()) for text in unit_names]
+    mentions = [CURRENCY.search(text.lower()) or OTHER_CURRENCY.search(text) for text in unit_names]
     currencies = {CURRENCY_SIGNS.get(match[0], match[0]) for match in mentions if match}
     if unknown:
         problem = f"{unknown[0]!r} is not a known unit"

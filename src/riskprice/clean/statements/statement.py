@@ -15,13 +15,14 @@ import pandas as pd
 from riskprice.clean.files.cells import by_value, identifiers, labels
 from riskprice.clean.files.dates import parse_dates
 from riskprice.clean.files.grid import refuse_repeated_titles
-from riskprice.clean.files.numbers import parse_numbers
 from riskprice.clean.files.shapes import DATES_ACROSS
+from riskprice.clean.files.suffixes import parse_amounts
 from riskprice.clean.files.table import Table, normal
 from riskprice.clean.records import (
     ID_FROM_FILE_NAME,
     IDS,
     LABELS,
+    NOT_DATA,
     OPTIONAL_LABELS,
     RAW_PREFIX,
     ColumnChoice,
@@ -31,6 +32,7 @@ from riskprice.clean.statements.file_names import name_firms
 from riskprice.clean.statements.firm_columns import choose_firm_column
 from riskprice.clean.statements.keep_setting import find_unwanted_rows
 from riskprice.clean.statements.layouts import Layout
+from riskprice.clean.statements.merged_cells import repeat_merged_cells
 from riskprice.clean.statements.period_columns import TRAILING, is_named_as_trailing, read_periods
 from riskprice.clean.statements.stated_units import read_stated_units
 from riskprice.errors import InputError
@@ -89,6 +91,7 @@ def read_statement(
         if id_column:
             rows["firm"] = _read_ids(table.cells[id_column], layout.id_digits)
             used.append(("firm", id_column))
+            repeat_merged_cells(table, rows, id_column)
         else:
             _refuse_several_firms(table, rows)
             rows["firm"] = table.row_origins().map(firm_by_origin).astype("str")
@@ -106,6 +109,7 @@ def read_statement(
     if tables[0].declaration.given.firm_from and firm_by_origin:
         chosen.append(("firm", ID_FROM_FILE_NAME, ""))
     rows["firm"], notes = merge_spellings(tables[0].name, rows["firm"], rows[["year", "end"]])
+    _drop_empty_twins(rows)
     return Statement(rows, fields, chosen, notes)
 
 
@@ -154,16 +158,35 @@ def _read_ids(column: pd.Series, digits: int) -> pd.Series:
 
 def _read_figures(table: Table, layout: Layout, columns: list[str]) -> pd.DataFrame:
     """Parse these columns as numbers, and add the units that the table states for them."""
-    numbers = parse_numbers(table, columns, layout.titles(["coupon_rate"]))
-    units = read_stated_units(table, layout, columns)
+    numbers, abbreviated = parse_amounts(table, columns, layout.titles(["coupon_rate"]))
+    units = read_stated_units(table, layout, columns, abbreviated)
     return pd.concat([numbers.add_prefix(RAW_PREFIX), units], axis=1)
+
+
+def _drop_empty_twins(rows: pd.DataFrame) -> None:
+    """Drop each row without figures if another row has the figures of its firm and period."""
+    has_figures = rows[[c for c in rows if c.startswith(RAW_PREFIX)]].notna().any(axis=1)
+    is_kept = rows["drop_reason"] == ""
+    if not (is_kept & ~has_figures).any():
+        return
+    is_full = is_kept & has_figures
+
+    def has_full_row(*keys: str) -> pd.Series:
+        return is_full.groupby([rows[key] for key in keys], dropna=False).transform("any")
+
+    gives_only_year = rows["end"].isna() & rows["months"].isna()
+    has_twin = has_full_row("firm", "year", "end", "months_to_year_end")
+    has_twin |= gives_only_year & has_full_row("firm", "year")
+    is_identified = (rows["firm"] != "") & rows["year"].notna()
+    is_empty_twin = is_kept & ~has_figures & has_twin & is_identified
+    rows.loc[is_empty_twin, "drop_reason"] = "no figures, beside a row that has them"
 
 
 def _add_rows_without_data(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     """Add a dropped row for each footnote or the like, so that the cleaning log accounts for it."""
     if not table.non_data_rows:
         return rows
-    blank = {"drop_reason": "not a data row", "firm": "", "has_year_label": False}
+    blank = {"drop_reason": NOT_DATA, "firm": "", "has_year_label": False}
     return pd.concat([rows, pd.DataFrame(blank, index=table.non_data_rows)]).sort_index()
 
 
