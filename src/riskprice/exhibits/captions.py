@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from riskprice.exhibits.catalogue import OWN, Entry
 from riskprice.exhibits.results import Results
 from riskprice.settings.specification import DEBIASED, Specification
 from riskprice.wording import join_with_and
@@ -68,6 +69,15 @@ def describe_assumptions(spec: Specification) -> str:
         names += ["event_hazard", "event_loss"]
     text = describe_choices({name: getattr(spec, name) for name in names})
     return f"{text}, in real time" if spec.real_time else text
+
+
+def name_specifications(entry: Entry, results: Results) -> list[str]:
+    """Write the sentence that names an exhibit's specifications, if it has any."""
+    names = dict.fromkeys(results.spec_name if name == OWN else name for name in entry.under)
+    if not names:
+        return []
+    noun = "Specification" if len(names) == 1 else "Specifications"
+    return [f"{noun} {join_with_and(f'‘{name}’' for name in names)}."]
 
 
 def is_debiased(results: Results) -> bool:

@@ -24,6 +24,9 @@ from riskprice.settings.setup import Setup
 
 CATALOGUE_FILE = "src/riskprice/exhibits/catalogue.py"
 
+OWN = "own"  # stands for the job's specification, or the headline one if the job has none
+BOTH = (OWN, "debiased")
+
 
 class CatalogueError(Exception):
     """The catalogue and the exhibits' code disagree. The message says what to add, and where."""
@@ -43,6 +46,9 @@ class Entry:
         The number of its counterpart in Nobel (2018), such as ``"4.1"``, if it has one.
     comes_first
         True to show it before the other exhibits at its place, which keep the catalogue's order.
+    under
+        The specifications that it shows, which are named at the end of its caption. Give none if
+        it rests on none, or if its function names them.
     """
 
     name: str
@@ -50,6 +56,7 @@ class Entry:
     place: str
     in_thesis: str = ""
     comes_first: bool = False
+    under: tuple[str, ...] = (OWN,)
 
     def __post_init__(self) -> None:
         if self.place not in PLACES:
@@ -118,8 +125,8 @@ class Topic:
 
     @property
     def all_settings(self) -> tuple[str, ...]:
-        """Add the style under `figures`, which every topic reads, to its own settings."""
-        return (*self.settings, "figures")
+        """Add what every topic reads: the style, and the dataset's and specification's names."""
+        return (*self.settings, "figures", "names")
 
     def applies_to(self, setup: Setup) -> bool:
         return self.part is None or setup.has(self.part)
@@ -198,9 +205,9 @@ _IN_ORDER = (
         "finding_exhibits",
         module="finding",
         exhibits=(
-            Figure("two_indices", place="opening"),
-            Figure("two_levels", place="peak"),
-            Table("index_levels", place="index_by_year"),
+            Figure("two_indices", place="opening", under=BOTH),
+            Figure("two_levels", place="peak", under=BOTH),
+            Table("index_levels", place="index_by_year", under=BOTH),
         ),
         reads=("market", "debiased_market"),
         reads_if_robust=(
@@ -210,22 +217,22 @@ _IN_ORDER = (
             "curve_paths",
             "sensitivity",
         ),
-        settings=("spec", "debiased", "names", "robustness", "bootstrap", "grid"),
+        settings=("spec", "debiased", "robustness", "bootstrap", "grid"),
         hides_thin_years=True,
     ),
     Topic(
         "monthly_exhibits",
         module="monthly",
-        exhibits=(Figure("monthly_index", place="monthly_index"),),
+        exhibits=(Figure("monthly_index", place="monthly_index", under=BOTH),),
         reads=("monthly", "debiased_monthly", "monthly_notes", "outside_monthly"),
-        settings=("spec", "debiased", "names"),
+        settings=("spec", "debiased"),
         part="monthly",
     ),
     Topic(
         "check_exhibits",
         module="checks",
         exhibits=(
-            Table("columns_read", place="columns_read", comes_first=True),
+            Table("columns_read", place="columns_read", comes_first=True, under=()),
             Table("suspect_values", place="suspect_values"),
             Table("influential_firms", place="influential_firms"),
         ),
@@ -235,29 +242,29 @@ _IN_ORDER = (
         "real_time_exhibits",
         module="real_time",
         exhibits=(
-            Figure("real_time_index", place="real_time"),
-            Table("real_time_verdicts", place="real_time"),
+            Figure("real_time_index", place="real_time", under=BOTH),
+            Table("real_time_verdicts", place="real_time", under=BOTH),
         ),
         reads=("real_time",),
-        settings=("spec", "debiased", "names"),
+        settings=("spec", "debiased"),
         part="real_time",
     ),
     Topic(
         "other_dataset_exhibits",
         module="other_dataset",
         exhibits=(
-            Figure("two_datasets", place="other_dataset"),
-            Table("dataset_indices", place="other_dataset_by_year"),
-            Table("dataset_agreement", place="other_dataset"),
+            Figure("two_datasets", place="other_dataset", under=()),
+            Table("dataset_indices", place="other_dataset_by_year", under=()),
+            Table("dataset_agreement", place="other_dataset", under=()),
         ),
         reads=("market", "debiased_market", "other_market", "shared_firm_years"),
-        settings=("spec", "debiased", "names"),
+        settings=("spec", "debiased"),
         part="other_dataset",
     ),
     Topic(
         "replication_exhibits",
         module="replication",
-        exhibits=(Table("replication_scorecard", place="scorecard"),),
+        exhibits=(Table("replication_scorecard", place="scorecard", under=("as_published",)),),
         reads=("scorecard",),
         part="replication",
     ),
@@ -284,7 +291,7 @@ _IN_ORDER = (
         exhibits=(
             Figure("index_and_baselines", place="baselines", comes_first=True),
             Table("baseline_fit", place="baselines", comes_first=True),
-            Table("index_changes", place="bands"),
+            Table("index_changes", place="bands", under=("debiased",)),
         ),
         reads=("market", "firm_years", "debiased_change_bands"),
         settings=("spec", "debiased", "bootstrap"),
@@ -388,12 +395,12 @@ _IN_ORDER = (
         "market_credit_exhibits",
         module="market_credit",
         exhibits=(
-            Figure("spreads_against_quotes", place="quotes"),
-            Table("credit_rank_correlations", place="quotes_in_detail"),
-            Table("quotes_by_year", place="quotes_in_detail"),
-            Table("spreads_by_grade", place="quotes_in_detail"),
-            Figure("calibrated_price_of_risk", place="quotes_in_detail"),
-            Table("calibration_summary", place="quotes_in_detail"),
+            Figure("spreads_against_quotes", place="quotes", under=BOTH),
+            Table("credit_rank_correlations", place="quotes_in_detail", under=BOTH),
+            Table("quotes_by_year", place="quotes_in_detail", under=BOTH),
+            Table("spreads_by_grade", place="quotes_in_detail", under=BOTH),
+            Figure("calibrated_price_of_risk", place="quotes_in_detail", under=BOTH),
+            Table("calibration_summary", place="quotes_in_detail", under=BOTH),
         ),
         reads=("credit_comparison", "credit_ranks", "calibration"),
         part="credit_markets",

@@ -60,6 +60,11 @@ class Results:
     def spec(self) -> Specification:
         return Specification.parse(self.settings["spec"])
 
+    @property
+    def spec_name(self) -> str:
+        """Name the specification that `spec` holds: the job's own, or else the headline one."""
+        return str(self.settings["names"]["spec"])
+
     @cached_property
     def debiased(self) -> Specification:
         """Parse the specification of the tables named ``debiased_…``, which a config can change."""

@@ -150,7 +150,7 @@ class Setup:
             "source": lambda: self._source(self.name),
             "other_source": lambda: self._source(self.other_dataset),
             "debiased": lambda: self.spec("debiased").model_dump(),
-            "names": lambda: {"dataset": self.name, "spec": self.headline},
+            "names": lambda: {"dataset": self.name, "spec": spec or self.headline},
             "download": self._download,
             "evidence": lambda: self.evidence.model_dump(mode="json"),
             # The bootstrap's settings, less the level, which does not bear on what is drawn.

@@ -13,6 +13,7 @@ from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from riskprice.errors import InputError
+from riskprice.exhibits.drawing.crises import CrisisName
 from riskprice.exhibits.drawing.labels import Labels
 from riskprice.settings.style import Style
 
@@ -23,6 +24,15 @@ GREYS = ("0.0", "0.35", "0.15", "0.5", "0.25", "0.6", "0.4")
 DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5)))
 MARKERS = "os^Dv"
 
+# A specification has the same series, and so the same colour and marker, in every figure.
+SPEC_SERIES = {"corrected": 0, "debiased": 1, "as_published": 2}
+USERS_SPEC_SERIES = 3
+# For the lines beside a specification's: colours that no specification has. The last two are Tol's.
+OTHER_COLOURS = ("#000000", "#E69F00", "#56B4E9", "#882255", "#999933")
+OTHER_GREYS = ("0.45", "0.2", "0.6", "0.3", "0.55")
+# For a second line of one specification, such as its index in real time.
+SECOND_LINE: dict[str, Any] = {"linestyle": DASHES[1], "markerfacecolor": "white", "markersize": 4}
+
 # For judging how many entries of a legend fit in a row.
 POINTS_PER_INCH = 72
 PANEL_SHARE = 0.9  # of the figure's width
@@ -32,10 +42,7 @@ HANDLE_WIDTH = 9  # in characters: an entry's line, and the space around it
 LONGEST_NAME = 45  # characters; a longer name would push its legend out of the figure
 
 YEAR_MARGIN = 0.4  # years before the first and after the last, so that their markers show whole
-# As shares of a panel: a crisis nearer to an end than this has no room for its name, and the names
-# take a strip this high.
-CRISIS_NAME_MARGIN = 0.06
-CRISIS_NAME_STRIP = 0.1
+CRISIS_NAME_STRIP = 0.14  # the height that is added for the crises' names, as a share of a panel's
 
 PRICE_OF_RISK = "Price of risk, m̄"
 DISPERSION = "Coefficient of variation"
@@ -44,14 +51,15 @@ DISPERSION = "Coefficient of variation"
 class Canvas:
     """Draws in the style of the setting `figures`.
 
-    A figure asks for `panels`, draws with `line` and `band`, and ends with `over_years`::
+    A figure asks for `panels`, draws lines and bands, and ends with `over_years`::
 
         figure, (axes,) = canvas.panels()
-        canvas.line(axes, market.set_index("year")["mbar"], "Index")
+        canvas.spec_line(axes, market.set_index("year")["mbar"], "corrected", "Index")
         canvas.over_years([axes], market["year"], PRICE_OF_RISK)
 
-    Where a method takes `series`, that is the line's number from 0, which picks its colour, dashes
-    and marker.
+    `spec_line` draws a specification's result, and `other_line` whatever stands beside it. `line`
+    is for a set of equals, such as sectors. Its `series` is the line's number from 0, which picks
+    its colour, dashes and marker.
     """
 
     def __init__(self, style: Style) -> None:
@@ -114,20 +122,41 @@ class Canvas:
     def colour(self, series: int) -> str:
         return (GREYS if self.style.greyscale else COLOURS)[series % len(COLOURS)]
 
+    def spec_line(
+        self, axes: Axes, values: pd.Series, spec: str, label: str = "", **look: Any
+    ) -> None:
+        """Draw a result of the specification named `spec`, in its own colour and marker."""
+        self.line(axes, values, label, series_of(spec), **{"linestyle": "-", **look})
+
+    def other_line(
+        self, axes: Axes, values: pd.Series, label: str = "", count: int = 0, **look: Any
+    ) -> None:
+        """Draw a broken line in no specification's colour. `count` numbers these from 0."""
+        colours = OTHER_GREYS if self.style.greyscale else OTHER_COLOURS
+        broken = DASHES[1:]
+        look = {
+            "color": colours[count % len(colours)],
+            "linestyle": broken[count % len(broken)],
+            **look,
+        }
+        self.line(axes, values, label, count + 1, **look)
+
     def line(
         self, axes: Axes, values: pd.Series, label: str = "", series: int = 0, **look: Any
     ) -> None:
         """Draw values against their index. A year that is absent breaks the line."""
         dashes, marker = DASHES[series % len(DASHES)], MARKERS[series % len(MARKERS)]
-        look = {"linestyle": dashes, "marker": marker, **look}
+        look = {"color": self.colour(series), "linestyle": dashes, "marker": marker, **look}
         values = _with_gaps(values)
-        (line,) = axes.plot(values.index, values.to_numpy(float), color=self.colour(series), **look)
+        (line,) = axes.plot(values.index, values.to_numpy(float), **look)
         self.key(axes, line, label)
 
-    def band(self, axes: Axes, low: pd.Series, high: pd.Series, label: str = "") -> None:
-        """Shade the area between two series."""
+    def band(self, axes: Axes, low: pd.Series, high: pd.Series, spec: str, label: str = "") -> None:
+        """Shade the area between two series, in the colour of the specification named `spec`."""
         low, high = _with_gaps(low), _with_gaps(high)
-        area = axes.fill_between(low.index, low, high, color=self.colour(0), alpha=0.2, lw=0)
+        area = axes.fill_between(
+            low.index, low, high, color=self.colour(series_of(spec)), alpha=0.2, lw=0
+        )
         self.key(axes, area, label)
 
     def key(self, axes: Axes, artist: Artist, label: str) -> None:
@@ -182,27 +211,29 @@ class Canvas:
             self._shade_crises(axes, first, last, name_crises)
 
     def _shade_crises(self, axes: Axes, first: float, last: float, name_crises: bool) -> None:
-        names = {}
+        names = []
         for crisis in self.style.crises:
             start, end = max(crisis.start, first), min(crisis.end, last)
             if start < end:
                 axes.axvspan(start, end, color="0.93", lw=0, zorder=0)
-                middle = (start + end) / 2
-                share_across = (middle - first) / (last - first)
-                if name_crises and CRISIS_NAME_MARGIN < share_across < 1 - CRISIS_NAME_MARGIN:
-                    names[middle] = crisis.label
+                if name_crises:
+                    names.append(CrisisName(axes, crisis.label, start, end, 0.9 * self.small))
         if names:  # in a strip of their own, clear of the data and the grid
             low, high = axes.get_ylim()
             axes.set_yticks([tick for tick in axes.get_yticks() if low <= tick <= high])
             axes.set_ylim(low, high + CRISIS_NAME_STRIP * (high - low))
-        for year, name in names.items():
-            text = axes.text(year, 0.99, name, size=0.9 * self.small, color="0.35", ha="center")
-            text.set(transform=axes.get_xaxis_transform(), va="top")
+        for name in names:
+            axes.add_artist(name)
 
     def blank(self, axes: Axes, why: str) -> None:
         """Print why a panel has no data, in its place."""
         axes.set_axis_off()
         axes.text(0.5, 0.5, why, ha="center", va="center", transform=axes.transAxes, wrap=True)
+
+
+def series_of(spec: str) -> int:
+    """Give the series of the specification with this name."""
+    return SPEC_SERIES.get(spec, USERS_SPEC_SERIES)
 
 
 def shorten_name(name: str) -> str:

@@ -7,9 +7,15 @@ from riskprice.exhibits.drawing.canvas import Canvas
 
 
 def plot_market(
-    canvas: Canvas, market: pd.DataFrame, column: str, label: str, caption: str, band: str = ""
+    canvas: Canvas,
+    spec: str,
+    market: pd.DataFrame,
+    column: str,
+    label: str,
+    caption: str,
+    band: str = "",
 ) -> FigureExhibit:
-    """Plot `column` of `market` by year, with `label` on the vertical axis.
+    """Plot `column` of `market` by year in the colour of `spec`, with `label` on the vertical axis.
 
     If `band` gives a legend's entry, also shade from ``{column}_low`` to ``{column}_high``.
     """
@@ -18,9 +24,9 @@ def plot_market(
     if market[column].isna().all():
         canvas.blank(axes, "No year has more than one firm.")
     elif band:
-        canvas.line(axes, market[column], "Estimate")
-        canvas.band(axes, market[f"{column}_low"], market[f"{column}_high"], band)
+        canvas.spec_line(axes, market[column], spec, "Estimate")
+        canvas.band(axes, market[f"{column}_low"], market[f"{column}_high"], spec, band)
     else:
-        canvas.line(axes, market[column])
+        canvas.spec_line(axes, market[column], spec)
     canvas.over_years([axes], market.index, label)
     return FigureExhibit(figure, caption)

@@ -14,7 +14,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from riskprice.aggregate.series import list_unfinished_years, well_covered
-from riskprice.exhibits.catalogue import TOPICS, Topic
+from riskprice.exhibits.captions import name_specifications
+from riskprice.exhibits.catalogue import ENTRIES, TOPICS, Topic
 from riskprice.exhibits.content import FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing import latex
 from riskprice.exhibits.drawing.canvas import Canvas
@@ -37,9 +38,10 @@ def draw(topic: Topic, name: str, results: Results, canvas: Canvas) -> FigureExh
 
 
 def tabulate(topic: Topic, name: str, results: Results) -> TableExhibit:
-    """Make one table, with the data's caveats in its caption and its rows."""
+    """Make one table. Add its specification to its caption, and caveats to that and its rows."""
     table: TableExhibit = topic.function(name)(results.read_by(topic))
-    caption = " ".join([table.caption, *results.caveats.sentences()])
+    specifications = name_specifications(ENTRIES[name], results)
+    caption = " ".join([table.caption, *specifications, *results.caveats.sentences()])
     return replace(table, data=results.caveats.stamp(table.data), caption=caption)
 
 
@@ -95,12 +97,12 @@ def _render_figure(
 def _draw(
     topic: Topic, name: str, results: Results, canvas: Canvas
 ) -> tuple[FigureExhibit, TextFinisher]:
-    """Call a figure's function, add the caveats, and finish its text."""
+    """Call a figure's function, add its specification and the caveats, and finish its text."""
     results = results.read_by(topic)
     thin_years = _find_thin_years(results["market"]) if topic.hides_thin_years else set()
     watched, tables_read = _watch_reading(results, without_years=thin_years)
     exhibit: FigureExhibit = topic.function(name)(watched, canvas)
-    caption = [exhibit.caption]
+    caption = [exhibit.caption, *name_specifications(ENTRIES[name], results)]
     if thin_years:
         also = " or still unfinished" if list_unfinished_years(results["market"]) else ""
         caption.append(f"Years with few firms{also} are left out.")

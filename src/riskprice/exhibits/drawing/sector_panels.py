@@ -36,7 +36,7 @@ def plot_sectors(
 
 
 def plot_sectors_with_bands(
-    canvas: Canvas, sectors: pd.DataFrame, column: str, label: str, caption: str
+    canvas: Canvas, spec: str, sectors: pd.DataFrame, column: str, label: str, caption: str
 ) -> FigureExhibit:
     """Plot `column` and its band with a panel to each sector, so that no bands overlap."""
     shown, left_out = _choose_sectors(sectors)
@@ -46,8 +46,8 @@ def plot_sectors_with_bands(
     figure, panels = canvas.panels(down, across, height, sharey=True)
     for axes, name in zip(panels, shown, strict=False):
         rows = sectors[sectors["sector"] == name].set_index("year")
-        canvas.line(axes, rows[column], marker="")
-        canvas.band(axes, rows[f"{column}_low"], rows[f"{column}_high"])
+        canvas.spec_line(axes, rows[column], spec, marker="")
+        canvas.band(axes, rows[f"{column}_low"], rows[f"{column}_high"], spec)
         canvas.year_axis(axes, sectors["year"], name_crises=False)
         axes.set_title(shorten_name(name), size=canvas.small)
     for axes in panels[len(shown) :]:

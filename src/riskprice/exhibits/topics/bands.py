@@ -25,12 +25,16 @@ def market_band(results: Results, canvas: Canvas) -> FigureExhibit:
         f"{_write_band_sentences(results)}"
     )
     bands = results["market_bands"]
-    return plot_market(canvas, bands, "mbar", PRICE_OF_RISK, caption, _label_band(results))
+    return plot_market(
+        canvas, results.spec_name, bands, "mbar", PRICE_OF_RISK, caption, _label_band(results)
+    )
 
 
 def sector_bands(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = f"Market-cap weighted m̄ by sector. {_write_band_sentences(results)}"
-    return plot_sectors_with_bands(canvas, results["sector_bands"], "mbar", PRICE_OF_RISK, caption)
+    return plot_sectors_with_bands(
+        canvas, results.spec_name, results["sector_bands"], "mbar", PRICE_OF_RISK, caption
+    )
 
 
 def dispersion_band(results: Results, canvas: Canvas) -> FigureExhibit:
@@ -40,10 +44,12 @@ def dispersion_band(results: Results, canvas: Canvas) -> FigureExhibit:
     if bands["cv"].isna().all():
         canvas.blank(ratio, "No year has more than one firm.")
     else:
-        canvas.line(ratio, bands["cv"], "Estimate")
-        canvas.band(ratio, bands["cv_low"], bands["cv_high"], _label_band(results))
-    canvas.line(parts, moments["std"], "Standard deviation", 1)
-    canvas.line(parts, moments["mean"], "Unweighted mean", 2)
+        canvas.spec_line(ratio, bands["cv"], results.spec_name, "Estimate")
+        canvas.band(
+            ratio, bands["cv_low"], bands["cv_high"], results.spec_name, _label_band(results)
+        )
+    canvas.other_line(parts, moments["std"], "Standard deviation")
+    canvas.other_line(parts, moments["mean"], "Unweighted mean", 1)
     canvas.over_years([ratio, parts], bands.index, DISPERSION)
     parts.set_ylabel(PRICE_OF_RISK)
     return FigureExhibit(
@@ -59,10 +65,10 @@ def price_and_premium(results: Results, canvas: Canvas) -> FigureExhibit:
     table = baselines.compare_price_and_premium(results["solved"], results.spec).set_index("year")
     largest = rows.loc[rows["premium"].idxmax()]
     figure, (levels, spread) = canvas.panels(2, sharex=True)
-    canvas.line(levels, 100 * table["equity_premium"], "Shareholders’ premium", 2)
-    canvas.line(levels, 100 * table["premium"], PROJECT_PREMIUM, 1)
-    canvas.line(spread, table["cv_mbar"], PRICE_OF_RISK)
-    canvas.line(spread, table["cv_premium"], PROJECT_PREMIUM, 1)
+    canvas.other_line(levels, 100 * table["equity_premium"], "Shareholders’ premium", 1)
+    canvas.other_line(levels, 100 * table["premium"], PROJECT_PREMIUM)
+    canvas.spec_line(spread, table["cv_mbar"], results.spec_name, PRICE_OF_RISK)
+    canvas.other_line(spread, table["cv_premium"], PROJECT_PREMIUM)
     canvas.over_years([levels, spread], table.index, DISPERSION)
     levels.set_ylabel("Weighted mean, % a year")
     return FigureExhibit(

@@ -29,14 +29,15 @@ LONGEST_CHOICE = 20  # characters of a value, which may be a file's name
 def published_to_corrected(results: Results, canvas: Canvas) -> FigureExhibit:
     index = results["corrections"].pivot(index="year", columns="step", values="mbar")
     figure, (levels, changes) = canvas.panels(2, sharex=True)
-    for series, (step, label) in enumerate(((PUBLISHED, "As published"), (TOGETHER, "Corrected"))):
-        if step in index:
-            canvas.line(levels, index[step], label, series)
+    if PUBLISHED in index:
+        canvas.spec_line(levels, index[PUBLISHED], "as_published", "As published")
+    if TOGETHER in index:
+        canvas.spec_line(levels, index[TOGETHER], "corrected", "Corrected")
     if PUBLISHED in index:
         changes.axhline(0, color="0.4", lw=0.6)
-        for series, step in enumerate(index.columns.difference([PUBLISHED, TOGETHER]), start=2):
-            canvas.line(
-                changes, index[step] - index[PUBLISHED], step.replace("_", " ").capitalize(), series
+        for count, step in enumerate(index.columns.difference([PUBLISHED, TOGETHER])):
+            canvas.other_line(
+                changes, index[step] - index[PUBLISHED], step.replace("_", " ").capitalize(), count
             )
     else:
         canvas.blank(changes, "The published choices leave no firm in this dataset.")
@@ -69,11 +70,12 @@ def specification_curve(results: Results, canvas: Canvas) -> FigureExhibit:
     )
 
     _draw_fan(canvas, fan, paths)
-    canvas.line(fan, results["market"].set_index("year")["mbar"], "Headline specification")
+    index = results["market"].set_index("year")["mbar"]
+    canvas.spec_line(fan, index, results.spec_name, "Headline specification")
     canvas.over_years([fan], results["market"]["year"], PRICE_OF_RISK)
 
     ranks = np.arange(1, len(curve) + 1)
-    means.plot(ranks, curve["mean_mbar"], ".", color=canvas.colour(0), ms=2.5)
+    means.plot(ranks, curve["mean_mbar"], ".", color="0.3", ms=2.5)
     means.set_ylabel("Mean m̄")
     means.sharex(marks)
     means.tick_params(labelbottom=False)
@@ -179,7 +181,7 @@ def _mark_choices(
         # It goes down at the start of each run and up at its end, so only the runs have area.
         heights = np.tile([0.35, -0.35, -0.35, 0.35], len(edges) // 2) + row
         outline = np.column_stack([np.repeat(edges, 2), heights])
-        colour = canvas.colour(keys.index(key) % 2)
+        colour = "0.55" if keys.index(key) % 2 else "0.2"  # so that the settings stand apart
         axes.add_collection(PolyCollection([outline], color=colour, lw=0))
     labels = [f"{key}: {Path(value).name[-LONGEST_CHOICE:]}" for key, value in choices]
     labels = [label.replace("_", " ") for label in labels]

@@ -19,11 +19,14 @@ def spread_through_time(results: Results, canvas: Canvas) -> FigureExhibit:
     spreads = (BASIS_POINTS * credit["spread_10y"]).groupby(credit["year"])
     figure, (axes,) = canvas.panels()
     if (credit["status"] == PRICED).any():
-        canvas.line(axes, spreads.median(), "Median firm")
-        canvas.band(axes, spreads.quantile(0.25), spreads.quantile(0.75), "Middle half of firms")
+        canvas.spec_line(axes, spreads.median(), results.spec_name, "Median firm")
+        low, high = spreads.quantile(0.25), spreads.quantile(0.75)
+        canvas.band(axes, low, high, results.spec_name, "Middle half of firms")
         if credit["costs_doubtful"].any():
             sound = credit["spread_10y"].mask(credit["costs_doubtful"]).groupby(credit["year"])
-            canvas.line(axes, BASIS_POINTS * sound.median(), "Without doubtful costs", 1, marker="")
+            canvas.other_line(
+                axes, BASIS_POINTS * sound.median(), "Without doubtful costs", marker=""
+            )
         axes.set_ylim(bottom=0)
     else:
         canvas.blank(axes, NONE_PRICED)

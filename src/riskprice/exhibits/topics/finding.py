@@ -39,29 +39,31 @@ def two_indices(results: Results, canvas: Canvas) -> FigureExhibit:
 
 def two_levels(results: Results, canvas: Canvas) -> FigureExhibit:
     """Plot the headline and debiased indices, and any that tests the year of the peak."""
-    name, is_alone = results.settings["names"]["spec"], is_debiased(results)
+    name, is_alone = results.spec_name, is_debiased(results)
     figure, (axes,) = canvas.panels(height=0.9)
     _draw_both_indices(results, canvas, axes)
     caption = _describe_indices(results)
     if "market_bands" in results:
         band = results["market_bands" if is_alone else "debiased_market_bands"].set_index("year")
         key = f"{name_band(results)}, {qualify_band(results.debiased)}"
-        canvas.band(axes, band["mbar_low"], band["mbar_high"], key)
+        canvas.band(
+            axes, band["mbar_low"], band["mbar_high"], name if is_alone else "debiased", key
+        )
         caption += f" The band shows the error in the debiased σ. {explain_band(results.debiased)}"
     overturning = find_overturning_choice(results)
     if overturning:
         paths = results["curve_paths"]
         path = paths[paths["number"] == overturning.number].set_index("year")["mbar"]
-        canvas.line(axes, path, describe_choices(overturning.changes), 2, marker="")
+        canvas.other_line(axes, path, describe_choices(overturning.changes), marker="")
         caption += (
-            f" The dotted line is ‘{name}’ again, but with {describe_choices(overturning.changes)}."
+            f" The dashed line is ‘{name}’ again, but with {describe_choices(overturning.changes)}."
         )
         evidence = find_forecast_evidence(results, overturning)
         if evidence:
             label = f"{describe_growth(BUNDLED_GROWTH)}, with that r"
-            canvas.line(axes, evidence.index, label, 3, marker="")
+            canvas.other_line(axes, evidence.index, label, 1, marker="")
             caption += (
-                " The line of dots and dashes has that r too, but μ is the nominal growth that "
+                " The dotted line has that r too, but μ is the nominal growth that "
                 "professional forecasters expected over the next ten years."
             )
     canvas.over_years([axes], results["market"]["year"], PRICE_OF_RISK)
@@ -107,11 +109,11 @@ def find_forecast_evidence(results: Results, overturning: Overturning) -> Growth
 
 def _draw_both_indices(results: Results, canvas: Canvas, axes: Axes, **look: Any) -> None:
     """Draw the headline index and, unless it is that itself, the debiased one."""
-    name, is_alone = results.settings["names"]["spec"], is_debiased(results)
-    index = results["market"].set_index("year")["mbar"]
-    canvas.line(axes, index, name, 0 if is_alone else 1, linestyle="-", **look)
-    if not is_alone:
-        canvas.line(axes, results["debiased_market"].set_index("year")["mbar"], "debiased", **look)
+    markets = {results.spec_name: results["market"]}
+    if not is_debiased(results):
+        markets["debiased"] = results["debiased_market"]
+    for spec, market in markets.items():
+        canvas.spec_line(axes, market.set_index("year")["mbar"], spec, label=spec, **look)
 
 
 def _describe_indices(results: Results) -> str:

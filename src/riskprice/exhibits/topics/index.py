@@ -1,5 +1,7 @@
 """Exhibits of the index, its sensitivity and its dispersion (Nobel 2018, chapter 4)."""
 
+from itertools import count
+
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -22,6 +24,7 @@ INDEX_METHODS = {
 def market_price_of_risk(results: Results, canvas: Canvas) -> FigureExhibit:
     return plot_market(
         canvas,
+        results.spec_name,
         results["market"],
         "mbar",
         PRICE_OF_RISK,
@@ -39,7 +42,7 @@ def growth_sensitivity(results: Results, canvas: Canvas) -> FigureExhibit:
     rows = results["sensitivity"]
     rows = rows[rows["changes"].isin(["", "growth"])]
     figure, (axes,) = canvas.panels()
-    _draw_scenarios(canvas, axes, rows, rows["growth"].map(describe_growth))
+    _draw_scenarios(canvas, axes, results.spec_name, rows, rows["growth"].map(describe_growth))
     canvas.over_years([axes], results["market"]["year"], PRICE_OF_RISK)
     return FigureExhibit(
         figure, f"The index under different growth rates, with {describe_rate(results.spec.rate)}."
@@ -55,7 +58,7 @@ def rate_sensitivity(results: Results, canvas: Canvas) -> FigureExhibit:
     parts = [part for part in (rows[~is_yearly], rows[is_yearly]) if part["year"].count()]
     figure, panels = canvas.panels(len(parts), sharex=True, sharey=True)
     for axes, part in zip(panels, parts, strict=True):
-        _draw_scenarios(canvas, axes, part, part["rate"].map(describe_rate))
+        _draw_scenarios(canvas, axes, results.spec_name, part, part["rate"].map(describe_rate))
     canvas.over_years(panels, results["market"]["year"], PRICE_OF_RISK)
     arrangement = ", constant (top) and yearly (bottom)" if len(parts) == 2 else ""
     growth = describe_growth(results.spec.growth)
@@ -65,7 +68,7 @@ def rate_sensitivity(results: Results, canvas: Canvas) -> FigureExhibit:
 
 def market_dispersion(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = "Dispersion of m̄ across all firms: the standard deviation over the mean, unweighted."
-    return plot_market(canvas, results["market"], "cv", DISPERSION, caption)
+    return plot_market(canvas, results.spec_name, results["market"], "cv", DISPERSION, caption)
 
 
 def sector_dispersion(results: Results, canvas: Canvas) -> FigureExhibit:
@@ -114,10 +117,18 @@ def scenario_indices(results: Results) -> TableExhibit:
     )
 
 
-def _draw_scenarios(canvas: Canvas, axes: Axes, rows: pd.DataFrame, labels: pd.Series) -> None:
+def _draw_scenarios(
+    canvas: Canvas, axes: Axes, spec: str, rows: pd.DataFrame, labels: pd.Series
+) -> None:
+    """Draw each scenario's index. The one that changes nothing is the specification's own."""
     lines = rows.assign(label=labels).dropna(subset="year").groupby("scenario", sort=False)
-    for series, (_, line) in enumerate(lines):
-        canvas.line(axes, line.set_index("year")["mbar"], line["label"].iloc[0], series)
+    others = count()
+    for _, line in lines:
+        index, label = line.set_index("year")["mbar"], line["label"].iloc[0]
+        if line["changes"].iloc[0]:
+            canvas.other_line(axes, index, label, next(others))
+        else:
+            canvas.spec_line(axes, index, spec, label)
 
 
 def _tabulate_by_year(wide: pd.DataFrame, form: str, caption: str) -> TableExhibit:

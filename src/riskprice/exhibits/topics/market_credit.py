@@ -15,7 +15,7 @@ from riskprice.checks.validation.credit_summaries import (
 from riskprice.checks.validation.ranks import FEWEST_FIRMS
 from riskprice.credit.spreads import USUAL_RECOVERY
 from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
-from riskprice.exhibits.drawing.canvas import MARKERS, PRICE_OF_RISK, Canvas
+from riskprice.exhibits.drawing.canvas import MARKERS, PRICE_OF_RISK, Canvas, series_of
 from riskprice.exhibits.results import Results
 from riskprice.exhibits.topics.credit import BASIS_POINTS
 from riskprice.wording import count
@@ -45,11 +45,11 @@ def spreads_against_quotes(results: Results, canvas: Canvas) -> FigureExhibit:
         return _draw_blank(canvas, "Model spreads against CDS quotes.")
     figure, (left, right) = canvas.panels(1, 2, 0.95)
     medians = levels_by_year(full_years(rows)).set_index("year")
-    for series, suffix in enumerate(HISTORIES):
-        canvas.line(left, medians[f"spread{suffix}_bp"], series=series)
+    for suffix, spec in zip(HISTORIES, (results.spec_name, "debiased"), strict=True):
+        canvas.spec_line(left, medians[f"spread{suffix}_bp"], spec)
         model = (BASIS_POINTS * rows[f"spread{suffix}"]).clip(SMALLEST_SPREAD)
-        _draw_points(canvas, right, BASIS_POINTS * rows["quote"], model, series)
-    canvas.line(left, medians["quote_bp"], series=2)
+        _draw_points(canvas, right, BASIS_POINTS * rows["quote"], model, spec)
+    canvas.other_line(left, medians["quote_bp"])
     left.set_ylim(bottom=0)
     _finish_panels(canvas, figure, medians.index, "Quotes")
     left.set_ylabel("Median spread, bp")
@@ -71,13 +71,13 @@ def calibrated_price_of_risk(results: Results, canvas: Canvas) -> FigureExhibit:
         return _draw_blank(canvas, "The price of risk that CDS quotes imply.")
     figure, (left, right) = canvas.panels(1, 2, 0.95)
     means = calibration_by_year(full_years(rows)).set_index("year")
-    for series, suffix in enumerate(HISTORIES):
-        canvas.line(left, means[f"mbar{suffix}"], series=series)
+    for suffix, spec in zip(HISTORIES, (results.spec_name, "debiased"), strict=True):
+        canvas.spec_line(left, means[f"mbar{suffix}"], spec)
         _draw_points(
-            canvas, right, 100 * rows["sigma_calibrated"], 100 * rows[f"sigma{suffix}"], series
+            canvas, right, 100 * rows["sigma_calibrated"], 100 * rows[f"sigma{suffix}"], spec
         )
-    canvas.line(left, means["mbar_calibrated"], series=2)
-    canvas.line(left, means["mbar_usual_recovery"], series=3)
+    canvas.other_line(left, means["mbar_calibrated"])
+    canvas.other_line(left, means["mbar_usual_recovery"], count=1)
     _finish_panels(canvas, figure, means.index, "From quotes", f"From quotes, {USUAL}")
     left.set_ylabel(PRICE_OF_RISK)
     right.set(xlabel="σ calibrated to the quote, %", ylabel="σ from history, %")
@@ -183,7 +183,8 @@ def _draw_blank(canvas: Canvas, caption: str) -> FigureExhibit:
     return FigureExhibit(figure, caption)
 
 
-def _draw_points(canvas: Canvas, axes: Axes, x: pd.Series, y: pd.Series, series: int) -> None:
+def _draw_points(canvas: Canvas, axes: Axes, x: pd.Series, y: pd.Series, spec: str) -> None:
+    series = series_of(spec)
     (dots,) = axes.plot(x.to_numpy(float), y.to_numpy(float), MARKERS[series], alpha=0.55, mew=0)
     dots.set(color=canvas.colour(series), rasterized=len(x) > MOST_VECTOR_POINTS)
 

@@ -12,9 +12,11 @@ def index_and_baselines(results: Results, canvas: Canvas) -> FigureExhibit:
     index = well_covered(results["market"])["mbar"]
     plain = compute_baselines(results["firm_years"]).loc[index.index]
     figure, (levels, yields) = canvas.panels(2, sharex=True)
-    canvas.line(levels, index, "Index")
-    canvas.line(levels, plain["growth_over_sigma"], f"Weighted {NAMES['growth_over_sigma']}", 1)
-    canvas.line(yields, 100 * plain["cash_flow_yield"], f"Total {NAMES['cash_flow_yield']}", 2)
+    canvas.spec_line(levels, index, results.spec_name, "Index")
+    canvas.other_line(levels, plain["growth_over_sigma"], f"Weighted {NAMES['growth_over_sigma']}")
+    canvas.other_line(
+        yields, 100 * plain["cash_flow_yield"], f"Total {NAMES['cash_flow_yield']}", 1
+    )
     canvas.over_years([levels, yields], index.index, PRICE_OF_RISK)
     yields.set_ylabel("% a year")
     return FigureExhibit(

@@ -1,12 +1,13 @@
 """The figure of the index month by month, above outside series such as the VIX."""
 
+from typing import Any
+
 import pandas as pd
-from matplotlib.axes import Axes
 
 from riskprice.aggregate.monthly import well_covered_months
 from riskprice.exhibits.captions import describe_assumptions, is_debiased
 from riskprice.exhibits.content import FigureExhibit
-from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas, shorten_name
+from riskprice.exhibits.drawing.canvas import DASHES, PRICE_OF_RISK, Canvas, shorten_name
 from riskprice.exhibits.results import Results
 
 FEWEST_MONTHS = 12  # that an outside series must share with the index
@@ -23,7 +24,7 @@ def monthly_index(results: Results, canvas: Canvas) -> FigureExhibit:
         return FigureExhibit(figure, "The market price of risk at each month’s end.")
 
     months = pd.period_range(covered.index[0], covered.index[-1], freq="M").astype(str)
-    indices = {results.settings["names"]["spec"]: covered["mbar"].reindex(months)}
+    indices = {results.spec_name: covered["mbar"].reindex(months)}
     if not is_debiased(results):
         debiased = well_covered_months(results["debiased_monthly"])["mbar"]
         indices["debiased"] = debiased.reindex(months)
@@ -34,11 +35,14 @@ def monthly_index(results: Results, canvas: Canvas) -> FigureExhibit:
     figure, panels = canvas.panels(
         len(heights), height=0.1 + 0.8 * sum(heights), sharex=True, height_ratios=heights
     )
-    for style, (name, index) in enumerate(reversed(indices.items())):
-        _draw_months(canvas, panels[0], index, name, style)
+    times = _month_ends(months)
+    # These lines have no markers to tell them apart in print, so the second is dashed.
+    for dashes, (spec, index) in zip(DASHES, reversed(indices.items()), strict=False):
+        look = _choose_look(index) | {"linestyle": dashes}
+        canvas.spec_line(panels[0], index.set_axis(times), spec, label=spec, **look)
     for axes, series in zip(panels[1:], outside.values(), strict=True):
-        _draw_months(canvas, axes, series, "", 2)
-    canvas.over_years(panels, _month_ends(months), PRICE_OF_RISK)
+        canvas.other_line(axes, series.set_axis(times), linestyle="-", **_choose_look(series))
+    canvas.over_years(panels, times, PRICE_OF_RISK)
     for axes, name in zip(panels[1:], outside, strict=True):
         axes.set_ylabel(shorten_name(name), wrap=True)
     panels[-1].set_xlabel("Start of year")
@@ -74,14 +78,11 @@ def _shift_crises(canvas: Canvas) -> Canvas:
     return Canvas(canvas.style.model_copy(update={"crises": crises}))
 
 
-def _draw_months(canvas: Canvas, axes: Axes, by_month: pd.Series, label: str, style: int) -> None:
-    """Draw a monthly line. `style` picks its colour and, if it has a label, its dashes."""
-    # A month that has no neighbour would not show as a line, so only such months get a marker.
+def _choose_look(by_month: pd.Series) -> dict[str, Any]:
+    """Choose a thin line. Only a month without neighbours, which no line shows, gets a marker."""
     is_alone = by_month.notna() & by_month.shift().isna() & by_month.shift(-1).isna()
     markers = {"markevery": is_alone.tolist()} if is_alone.any() else {"marker": ""}
-    dashes = {} if label else {"linestyle": "-"}
-    values = by_month.set_axis(_month_ends(by_month.index))
-    canvas.line(axes, values, label, style, linewidth=1.1, **markers, **dashes)
+    return {"linewidth": 1.1, **markers}
 
 
 def _month_ends(months: pd.Index) -> pd.Index:

@@ -8,7 +8,7 @@ from riskprice.checks.robustness.agreement import CLOSE, measure_agreement
 from riskprice.clean import MID_YEAR
 from riskprice.exhibits.captions import is_debiased, percent
 from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
-from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
+from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, SECOND_LINE, Canvas
 from riskprice.exhibits.results import Results
 
 
@@ -27,8 +27,10 @@ def two_datasets(results: Results, canvas: Canvas) -> FigureExhibit:
     for axes, (spec, title) in zip(panels, specs.items(), strict=True):
         this = _shift_index(indices[spec], this_shift)
         other = _shift_index(indices[f"{spec}_other"], other_shift)
-        canvas.line(axes, this, f"{this_name}, {title}")
-        canvas.line(axes, other, f"{other_name}, {other_specs[spec]}", 1)
+        canvas.spec_line(axes, this, title, f"{this_name}, {title}")
+        canvas.spec_line(
+            axes, other, other_specs[spec], f"{other_name}, {other_specs[spec]}", **SECOND_LINE
+        )
     canvas.over_years(panels, indices.index.union(this.index).union(other.index), PRICE_OF_RISK)
     dating = _describe_dating(results)
     if dating:

@@ -26,9 +26,9 @@ def outside_comparison(results: Results, canvas: Canvas) -> FigureExhibit:
         if len(years) < FEWEST_YEARS:
             canvas.blank(axes, f"{name} has fewer than three years in common with the index.")
             continue
-        lines = ("Index m̄", index[years]), (name, outside_values[years]), (YIELD, baseline[years])
-        for series, (label, values) in enumerate(lines):
-            canvas.line(axes, (values - values.mean()) / values.std(), label, series)
+        canvas.spec_line(axes, _standardise(index[years]), results.spec_name, "Index m̄")
+        canvas.other_line(axes, _standardise(outside_values[years]), name)
+        canvas.other_line(axes, _standardise(baseline[years]), YIELD, 1)
     canvas.over_years(panels, index.index, "Standard deviations")
     at_year_end = "" if results.caveats.is_mid_year else " at each year’s end"
     return FigureExhibit(
@@ -67,6 +67,10 @@ def outside_correlations(results: Results) -> TableExhibit:
             "changes": ("Changes", ".2f"),
         },
     )
+
+
+def _standardise(values: pd.Series) -> pd.Series:
+    return (values - values.mean()) / values.std()
 
 
 def _describe_dating(results: Results) -> str:

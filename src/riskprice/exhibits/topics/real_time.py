@@ -2,7 +2,7 @@
 
 from riskprice.exhibits.captions import is_debiased
 from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
-from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, Canvas
+from riskprice.exhibits.drawing.canvas import PRICE_OF_RISK, SECOND_LINE, Canvas
 from riskprice.exhibits.results import Results
 
 MEANING = (
@@ -13,13 +13,14 @@ MEANING = (
 
 def real_time_index(results: Results, canvas: Canvas) -> FigureExhibit:
     table = results["real_time"].set_index("year")
-    indices = {"mbar": results.settings["names"]["spec"]}
+    indices = {"mbar": results.spec_name}
     if not is_debiased(results):
         indices = {"debiased": "debiased", **indices}
     figure, panels = canvas.panels(len(indices), sharex=True, sharey=True)
     for axes, (column, name) in zip(panels, indices.items(), strict=True):
-        canvas.line(axes, table[f"{column}_hindsight"], f"{name}, with hindsight")
-        canvas.line(axes, table[f"{column}_real_time"], f"{name}, in real time", 1)
+        canvas.spec_line(axes, table[f"{column}_hindsight"], name, f"{name}, with hindsight")
+        real_time = table[f"{column}_real_time"]
+        canvas.spec_line(axes, real_time, name, f"{name}, in real time", **SECOND_LINE)
     canvas.over_years(panels, table.index, PRICE_OF_RISK)
     return FigureExhibit(figure, f"The index with hindsight and in real time. {MEANING}")
 

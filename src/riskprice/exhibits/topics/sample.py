@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from riskprice.exhibits.captions import percent
 from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
-from riskprice.exhibits.drawing.canvas import Canvas, whole_numbers
+from riskprice.exhibits.drawing.canvas import Canvas, series_of, whole_numbers
 from riskprice.exhibits.results import Results
 from riskprice.screen.filters import FILTERS
 from riskprice.screen.verdicts import kept_firms
@@ -41,7 +41,7 @@ def firm_count(results: Results, canvas: Canvas) -> FigureExhibit:
     market = results["market"].set_index("year")
     firms = market["firms"] + market["unsolved"]
     figure, (axes,) = canvas.panels()
-    canvas.line(axes, firms)
+    canvas.spec_line(axes, firms, results.spec_name)
     axes.margins(y=0.12)  # room for the two counts
     for year in {firms.idxmin(), firms.idxmax()}:
         axes.annotate(
@@ -60,14 +60,15 @@ def firm_count(results: Results, canvas: Canvas) -> FigureExhibit:
 def growth_and_volatility(results: Results, canvas: Canvas) -> FigureExhibit:
     kept = kept_firms(results["firms"])
     figure, panels = canvas.panels(1, 2, height=0.85, sharey=True)
-    for series, (column, label) in enumerate((("mu", "Growth, μ"), ("sigma", "Volatility, σ"))):
+    labels = {"mu": "Growth, μ", "sigma": "Volatility, σ"}
+    for axes, (column, label) in zip(panels, labels.items(), strict=True):
         edges = MaxNLocator(20, steps=[1, 2, 2.5, 5, 10]).tick_values(
             min(kept[column].min(), 0), max(kept[column].max(), 0)
         )
-        _draw_histogram(canvas, panels[series], kept[column], edges, label, series)
-        panels[series].xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        _draw_histogram(canvas, axes, kept[column], edges, label, results.spec_name)
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         # A tick at zero can come out as −1e-17. Rounding it, and adding 0, prints it as 0%.
-        panels[series].xaxis.set_major_formatter(lambda value, _: percent(round(value, 9) + 0.0))
+        axes.xaxis.set_major_formatter(lambda value, _: percent(round(value, 9) + 0.0))
     panels[0].set_ylabel("Firms")
     return FigureExhibit(
         figure,
@@ -80,7 +81,12 @@ def growth_p_values(results: Results, canvas: Canvas) -> FigureExhibit:
     p, alpha = kept_firms(results["firms"])["mu_p"], results.spec.alpha
     figure, (axes,) = canvas.panels(height=0.85)
     _draw_histogram(
-        canvas, axes, p.dropna(), np.linspace(0, 1, 21), "p-value of the growth estimate"
+        canvas,
+        axes,
+        p.dropna(),
+        np.linspace(0, 1, 21),
+        "p-value of the growth estimate",
+        results.spec_name,
     )
     canvas.key(axes, axes.axvline(alpha, color="k", ls="--", lw=1), f"α = {percent(alpha)}")
     axes.set_ylabel("Firms")
@@ -125,8 +131,8 @@ def sample_funnel(results: Results) -> TableExhibit:
 
 
 def _draw_histogram(
-    canvas: Canvas, axes: Axes, values: pd.Series, edges: Any, label: str, series: int = 0
+    canvas: Canvas, axes: Axes, values: pd.Series, edges: Any, label: str, spec: str
 ) -> None:
-    axes.hist(values, edges, color=canvas.colour(series), edgecolor="white", lw=0.5)
+    axes.hist(values, edges, color=canvas.colour(series_of(spec)), edgecolor="white", lw=0.5)
     axes.yaxis.set_major_locator(whole_numbers())
     axes.set_xlabel(label)
