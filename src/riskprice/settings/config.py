@@ -19,6 +19,7 @@ from riskprice.settings.specification import BUILT_IN, DEBIASED, Specification
 from riskprice.settings.style import Style
 from riskprice.settings.validation import Evidence
 
+LOCAL_CONFIG = Path("config.yaml")
 BUILT_IN_DATASETS: dict[str, dict[str, Any]] = {
     "thesis": {"specs": ["as_published", "corrected"]},
     "simulated": {},
@@ -153,7 +154,18 @@ class Config(Settings):
 
 def default_config_file() -> Path:
     """Find config.yaml in the working folder, or else take the package's own."""
-    return Path("config.yaml") if Path("config.yaml").exists() else PROJECT / "config.yaml"
+    return LOCAL_CONFIG if LOCAL_CONFIG.exists() else PROJECT / LOCAL_CONFIG
+
+
+def read_as_a_run_would(file: Path) -> dict[str, Any]:
+    """Read the settings that a run takes from a file.
+
+    A config.yaml stands alone, as it does for a run in its folder. Any other file is laid over the
+    default one, as by ``riskprice run --config``.
+    """
+    if file.name == LOCAL_CONFIG.name:
+        return read_yaml(file)
+    return merge(read_yaml(default_config_file()), read_yaml(file))
 
 
 def load_config(given: Mapping[str, Any]) -> Config:

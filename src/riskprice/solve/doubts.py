@@ -5,6 +5,7 @@ from collections.abc import Collection
 import pandas as pd
 
 from riskprice.clean import yields
+from riskprice.messages import Urgent
 from riskprice.settings.files import series_file
 from riskprice.settings.plausibility import USUAL, question_number
 from riskprice.settings.specification import BUNDLED_GROWTH, BUNDLED_YIELDS, Specification
@@ -32,7 +33,7 @@ def question_assumptions(
 
             notes.append(growth_title_note(series_file(value)))
             notes.append(_question_file(name, f"{place}: {value}", yearly_growth(spec), years))
-    return list(filter(None, notes))
+    return [Urgent(note) for note in notes if note]
 
 
 def _question_file(name: str, place: str, series: pd.Series, years: pd.Series) -> str:

@@ -15,6 +15,7 @@ from riskprice.messages import Routine, Urgent, warn
 from riskprice.screen.statistics import measure_firms
 from riskprice.screen.verdicts import judge_firms
 from riskprice.settings.specification import Specification
+from riskprice.solve.doubts import question_assumptions
 from riskprice.solve.firm_years import as_first_known, solve_firm_years, unsolved_notes
 from riskprice.solve.unfinished_years import unfinished_note
 from riskprice.stages.signatures import publishes
@@ -50,6 +51,7 @@ def solve(
     vintages: pd.DataFrame | None = None,
 ) -> Solved:
     """Solve for the price of risk, m̄, in each year of each kept firm."""
+    warn(*question_assumptions(spec, panel["year"]))
     solved = solve_firm_years(vintages if spec.real_time else panel, verdicts, spec)
     firm_years = as_first_known(solved)
     warn(*map(Routine, unsolved_notes(firm_years)), unfinished_note(panel), tenor_note(spec))

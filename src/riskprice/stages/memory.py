@@ -27,13 +27,6 @@ class Memory:
         self.source = source
         self._other_source = other_source
         self._results: dict[tuple[Stage, str], Any] = {}  # by stage and specification
-        self.settings_read: set[tuple[str, str]] = set()  # likewise, by name and specification
-
-    def setting(self, name: str, spec: str = "") -> Any:
-        """Look up a setting as `Setup.setting` does, and remember that a result rests on it."""
-        value = self.setup.setting(name, spec)
-        self.settings_read.add((name, spec))
-        return value
 
     def table(self, name: str, spec: str = "") -> pd.DataFrame:
         """Return a table by its name in the rules. An empty `spec` means the headline one."""
@@ -78,7 +71,7 @@ class Memory:
 
     def _look_up_setting(self, stage: Stage, name: str, spec: str) -> Any:
         try:
-            return self.setting(name, spec)
+            return self.setup.setting(name, spec)
         except KeyError:
             raise RuleError(
                 f"The stage {stage.__name__} takes {name}, which is not a setting. Annotate it as "

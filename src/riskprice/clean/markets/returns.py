@@ -44,9 +44,7 @@ def read_returns(
 
     rows = market.read_keys(market.read_period_ends())
     rows["return"] = values[column].mask(is_french_code) * market.layout.scale.get("return", 1.0)
-    rows["delisting"] = _read_delisting_returns(market) * market.layout.scale.get(
-        "delisting_return", 1.0
-    )
+    rows["delisting"] = _read_delisting_returns(market)
     rows = market.drop_incomplete(rows.dropna(how="all", subset=["return", "delisting"]))
     advice = "Give one return for each month, or for each year."
     rows = market.drop_repeats(rows, ["firm", "date"], advice)
@@ -84,13 +82,15 @@ def _blank_crsp_letters(table: Table, column: str) -> int:
 def _read_delisting_returns(market: MarketTable) -> pd.Series | float:
     """Read the return from a stock's last traded price to what its holders got on delisting.
 
-    It is NaN if the file has no such column. A failed firm's final loss is then not counted.
+    It is NaN if the file has no such column. A failed firm's final loss is then not counted. A
+    scale of 0 leaves the column out too, so that a missing return does not become one of 0%.
     """
     column = market.column("delisting_return")
-    if column is None:
+    scale = market.layout.scale.get("delisting_return", 1.0)
+    if column is None or scale == 0:
         return float("nan")
     _blank_crsp_letters(market.table, column)
-    return parse_numbers(market.table, [column], [column])[column]
+    return parse_numbers(market.table, [column], [column])[column] * scale
 
 
 def _compound_delistings(market: MarketTable, fractions: pd.DataFrame) -> pd.Series:

@@ -1,5 +1,6 @@
-"""The --set option, shared by the commands that take settings."""
+"""The options --set, --config and --spec, shared by the commands that take settings."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -80,6 +81,21 @@ set_option = click.option(
     multiple=True,
     callback=_parse_settings,
     help="Change a setting; may be repeated.",
+)
+
+
+config_option = click.option(
+    "--config",
+    "config_file",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Use these settings: config.yaml, or a file to lay over it.",
+)
+
+spec_option = click.option(
+    "--spec",
+    metavar="NAME",
+    help="corrected, as_published, debiased, or one of your config's.  [default: corrected]",
 )
 
 

@@ -1,6 +1,5 @@
 """`estimate`, `explain`, `clean` and `inspect`: a table or a text on standard output."""
 
-import logging
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,21 +9,19 @@ import click
 from riskprice.errors import InputError
 from riskprice.messages import LOG, held_back, marked, rank_of, warn
 from riskprice.run.briefing import MOST_WORDS, brief_notes, count_words
-from riskprice.run.command.options import one_or_many, set_option
+from riskprice.run.command.options import config_option, one_or_many, set_option, spec_option
+from riskprice.run.command.request import Request, note_passed_over_config
 from riskprice.storage import csv_text
 
 if TYPE_CHECKING:
     from riskprice.settings.source import SourceSettings
     from riskprice.stages.memory import Memory
 
-spec_option = click.option(
-    "--spec", default="corrected", show_default=True, help="Or as_published, or debiased."
-)
-
 
 @click.command()
-@click.argument("panel", nargs=-1, required=True)
+@click.argument("panel", nargs=-1)
 @spec_option
+@config_option
 @set_option
 @click.option(
     "--table",
@@ -34,30 +31,36 @@ spec_option = click.option(
 )
 @click.option("--notes", "all_notes", is_flag=True, help="Print every note, in full.")
 def estimate(
-    panel: tuple[str, ...], spec: str, settings: dict[str, Any], table: str, all_notes: bool
+    panel: tuple[str, ...],
+    spec: str | None,
+    config_file: Path | None,
+    settings: dict[str, Any],
+    table: str,
+    all_notes: bool,
 ) -> None:
     """Estimate the price of risk and print one table.
 
     PANEL is one or more files or a folder, in any known layout, or 'thesis' or 'simulated'.
+    config.yaml is read only if --config names it, and may then name the data too.
 
     \b
     Examples:
       riskprice estimate thesis --spec as_published
       riskprice estimate my.xlsx --set rate=ten_year --table firm_years
-      riskprice estimate my.csv --set bootstrap.replicates=200 --table market_bands
+      riskprice estimate my.csv --config config.yaml --table market_bands
     """
     from riskprice.run.python.lookup import find_table
-    from riskprice.run.python.running import prepare
 
+    request = Request(panel, spec, settings, config_file)
     try:
         with held_back() as notes:
-            memory = prepare(one_or_many(panel), spec, settings)
+            memory = request.prepare()
             found = find_table(memory, table)
             summary = _summarise_sample(memory)
     except InputError:  # which a note may explain
-        _print_notes(notes, "", all_notes)
+        _print_notes([note_passed_over_config(request, table, None), *notes], "", all_notes)
         raise
-    _print_notes(notes, summary, all_notes)
+    _print_notes([note_passed_over_config(request, table, found), *notes], summary, all_notes)
     LOG.info(summary)
     _print(found)
 
@@ -78,7 +81,7 @@ def _summarise_sample(memory: "Memory") -> str:
 
 def _print_notes(notes: list[str], summary: str, all_notes: bool) -> None:
     """Print each note once, unless the summary has it; and only a few, unless all are asked for."""
-    ranks = {note: rank_of(note) for note in notes if note not in summary}
+    ranks = {note: rank_of(note) for note in notes if note and note not in summary}
     if all_notes:
         warn(*ranks)
     else:
@@ -87,38 +90,65 @@ def _print_notes(notes: list[str], summary: str, all_notes: bool) -> None:
 
 
 @click.command()
-@click.argument("panel", nargs=-1, required=True)
+@click.argument("panel", nargs=-1)
 @click.argument("firm")
 @spec_option
+@config_option
 @set_option
-def explain(panel: tuple[str, ...], firm: str, spec: str, settings: dict[str, Any]) -> None:
+def explain(
+    panel: tuple[str, ...],
+    firm: str,
+    spec: str | None,
+    config_file: Path | None,
+    settings: dict[str, Any],
+) -> None:
     """Follow one firm from its rows to its price of risk.
 
-    PANEL is as for `estimate`, and FIRM is an id, a ticker or a name. If the firm is dropped, this
-    says which year and value dropped it.
+    PANEL is as for `run`, and a config.yaml in this folder is used likewise. PANEL may also be a
+    results folder, whose run's settings are then used. FIRM is an id, a ticker or a name. If the
+    firm is dropped, this says which year and value dropped it.
 
     \b
-    Example:
+    Examples:
       riskprice explain simulated SIM001
+      riskprice explain results/my AAPL
     """
     from riskprice.exhibits.explain.firm import explain_firm
-    from riskprice.run.python.running import prepare
+    from riskprice.locations import locate, result_files
+    from riskprice.run.command.results_folder import reopen_run
+    from riskprice.settings.config import LOCAL_CONFIG
+    from riskprice.solve.doubts import question_assumptions
 
-    memory = prepare(one_or_many(panel), spec, settings)
-    LOG.setLevel(logging.ERROR)  # the notes are about other firms
-    click.echo(explain_firm(memory, firm))
+    if len(panel) == 1 and result_files(panel[0]):
+        if config_file:
+            raise InputError(f"--config: {panel[0]} has its run's settings. Change one with --set.")
+        memory = reopen_run(locate(panel[0]), spec, settings)
+    else:
+        if config_file is None and LOCAL_CONFIG.exists():
+            config_file = LOCAL_CONFIG
+            LOG.info(f"Using the settings in {config_file}.")
+        memory = Request(panel, spec, settings, config_file).prepare()
+    with held_back():  # the notes are about other firms
+        explanation = explain_firm(memory, firm)
+        years = memory.table("panel")["year"]
+    warn(*question_assumptions(memory.setup.spec(), years))
+    click.echo(explanation)
 
 
 @click.command()
-@click.argument("source", nargs=-1, required=True)
+@click.argument("source", nargs=-1)
+@config_option
 @set_option
 @click.option(
     "--log", type=click.Path(dir_okay=False, path_type=Path), help="Write the cleaning log here."
 )
-def clean(source: tuple[str, ...], settings: dict[str, Any], log: Path | None) -> None:
+def clean(
+    source: tuple[str, ...], config_file: Path | None, settings: dict[str, Any], log: Path | None
+) -> None:
     """Clean a source and print the canonical panel.
 
     SOURCE is statements or SEC company facts, in one or more files, a folder or a zip.
+    config.yaml is read only if --config names it, and may then name the source too.
 
     \b
     Examples:
@@ -128,11 +158,21 @@ def clean(source: tuple[str, ...], settings: dict[str, Any], log: Path | None) -
     from riskprice.clean import clean_source
     from riskprice.storage import write_table
 
-    reading = _source_settings(settings, "clean")
-    if log and log.exists() and any(Path(s).exists() and log.samefile(s) for s in source):
+    origin, reading = one_or_many(source), _source_settings(settings, "clean")
+    request = Request(source, None, settings, config_file)
+    if config_file or not source:
+        with held_back():  # its notes are on settings that cleaning does not use
+            named = request.prepare().source
+        origin, reading = named.origin, named.settings
+    paths = map(Path, [origin] if isinstance(origin, str) else origin)
+    if log and log.exists() and any(path.exists() and log.samefile(path) for path in paths):
         raise InputError(f"--log {log}: that is the source itself; name another file.")
-    cleaned = clean_source(one_or_many(source), reading)
-    warn(*cleaned.notes)
+    try:
+        cleaned = clean_source(origin, reading)
+    except InputError:
+        warn(note_passed_over_config(request, "panel", None))
+        raise
+    warn(note_passed_over_config(request, "panel", cleaned.panel), *cleaned.notes)
     if log:
         write_table(cleaned.log, log)
     _print(cleaned.panel)

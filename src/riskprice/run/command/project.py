@@ -12,19 +12,15 @@ import click
 
 from riskprice.errors import InputError
 from riskprice.locations import PARENT, PROJECT, offline
-from riskprice.run.command.options import one_or_many, set_option
+from riskprice.run.command.options import config_option, one_or_many, set_option, spec_option
 from riskprice.storage import write
 
 
 @click.command()
 @click.argument("panel", nargs=-1)
 @click.option("--out", metavar="DIR", help="Results go to DIR/<dataset>/.  [default: results]")
-@click.option(
-    "--config",
-    "config_file",
-    type=click.Path(path_type=Path),
-    help="Settings to lay over config.yaml.",
-)
+@spec_option
+@config_option
 @set_option
 @click.option("--refresh", is_flag=True, help="Download the dataset's SEC filings anew.")
 @click.option("--cores", type=click.IntRange(1), help="[default: all]")
@@ -39,6 +35,7 @@ from riskprice.storage import write
 def run(
     panel: tuple[str, ...],
     out: str | None,
+    spec: str | None,
     config_file: Path | None,
     settings: dict[str, Any],
     refresh: bool,
@@ -65,6 +62,8 @@ def run(
     changes = merge(read_yaml(config_file) if config_file else {}, settings)
     if panel:
         changes["panel"] = one_or_many(panel)
+    if spec:
+        changes["spec"] = spec
     if out:
         changes["results"] = out
     if refresh:

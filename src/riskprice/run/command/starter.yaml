@@ -1,4 +1,4 @@
-# Settings for `riskprice run` in this folder. Remove the # before a line to use it.
+# Settings for `riskprice run` and `explain` in this folder. Remove the # before a line to use it.
 # What is left out takes its default. The manual's page configuration.md lists every setting,
 # and `riskprice --help` says where the manual is.
 

@@ -86,7 +86,7 @@ def topic_results(memory: Memory, topic: Topic, spec: str = "") -> Results:
     tables = ["caveats", *topic.reads]
     if memory.setup.has("robustness"):
         tables += topic.reads_if_robust
-    settings = {name: memory.setting(name, spec) for name in topic.all_settings}
+    settings = {name: memory.setup.setting(name, spec) for name in topic.all_settings}
     return Results(lambda table: memory.table(table, spec), tables, settings)
 
 
