@@ -17,6 +17,12 @@ SIZE_SPREAD = 1.1  # of ln δ in the first year
 GROWTH = 0.08
 COMMON_DRIFT, COMMON_PERSISTENCE = 0.13, 0.5  # of the log volatility that all firms share
 CRISIS = 0.4  # the share by which premiums are higher in the middle year
+CALMEST_SECTOR, WILDEST_SECTOR = 0.10, 0.33  # the median of σ in each
+SPREAD_IN_SECTOR = 0.3  # of ln σ
+
+GARCH_NEWS, GARCH_MEMORY = 0.2, 0.7  # the weights of last year's squared shock and its variance
+GARCH_BURN_IN = 50  # years, after which the variance has forgotten its start
+CRASH_SIZE = 4.0  # in standard deviations of an ordinary year's shock
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,10 @@ class World:
     drift: float = 0.0  # the spread of a firm's log volatility over time
     persistence: float = 0.75  # its autocorrelation
     size_slope: float = 0.0  # of ln σ on log size
+    garch: bool = False  # a firm's large shock raises its variance in the years after
+    crash_chance: float = 0.0  # that a firm's δ crashes in a year
+    sectors: int = 1  # of equal size, and evenly spaced in ln σ
+    sector_share: float = 0.0  # of the variance of shocks, the part that a sector's firms share
 
 
 REALISTIC = {"size_slope": -0.15, "transitory": 0.1, "drift": 0.45}
@@ -48,19 +58,30 @@ HARDER_WORLDS = {
     "Mild drift": World(drift=0.3),
     "Brief drift": World(drift=0.45, persistence=0.5),
     "Lasting drift": World(drift=0.45, persistence=0.9),
+    "GARCH": World(garch=True),
+    "Rare crashes": World(crash_chance=0.03),
     "Five years": World(years=5),
     "Five years, realistic": World(years=5, **REALISTIC),
+}
+SECTOR_WORLDS = {
+    "Sectors": World(years=10, sectors=6),
+    "Sectors with shocks of their own": World(years=10, sectors=6, sector_share=0.2),
 }
 
 
 def simulate(rng: np.random.Generator, world: World, firms: int = FIRMS) -> pd.DataFrame:
     """A canonical panel, priced by the model, with the columns `true_sigma` and `true_mbar`."""
     size = rng.normal(0, SIZE_SPREAD, (firms, 1))
-    unexplained = np.sqrt(SIGMA_SPREAD**2 - (world.size_slope * SIZE_SPREAD) ** 2)
-    sigma = USUAL_SIGMA * np.exp(world.size_slope * size + rng.normal(0, unexplained, size.shape))
+    sector = np.arange(firms) % world.sectors
+    usual, spread = np.full(size.shape, USUAL_SIGMA), SIGMA_SPREAD
+    if world.sectors > 1:
+        usual = np.geomspace(CALMEST_SECTOR, WILDEST_SECTOR, world.sectors)[sector, None]
+        spread = SPREAD_IN_SECTOR
+    unexplained = np.sqrt(spread**2 - (world.size_slope * SIZE_SPREAD) ** 2)
+    sigma = usual * np.exp(world.size_slope * size + rng.normal(0, unexplained, size.shape))
 
     volatility = sigma * _drift(rng, world, firms)
-    growth = GROWTH - sigma**2 / 2 + volatility * _shocks(rng, world, firms)
+    growth = GROWTH - sigma**2 / 2 + volatility * _shocks(rng, world, sector)
     # Noise in the level enters growth twice: when it comes and when it goes.
     noise = volatility * np.sqrt(world.transitory / (1 - world.transitory) / 2)
     flow = np.exp(7 + size + growth.cumsum(axis=1) + noise * rng.standard_normal(growth.shape))
@@ -82,6 +103,7 @@ def simulate(rng: np.random.Generator, world: World, firms: int = FIRMS) -> pd.D
     columns = {
         "firm": firm,
         "year": 2000 + year,
+        "sector": np.array([f"Simulated {number + 1}" for number in sector])[firm],
         "state_variable": flow,
         "cash": cash,
         "fixed_costs": charges,
@@ -90,17 +112,36 @@ def simulate(rng: np.random.Generator, world: World, firms: int = FIRMS) -> pd.D
         "true_mbar": premium / sigma,
     }
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()}).assign(
-        name="", sector="Simulated", industry="", coupon_rate=0.0, liabilities=0.0
+        name="", industry="", coupon_rate=0.0, liabilities=0.0
     )
 
 
-def _shocks(rng: np.random.Generator, world: World, firms: int) -> Array:
-    """Shocks of unit variance, a firm to a row."""
-    common, own = rng.standard_normal(world.years), rng.standard_normal((firms, world.years))
+def _shocks(rng: np.random.Generator, world: World, sector: np.ndarray) -> Array:
+    """Shocks of unit variance, a firm to a row, given the number of each firm's sector."""
+    common, own = rng.standard_normal(world.years), rng.standard_normal((len(sector), world.years))
+    if world.sector_share:
+        share = world.sector_share / (1 - COMMON_SHARE)
+        by_sector = rng.standard_normal((world.sectors, world.years))
+        own = np.sqrt(share) * by_sector[sector] + np.sqrt(1 - share) * own
     shocks = np.sqrt(COMMON_SHARE) * common + np.sqrt(1 - COMMON_SHARE) * own
     if world.tail:
         shocks *= np.sqrt((world.tail - 2) / rng.chisquare(world.tail, shocks.shape))
-    return shocks
+    if world.crash_chance:
+        crashes = rng.binomial(1, world.crash_chance, shocks.shape) - world.crash_chance
+        crash_variance = CRASH_SIZE**2 * world.crash_chance * (1 - world.crash_chance)
+        shocks = (shocks - CRASH_SIZE * crashes) / np.sqrt(1 + crash_variance)
+    return _with_garch(rng, shocks) if world.garch else shocks
+
+
+def _with_garch(rng: np.random.Generator, shocks: Array) -> Array:
+    """The shocks, each scaled by a GARCH(1, 1) volatility whose long-run variance is one."""
+    scaled = np.hstack([rng.standard_normal((len(shocks), GARCH_BURN_IN)), shocks])
+    variance = np.ones(len(shocks))
+    for year in range(scaled.shape[1]):
+        scaled[:, year] *= np.sqrt(variance)
+        remembered = GARCH_NEWS * scaled[:, year] ** 2 + GARCH_MEMORY * variance
+        variance = 1 - GARCH_NEWS - GARCH_MEMORY + remembered
+    return scaled[:, GARCH_BURN_IN:]
 
 
 def _drift(rng: np.random.Generator, world: World, firms: int) -> Array | float:

@@ -16,5 +16,6 @@ Read the modules in this order:
 - `verdicts` applies the filters to those statistics, and chooses σ.
 - `volatility` has the estimators of σ. `huber`, `quick_huber` and `shapiro` are the numerical
   routines, and `histories` arranges the firms' years for them.
-- `posterior` has the debiased σ, with corrections from `departures` and `shared_error`.
+- `posterior` has the debiased σ, from its `prior` and with corrections from `departures` and
+  `shared_error`.
 """
