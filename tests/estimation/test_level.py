@@ -56,6 +56,7 @@ def test_an_estimate_advises_debiased_from_thirty_firms_and_ten_years():
 
 def test_the_command_gives_the_doubt(tmp_path, caplog, monkeypatch):
     monkeypatch.setattr("riskprice.messages.LOG.propagate", True)
+    caplog.set_level("INFO", "riskprice")
     simulated(12, 7).to_csv(tmp_path / "short.csv", index=False)
     assert CliRunner().invoke(printing.estimate, [str(tmp_path / "short.csv")]).exit_code == 0
     assert "too few" in caplog.text

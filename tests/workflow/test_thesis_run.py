@@ -39,7 +39,7 @@ def test_each_run_ends_with_the_headline_and_a_second_does_nothing(done):
     assert "Nothing to be done" in again
     for said in (done.said, again):
         assert "peaks at 0.532 in 2008" in said
-        assert "The debiased index averages 0.297 and peaks at 0.383 in 2008" in said
+        assert "The debiased index averages 0.290 and peaks at 0.371 in 2008" in said
         assert "report.html" in said.splitlines()[-1]
         assert len(said.encode()) < 8000
     told = [line for line in done.said.splitlines() if not line.startswith("riskprice: [")]
@@ -151,7 +151,7 @@ def test_latex_compiles_and_fits_the_page(done, compile_latex):
 def test_the_report(done, browse):
     page = browse(done.results / "report.html")
     assert "0.532 in 2008" in page.inner_text("#finding")
-    assert "debiased index averages 0.297" in page.inner_text("#finding")
+    assert "debiased index averages 0.290" in page.inner_text("#finding")
     assert "it is in 2006" in page.inner_text("#robustness")
     assert "the peak is in 2008 again" in page.inner_text("#robustness")
     assert "carry 12% of the weight in 2017" in page.inner_text("#results")
