@@ -64,7 +64,7 @@ def test_tags_are_resolved_by_period_and_derived_from_parts(read):
     pd.testing.assert_frame_equal(switched, read())
 
 
-@pytest.mark.parametrize("absurd", [0, 0.00022, 1.5e9])
+@pytest.mark.parametrize("absurd", [0, 0.00022, 9e9])
 def test_an_absurd_float_is_rejected(read, absurd):
     floats = dict.fromkeys(range(2015, 2021), 1500) | {2015: absurd}
     assert read(EntityPublicFloat=floats).index.min() == 2016
@@ -138,6 +138,40 @@ def test_several_sources_are_read_as_one(company_facts, tmp_path):
     for cik, path in enumerate(paths, 1):
         path.write_bytes(company_facts(cik))
     assert read_company_facts(paths, SourceSettings()).rows["cik"].value_counts().tolist() == [6, 6]
+
+
+@pytest.mark.parametrize("inner", ["companyfacts.zip", "below/facts.zip", "companyfacts/"])
+def test_facts_are_found_in_a_folder(clean, company_facts, tmp_path, inner):
+    (facts := tmp_path / inner).parent.mkdir(exist_ok=True)
+    with zipfile.ZipFile(tmp_path / "packed", "w") as archive:
+        archive.writestr("CIK0000000001.json", company_facts())
+    if inner.endswith("/"):
+        shutil.unpack_archive(tmp_path / "packed", facts, "zip")
+        (tmp_path / "packed").unlink()
+    else:
+        (tmp_path / "packed").rename(facts)
+    (submissions := facts.with_name("submissions")).mkdir()
+    (submissions / "CIK0000000001.json.gz").write_bytes(gzip.compress(b'{"sic": "5331"}'))
+    caps = pd.DataFrame({"cik": 1, "year": range(2015, 2021), "market_cap": 1234})
+    for name in ("caps.csv", "other.csv"):
+        caps.to_csv(tmp_path / name, index=False)
+
+    cleaned = clean(tmp_path, market_caps=tmp_path / "caps.csv")
+    assert (
+        cleaned.panel[["sector", "market_cap"]].to_numpy().tolist() == [["Retail Trade", 1234]] * 6
+    )
+    (note,) = [note for note in cleaned.notes if "other.csv" in note]
+    assert "caps.csv" not in note
+    assert "submissions" not in note
+
+
+def test_bad_documents_of_one_name_are_each_logged(clean, company_facts, tmp_path):
+    for cik, folder in enumerate(folders := [tmp_path / "a", tmp_path / "b"], 1):
+        folder.mkdir()
+        (folder / "good.json").write_bytes(company_facts(cik))
+        (folder / "cut.json").write_bytes(company_facts(cik)[:200])
+    places = clean(folders).log.query("action == 'dropped'")["place"]
+    assert places.tolist() == [f"{folder}, cut.json" for folder in folders]
 
 
 def test_facts_are_told_from_other_files_by_content(company_facts, tmp_path):

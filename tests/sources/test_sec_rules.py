@@ -154,6 +154,23 @@ def test_a_part_of_sga_stands_in_unless_it_makes_a_false_jump(statements, tags, 
     assert statements(**tags)["sga"] == same(expected)
 
 
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [
+        ({}, [40, 45, 50, 66, 72, 78]),
+        ({"Revenues": [400, 450, 500, 550, 1500, 1600]}, [40, 45, 50, 66, nan, nan]),  # a merger
+        ({CFO: [100, -5, 100, 100, 100, 100]}, [40, nan, 50, 66, 72, 78]),
+        ({"Revenues": None}, [nan, nan, 50, 66, nan, nan]),
+    ],
+)
+def test_missing_sga_keeps_the_nearest_years_share_of_revenue(statements, tags, expected):
+    given = {SGA: [None, None, 50, 66, None, None], "Revenues": [400, 450, 500, 550, 600, 650]}
+    found = statements(**given | tags)
+    assert found["sga"] == same(expected)
+    is_estimate = [value not in (nan, 50, 66) for value in expected]
+    assert ["estimated" in remark for remark in found["remark"]] == is_estimate
+
+
 def test_a_later_whole_replaces_a_part_that_will_not_do(statements):
     found = statements(later={SGA: 52}, **{SGA: last(None, 50), GENERAL: last(20)})
     assert found["sga"] == last(52, 50)
@@ -222,12 +239,17 @@ def test_interest_is_the_gross_expense(statements, tags, expected, remark):
     ("filed", "expected"),
     [
         # Each of these slips is a possible multiple of the firm's size, taken alone.
-        (last(1.5, 1500), last(nan, 1500)),
-        (last(90_000, 90), last(nan, 90)),
+        (last(1.5, 1500), [1500] * 6),
+        (last(90_000, 90), [90] * 6),
+        ([90_000, 90, 90, 90, 90, 90], [90] * 6),
+        # It is not mended if it then does not fit, if the firm may have been a shell, or if most
+        # years are in doubt.
+        (last(5, 1500), last(nan, 1500)),
+        ([1.5] + [1500] * 5, [nan] + [1500] * 5),
         ([90_000] * 4 + [90, 90], [nan] * 4 + [90, 90]),
         ([1.5] * 4 + [1500, 1500], [nan] * 4 + [1500, 1500]),
         # Where both levels are ordinary, most years win, and then the smaller.
-        (last(15, 15_000), last(nan, 15_000)),
+        (last(15, 15_000), [15_000] * 6),
         ([15_000] * 3 + [15] * 3, [nan] * 3 + [15] * 3),
         # Between sound years, a slip is mended if it then fits them.
         ([1400, 1500, 1.6, 1.7e9, 1800, 1900], [1400, 1500, 1600, 1700, 1800, 1900]),
@@ -235,12 +257,18 @@ def test_interest_is_the_gross_expense(statements, tags, expected, remark):
         ([1500, 1500, 9, 1500, 0, 1500], [1500, 1500, nan, 1500, nan, 1500]),
         # A crash and a recovery are no slips.
         ([1500, 1500, 30, 1500, 1500, 1500], [1500, 1500, 30, 1500, 1500, 1500]),
+        ([600, 500, 200, 29_000, 4000, 1300], [600, 500, 200, 29_000, 4000, 1300]),
     ],
 )
 def test_a_float_in_the_wrong_unit_is_never_used(statements, filed, expected):
     found = statements(EntityPublicFloat=filed)
     assert found["market_cap"] == same(expected)
     assert found["absurd_float"] == [value is nan for value in expected]
+
+
+def test_a_tiny_last_float_after_a_loss_may_be_a_collapse(statements):
+    found = statements(EntityPublicFloat=last(1.5, 1500), NetIncomeLoss=last(-400, 60))
+    assert found["market_cap"] == same(last(nan, 1500))
 
 
 def test_a_float_may_grow_a_thousandfold_with_its_firm(statements):

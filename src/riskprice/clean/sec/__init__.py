@@ -16,10 +16,12 @@ Filers choose their own tags and make mistakes, so each amount has rules. docs/s
 examples of them. The modules for reading, in order:
 
 - `reader.py` reads a whole source, whose documents `bulk_files.py` finds and parses.
+  `identities.py` adds tickers and industries.
 - `annual_statements.py` makes one filer's rows. `filings.py` looks up its facts.
 - `sga.py`, `impairments.py` and `interest.py` have the rules for expenses, and `liabilities.py` and
   `cash.py` those for balances. They share `income_statement.py` and `balance_sheet.py`.
 - `filed_floats.py` finds the figure that stands in for the market cap.
+- `successors.py` recognises a firm that has changed its CIK, whose filings are then read as one.
 
 And for downloading: `download.py` gathers the documents of named filers, or of those that
 `largest_filers.py` finds. `client.py` makes the requests, and `cache.py` keeps the answers.

@@ -1,13 +1,21 @@
 """Turn one filer's facts into rows: one for each fiscal year, with the amounts that δ needs."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from riskprice.clean.files.dates import period_year
 from riskprice.clean.sec.cash import find_cash
 from riskprice.clean.sec.filed_floats import FirmYear, find_public_floats
-from riskprice.clean.sec.filings import Accession, Filings, ReportedYear, Taxonomies, or_zero
+from riskprice.clean.sec.filings import (
+    Accession,
+    Filings,
+    Predecessor,
+    ReportedYear,
+    Taxonomies,
+    or_zero,
+)
 from riskprice.clean.sec.interest import find_interest
 from riskprice.clean.sec.liabilities import find_liabilities
 from riskprice.clean.sec.sga import find_sga
@@ -21,6 +29,7 @@ CFI = (
     "NetCashProvidedByUsedInInvestingActivities",
     "NetCashProvidedByUsedInInvestingActivitiesContinuingOperations",
 )
+NET_INCOME = ("NetIncomeLoss", "ProfitLoss")
 
 
 @dataclass
@@ -33,14 +42,16 @@ class _FiscalYears:
     report_ends: dict[Accession, dt.date] = field(default_factory=dict)
 
 
-def annual_statements(facts: Taxonomies, policy: str) -> list[dict[str, Any]]:
+def annual_statements(
+    facts: Taxonomies, policy: str, predecessors: Sequence[Predecessor] = ()
+) -> list[dict[str, Any]]:
     """Make one row, in $ million, for each full year that has an operating cash flow.
 
     `policy` is "first" or "latest", and says which report counts where several give a year.
     """
     if not facts.get("us-gaap") and "ifrs-full" in facts:
         raise InputError("this firm reports under IFRS (ifrs-full); only US GAAP facts are read")
-    filings = Filings(facts, policy)
+    filings = Filings(facts, policy, predecessors)
     fiscal_years = _find_fiscal_years(filings)
     years = [ReportedYear(filings, end) for end in sorted(fiscal_years.starts)]
 
@@ -63,7 +74,7 @@ def annual_statements(facts: Taxonomies, policy: str) -> list[dict[str, Any]]:
         }
         for position, year in enumerate(years)
     ]
-    _add_public_floats(rows, filings, fiscal_years)
+    _add_public_floats(rows, filings, fiscal_years, [each.until for each in predecessors])
     return rows
 
 
@@ -84,17 +95,27 @@ def _find_fiscal_years(filings: Filings) -> _FiscalYears:
 
 
 def _add_public_floats(
-    rows: list[dict[str, Any]], filings: Filings, fiscal_years: _FiscalYears
+    rows: list[dict[str, Any]], filings: Filings, fiscal_years: _FiscalYears, handovers: list[str]
 ) -> None:
     """Enter each year's float as its market cap.
+
+    `handovers` are the days on which the firm first reported under a new CIK.
 
     `absurd_float` and `float_remark` say what was wrong with it. They are kept apart from the row's
     other remarks, since they do not apply if the user gives a file of market caps.
     """
+    first_under_new_cik = {
+        min((row["period_end"] for row in rows if row["filed"] >= day), default=None)
+        for day in handovers
+    }
     years = []
     for row in rows:
         size = or_zero(row["liabilities"]) + abs(row["cfo"]) + or_zero(row["sga"])
-        years.append(FirmYear(fiscal_years.starts[row["period_end"]], row["period_end"], size))
+        end = row["period_end"]
+        made_loss = ReportedYear(filings, end).amount(*NET_INCOME) < 0
+        years.append(
+            FirmYear(fiscal_years.starts[end], end, size, made_loss, end in first_under_new_cik)
+        )
     floats = find_public_floats(filings, years, fiscal_years.report_ends)
     for row, public_float in zip(rows, floats, strict=True):
         row["market_cap"] = public_float.millions

@@ -20,9 +20,9 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from riskprice.clean.files.archives import DAMAGED, check_size, members, signature
+from riskprice.clean.files.archives import DAMAGED, check_size, files_in, members, signature
 from riskprice.errors import InputError
-from riskprice.settings.sec import SUBMISSIONS_ZIP, TICKERS
+from riskprice.settings.sec import FACTS_ZIP, SUBMISSIONS_ZIP, TICKERS
 
 SUBMISSIONS = (SUBMISSIONS_ZIP, "submissions")  # packed, or unpacked into a folder
 MAX_DOCUMENT = 256 * 2**20  # the largest filers' facts are a few tens of MiB
@@ -41,6 +41,28 @@ Parsed = TypeVar("Parsed")
 
 def is_sec_source(path: Path) -> bool:
     """Tell whether a file, folder or zip holds company facts, or a failed download of them."""
+    return bool(find_company_facts(path))
+
+
+def find_company_facts(path: Path) -> list[Path]:
+    """List what holds company facts: the path itself, or else the topmost zips in that folder.
+
+    Without such a zip, the bulk file counts if it has been unpacked into a folder of its own name.
+    """
+    if _holds_facts(path):
+        return [path]
+    if not path.is_dir():
+        return []
+    # Submissions are named by CIK as company facts are, and so would pass for damaged ones.
+    files = [file for file in files_in(path) if not is_companion(file)]
+    packed = [file for file in files if file.suffix.lower() == ".zip"]
+    unpacked = sorted({file.parent for file in files if file.parent.name == Path(FACTS_ZIP).stem})
+    found = list(filter(_holds_facts, packed)) or list(filter(_holds_facts, unpacked))
+    least_depth = min((len(each.parts) for each in found), default=0)
+    return [each for each in found if len(each.parts) == least_depth]
+
+
+def _holds_facts(path: Path) -> bool:
     if not (path.is_file() or path.is_dir()):  # a pipe could be read only once
         return False
     try:
@@ -49,6 +71,12 @@ def is_sec_source(path: Path) -> bool:
             return any(_looks_like_facts(name, read) for name, read in sample)
     except (InputError, OSError):  # whoever reads it next says what is wrong
         return False
+
+
+def is_companion(path: Path) -> bool:
+    """Tell by its name whether a file is the ticker list, or holds submissions."""
+    is_submission = path.name.startswith(SUBMISSIONS) or path.parent.name in SUBMISSIONS
+    return path.name == TICKERS or is_submission
 
 
 def _looks_like_facts(name: str, read: Callable[..., bytes]) -> bool:
@@ -88,16 +116,17 @@ def open_documents(path: Path, only: Collection[str] | None = None) -> Iterator[
     """Open the JSON documents of a file, folder or zip. None is read or unpacked yet.
 
     `only` names the documents wanted from a folder or a zip, which may hold very many others.
+    It holds the `plain_name` of each.
     """
 
     def is_wanted(name: str, *suffixes: str) -> bool:
         if only is not None:
-            return name in only
+            return plain_name(name) in only
         return name.lower().endswith(suffixes) and PurePosixPath(name).name != TICKERS
 
     if path.is_dir():
         files = sorted(f for f in path.iterdir() if is_wanted(f.name, ".json", ".json.gz"))
-        yield {file.name: partial(_read_file, file) for file in files}
+        yield {file.name: partial(read_file, file) for file in files}
     elif signature(path).startswith(b"PK"):  # a zip
         try:
             archive = zipfile.ZipFile(path)
@@ -110,7 +139,12 @@ def open_documents(path: Path, only: Collection[str] | None = None) -> Iterator[
                 if is_wanted(member.filename, ".json")
             }
     else:
-        yield {path.name: partial(_read_file, path)}
+        yield {path.name: partial(read_file, path)}
+
+
+def plain_name(name: str) -> str:
+    """Take the folder and any ``.gz`` off a document's name."""
+    return name.rpartition("/")[2].removesuffix(".gz")
 
 
 def parse_document(read: Callable[[], bytes]) -> dict[str, Any]:
@@ -150,13 +184,14 @@ def parse_fields(read: Callable[[], bytes], fields: type[Parsed]) -> Parsed:
 def read_tickers(path: Path) -> list[tuple[str, int]]:
     """List tickers with their CIKs, in the SEC's order, which has a firm's main listing first."""
     try:
-        entries = parse_document(partial(_read_file, path)).values()
+        entries = parse_document(partial(read_file, path)).values()
         return [(str(entry["ticker"]), int(entry["cik_str"])) for entry in entries]
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path}: not the SEC's ticker list: {error}.") from None
 
 
-def _read_file(path: Path, head: bool = False) -> bytes:
+def read_file(path: Path, head: bool = False) -> bytes:
+    """Read a document that is plain or compressed, or with `head` only its start."""
     with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
         content = file.read(HEAD_BYTES if head else MAX_DOCUMENT + 1)
     check_size("the document", len(content), limit=MAX_DOCUMENT)

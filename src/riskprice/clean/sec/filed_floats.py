@@ -7,14 +7,15 @@ thousand times too large or too small, which is called a slip here. The steps ar
 1. List the floats that could belong to each year.
 2. Reject those that are impossible for a firm of that size.
 3. If the rest jump from one unit to another, keep those in the likeliest unit.
-4. Put a rejected float into the right unit, if the years around it leave no doubt.
+4. Put a rejected float into the right unit, if the nearest years leave no doubt.
+5. Estimate the float of a year in which the firm changed its CIK, if it gave none.
 """
 
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
-from math import log, nan, sqrt
+from math import isnan, log, nan, sqrt
 from statistics import median
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ ORDINARY_MULTIPLE = (0.02, 50)  # from a bank in a crisis to the dearest growth 
 
 SLIP = 1000  # units are mistaken by powers of this
 JUMP = 100  # a slip still shows as this much in a year when the true float moves tenfold
+ALIKE = SLIP / JUMP  # floats within this factor of each other are in one unit
 
 # A float is rejected if both its price per share and its multiple exceed these. Either alone may be
 # true: a few firms' shares do cost that much.
@@ -40,6 +42,8 @@ class FirmYear(NamedTuple):
     start: dt.date
     end: dt.date
     size: float  # in $ million
+    made_loss: bool
+    has_new_cik: bool  # it is the first year that a successor reports
 
 
 class PublicFloat(NamedTuple):
@@ -75,15 +79,16 @@ def find_public_floats(
     for candidate in _keep_likeliest_unit(candidates):
         accepted.setdefault(candidate.year_end, PublicFloat(candidate.millions, day=candidate.day))
 
+    rejected_years = sum(bool(filed[year.end]) for year in years) - len(accepted)
     floats = []
     for year in years:
         if year.end in accepted:
             floats.append(accepted[year.end])
         elif filed[year.end]:
-            floats.append(_mend_unit(filed[year.end][0], year, accepted))
+            floats.append(_mend_unit(filed[year.end][0], year, accepted, rejected_years))
         else:
             floats.append(PublicFloat(nan))
-    return floats
+    return _bridge_changes_of_cik(years, floats)
 
 
 def _count_shares(filings: Filings) -> defaultdict[Accession, float]:
@@ -118,6 +123,10 @@ def _date_float(fact: Fact, year: FirmYear) -> dt.date:
     is_possible = year.start <= fact.end and fact.end.isoformat() <= fact.filed
     if is_possible and fact.end != year.end:
         return fact.end
+    return _find_middle(year)
+
+
+def _find_middle(year: FirmYear) -> dt.date:
     return year.start + (year.end - year.start) // 2
 
 
@@ -144,7 +153,21 @@ def _keep_likeliest_unit(candidates: list[_Candidate]) -> list[_Candidate]:
     by_power = defaultdict(list)
     for power, candidate in zip(powers, candidates, strict=True):
         by_power[power].append(candidate)
-    return max(by_power.values(), key=_rank_group)
+    likeliest = max(by_power.values(), key=_rank_group)
+    # A true leap, as a meme stock's, may leave the floats on both sides at much the same level.
+    kept = [
+        each for group in by_power.values() if _is_same_unit(group, likeliest) for each in group
+    ]
+    return [candidate for candidate in candidates if candidate in kept]
+
+
+def _is_same_unit(group: list[_Candidate], other: list[_Candidate]) -> bool:
+    """Tell whether two groups of floats are alike, both in dollars and against the firm's size."""
+    ratios = (
+        median(each.millions for each in group) / median(each.millions for each in other),
+        median(each.multiple for each in group) / median(each.multiple for each in other),
+    )
+    return all(1 / ALIKE < ratio < ALIKE for ratio in ratios)
 
 
 def _unexplained_move(before: _Candidate, after: _Candidate) -> float:
@@ -164,20 +187,44 @@ def _rank_group(candidates: list[_Candidate]) -> tuple[bool, int, float]:
 
 
 def _mend_unit(
-    rejected: Fact, year: FirmYear, accepted: Mapping[dt.date, PublicFloat]
+    rejected: Fact, year: FirmYear, accepted: Mapping[dt.date, PublicFloat], rejected_years: int
 ) -> PublicFloat:
-    """Put a float into the right unit, if accepted years on both sides of it leave no doubt.
+    """Put a float into the right unit, if it then fits the nearest accepted years.
 
-    To reject it there would cut the firm's run of years in two. Any other float is absurd.
+    With accepted years on only one side, those must be most of the firm's years. A tiny float may
+    then still be true, since a firm may have begun as a shell, or have collapsed after a loss.
+    A float that is left in doubt is absurd, like any that does not fit.
     """
     filed, day = rejected.millions, _date_float(rejected, year)
     earlier = [each.millions for end, each in accepted.items() if end < year.end]
     later = [each.millions for end, each in accepted.items() if end > year.end]
-    if earlier and later and filed > 0:
-        low, high = sorted((earlier[-1], later[0]))
+    neighbours = earlier[-1:] + later[:1]
+    is_unit_known = bool(earlier and later) or len(accepted) > rejected_years
+    if is_unit_known and filed > 0:
+        low, high = min(neighbours), max(neighbours)
         power = round(log(sqrt(low * high) / filed, SLIP))
         mended = filed * SLIP**power
-        if power != 0 and low / NEAR <= mended <= high * NEAR:
-            remark = f"a public float of {filed:,.6g} is in the wrong unit; {mended:,.6g} is used"
+        may_be_tiny = not earlier or (not later and year.made_loss)
+        is_slip = power < 0 or (power > 0 and not may_be_tiny)
+        if is_slip and low / NEAR <= mended <= high * NEAR:
+            remark = f"a public float of {filed:,.6g} in the wrong unit is read as {mended:,.6g}"
             return PublicFloat(mended, remark=remark, day=day)
     return PublicFloat(nan, is_absurd=True, day=day)
+
+
+def _bridge_changes_of_cik(
+    years: Sequence[FirmYear], floats: list[PublicFloat]
+) -> list[PublicFloat]:
+    """Give a successor's first year the geometric mean of its neighbours, if it has no float.
+
+    A new holding company, as Alphabet in 2015, gives a float of 0 because in mid-year the shares
+    were still its predecessor's. The firm would then lose all its years on one side.
+    """
+    bridged = list(floats)
+    for position in range(1, len(years) - 1):
+        year = years[position]
+        mean = sqrt(floats[position - 1].millions * floats[position + 1].millions)
+        if year.has_new_cik and isnan(floats[position].millions) and not isnan(mean):
+            remark = f"a public float of {mean:,.6g} is estimated from the years around a new CIK"
+            bridged[position] = PublicFloat(mean, remark=remark, day=_find_middle(year))
+    return bridged

@@ -18,7 +18,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import isfinite, isnan, nan
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
@@ -69,27 +69,47 @@ class _Tag(msgspec.Struct):
 _TAG_DECODER = msgspec.json.Decoder(_Tag, strict=False)
 
 
+def _decode_annual_facts(facts: Taxonomies, tag: str, taxonomy: str, unit: str) -> list[Fact]:
+    given = facts.get(taxonomy, {}).get(tag)
+    if given is None:
+        return []
+    try:
+        if isinstance(given, msgspec.Raw):
+            units = _TAG_DECODER.decode(given).units
+        else:
+            units = msgspec.convert(given, _Tag, strict=False).units
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"a fact of {tag} is malformed: {error}") from None
+    return list(filter(Fact.is_annual, getattr(units, unit)))
+
+
+class Predecessor(NamedTuple):
+    """The facts that a firm filed under an earlier CIK.
+
+    Those filed from the day `until` on do not count, since its successor reported by then.
+    """
+
+    facts: Taxonomies
+    until: str
+
+
 class Filings:
     """A firm's facts from annual reports. `policy` prefers the "first" or the "latest" report."""
 
-    def __init__(self, facts: Taxonomies, policy: str) -> None:
+    def __init__(
+        self, facts: Taxonomies, policy: str, predecessors: Sequence[Predecessor] = ()
+    ) -> None:
         self._facts = facts
+        self._predecessors = predecessors
         self.latest_first = policy == "latest"
         self._by_tag: dict[str, dict[dt.date, list[Fact]]] = {}
 
     def annual_facts(self, tag: str, taxonomy: str = "us-gaap", unit: str = "USD") -> list[Fact]:
         """List the tag's full-year and point-in-time facts, the preferred filing first."""
-        given = self._facts.get(taxonomy, {}).get(tag)
-        if given is None:
-            return []
-        try:
-            if isinstance(given, msgspec.Raw):
-                units = _TAG_DECODER.decode(given).units
-            else:
-                units = msgspec.convert(given, _Tag, strict=False).units
-        except (msgspec.DecodeError, UnicodeDecodeError) as error:
-            raise InputError(f"a fact of {tag} is malformed: {error}") from None
-        annual = filter(Fact.is_annual, getattr(units, unit))
+        annual = _decode_annual_facts(self._facts, tag, taxonomy, unit)
+        for facts, until in self._predecessors:
+            earlier = _decode_annual_facts(facts, tag, taxonomy, unit)
+            annual += [fact for fact in earlier if fact.filed < until]
         return sorted(annual, key=attrgetter("filed"), reverse=self.latest_first)
 
     def facts_by_end(self, tag: str) -> dict[dt.date, list[Fact]]:

@@ -8,15 +8,17 @@ rules look at all of a firm's years, and prefer a figure that means the same in 
 3. Add advertising if the firm shows it on a line of its own.
 4. If no year has a whole or a usable part, look for SG&A under another name.
 5. Take out any impairment that the figure includes.
+6. Estimate a year that is still missing from its revenue.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import isclose, isnan, nan
 from typing import NamedTuple
 
 from riskprice.clean.sec.filings import ReportedYear, first_known, or_zero
 from riskprice.clean.sec.impairments import find_impairment_in_sga
-from riskprice.clean.sec.income_statement import GROSS_PROFIT, operating_expenses, research
+from riskprice.clean.sec.income_statement import GROSS_PROFIT, operating_expenses, research, revenue
 
 TOTAL = "SellingGeneralAndAdministrativeExpense"
 GENERAL = "GeneralAndAdministrativeExpense"
@@ -30,6 +32,7 @@ ADVERTISING = "AdvertisingExpense"
 TOLERATED_GAP = 0.1
 ROUNDING_OF_A_LINE = 0.005  # the share of a line by which the statement may fail to add up
 FEWEST_EXACT_FITS = 2  # years; in a single one, other lines may happen to equal advertising
+LARGEST_GROWTH = 2  # of revenue in a year; more shows a merger, or a tag that means something else
 
 
 class _Report(NamedTuple):
@@ -56,7 +59,36 @@ def find_sga(years: Sequence[ReportedYear], cfo: Sequence[float]) -> list[float]
     for year, amount in zip(versions, amounts, strict=True):
         previous = without_impairments[-1] if without_impairments else nan
         without_impairments.append(amount - find_impairment_in_sga(year, amount, previous))
-    return without_impairments
+    return _estimate_missing_years(years, without_impairments, cfo)
+
+
+def _estimate_missing_years(
+    years: Sequence[ReportedYear], amounts: list[float], cfo: Sequence[float]
+) -> list[float]:
+    """Carry SG&A's share of revenue forward into the years that lack it, and then backward.
+
+    The SEC's files omit a line that is split by segment or has the filer's own tag, so some large
+    firms have SG&A in only a few years. It enters both δ and the fixed costs, so an error in the
+    estimate leaves their difference as it is. A year without a positive CFO stays missing, since
+    its δ would rest on the estimate alone.
+    """
+    if not any(map(isnan, amounts)):
+        return amounts
+    carried, revenues = list(amounts), [revenue(year) for year in years]
+    positions = range(len(years))
+    for known, missing in (*pairwise(positions), *pairwise(reversed(positions))):
+        growth = revenues[missing] / revenues[known]
+        is_same_business = 1 / LARGEST_GROWTH < growth < LARGEST_GROWTH
+        if isnan(carried[missing]) and carried[known] > 0 and is_same_business:
+            carried[missing] = carried[known] * growth
+
+    filled = []
+    for year, amount, estimate, flow in zip(years, amounts, carried, cfo, strict=True):
+        if isnan(amount) and not isnan(estimate) and flow > 0:
+            year.remarks.append(f"SG&A of {estimate:,.6g} is estimated from revenue")
+            amount = estimate
+        filled.append(amount)
+    return filled
 
 
 def _read_report(year: ReportedYear, cfo: float) -> _Report:
