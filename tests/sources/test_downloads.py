@@ -1,5 +1,6 @@
 """Downloads, against a server on loopback."""
 
+import gzip
 import hashlib
 import json
 import zipfile
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 from riskprice import InputError
-from riskprice.clean.sec import client, download
+from riskprice.clean.sec import cache, client, download
 from riskprice.clean.statements import thesis
 from riskprice.messages import collected
 
@@ -116,6 +117,41 @@ def test_a_block_stops_the_download_at_once_and_it_resumes(fetch, server, answer
     server.requests.clear()
     fetch("AAA", "BRK-B")
     assert [path for path, *_ in server.requests] == [FACTS(2), SUBMISSIONS(2)]
+
+
+def test_the_cache_is_compressed_and_its_old_form_is_read(fetch, server):
+    (old := cache.CACHE / "companyfacts" / "CIK0000000001.json").parent.mkdir(parents=True)
+    old.write_bytes(server.answers[FACTS(1)][0][1])
+    fetch("AAA", "BRK-B")
+    assert FACTS(1) not in [path for path, *_ in server.requests]
+    packed = Path("out", "companyfacts.zip").read_bytes()
+
+    cache.begin_refresh()
+    fetch("AAA", "BRK-B")
+    stored = [gzip.decompress(file.read_bytes()) for file in sorted(old.parent.iterdir())]
+    assert stored == [server.answers[FACTS(cik)][0][1] for cik in (1, 2)]
+    assert Path("out", "companyfacts.zip").read_bytes() == packed
+
+
+def test_a_document_that_fails_in_a_refresh_keeps_its_earlier_copy(fetch, server):
+    fetch("AAA", "BRK-B")
+    packed = Path("out", "companyfacts.zip").read_bytes()
+    server.answers[FACTS(2)] = [(500, b"", {})]
+    cache.begin_refresh()
+    with collected() as notes:
+        fetch("AAA", "BRK-B")
+    assert Path("out", "companyfacts.zip").read_bytes() == packed
+    assert any("BRK-B" in note and "500" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("status", "failing"), [(429, [FACTS(2)]), (503, [FACTS(2), SUBMISSIONS(1)])]
+)
+def test_nothing_is_skipped_while_the_server_throttles_or_is_down(fetch, server, status, failing):
+    fetch("AAA")
+    server.answers |= {path: [(status, b"", {})] for path in failing}
+    with pytest.raises(InputError, match=f"{FACTS(2)}.*resume"):
+        fetch("AAA", "BRK-B")
 
 
 def test_ciks_are_fetched_and_an_unknown_ticker_stops_no_other(fetch, server, company_facts):

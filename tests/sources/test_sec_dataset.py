@@ -12,6 +12,7 @@ import pytest
 from riskprice import InputError, progress
 from riskprice.clean.sec import cache, client
 from riskprice.clean.sec.download import download_largest
+from riskprice.messages import collected
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup
 
@@ -101,6 +102,7 @@ def test_the_filer_below_a_slip_is_fetched(server, market):
 def test_a_download_that_is_cut_off_resumes(server, market, cut, tmp_path, monkeypatch):
     _, whole, _ = server.answers[cut][0]
     server.answers[cut][:0] = [(200, whole[:50], {"Content-Length": len(whole)})] * 2
+    monkeypatch.setattr(client, "MOST_SKIPPED", 0)
     with pytest.raises(InputError, match="resume"):
         fetch(server)
     assert not TARGET.exists()
@@ -132,6 +134,29 @@ def test_a_refresh_fetches_each_document_once_even_if_it_is_cut_off(server, mark
     assert not cache.REFRESHED.exists()
 
 
+def test_an_unfinished_year_fills_no_places(server, market):
+    """Only two small filers have reported 2021. Once the large ones have, a newcomer counts."""
+    early = {5: dict.fromkeys([*YEARS, 2021], 400), 6: {2021: 9000}}
+    market(early)
+    with collected() as notes:
+        assert fetch(server) == [1, 2, 3, 4]
+    assert {FACTS(5), FACTS(6)}.isdisjoint(asked(server))
+    assert any("2021" in note for note in notes)
+
+    market(early | {1: dict.fromkeys([*YEARS, 2021], 3000)})
+    cache.begin_refresh()
+    assert fetch(server) == [1, 2, 3, 4, 6]
+
+
+def test_a_filer_that_keeps_failing_is_named_and_leaves_its_place(server, market, monkeypatch):
+    server.answers[FACTS(3)] = [(500, b"", {})]
+    for offline in ("0", "1"):
+        monkeypatch.setenv("RISKPRICE_OFFLINE", offline)
+        with collected() as notes:
+            assert fetch(server) == [1, 2, 4]
+        assert any("Made-up 3" in note and "500" in note for note in notes)
+
+
 def test_a_finished_download_needs_no_network(server, market, monkeypatch):
     first = fetch(server)
     monkeypatch.setenv("RISKPRICE_OFFLINE", "1")
@@ -143,7 +168,7 @@ def test_progress_is_shown(server, market, monkeypatch, caplog):
     monkeypatch.setattr(progress, "FIRST", 0.0)
     with caplog.at_level(logging.INFO, "riskprice"):
         fetch(server)
-    assert "4 filers" in caplog.text
+    assert "3 filers" in caplog.text
     assert "0 of 4" in caplog.text
 
 

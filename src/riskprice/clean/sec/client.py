@@ -28,14 +28,31 @@ BLOCKED = (
     "gives a name and an e-mail address. Wait ten minutes, since each request prolongs its block. "
     "What was downloaded is cached, so the same command will then resume."
 )
+RESUMES = "What was downloaded is cached, so the same command will resume."
+# Each failing document costs a minute and a half, and so many are no longer stray faults.
+MOST_SKIPPED = 20
 
 
 class Blocked(InputError):
     """The SEC refuses us for now."""
 
 
+class Unanswered(InputError):
+    """Every try at one document has failed."""
+
+    def __init__(self, failure: str) -> None:
+        super().__init__(failure)
+        self.failure = failure
+
+    def __str__(self) -> str:
+        return f"{self.failure}. {RESUMES}"
+
+
 class Client:
-    """A connection to the SEC. It caches each document, so that a broken-off download resumes."""
+    """A connection to the SEC. It caches each document, so that a broken-off download resumes.
+
+    `skipped` maps each filer's document that kept failing to the cause.
+    """
 
     def __init__(self, user_agent: str, mirror: str | None) -> None:
         user_agent = user_agent.strip()
@@ -50,32 +67,63 @@ class Client:
         self._session.headers["User-Agent"] = user_agent
         self._next_request = 0.0  # the earliest time for it
         self._absent: set[Path] = set()  # what the SEC lacks, so that it is asked only once
+        self._sound_address = ""  # of the latest document that is known to exist
+        self.skipped: dict[Path, str] = {}
 
     def fetch_company(self, kind: str, cik: int) -> Path | None:
-        """Fetch a filer's document of one of the `ROUTES`. Return its path, or None if absent."""
-        document = cache.CACHE / kind / f"CIK{cik:010d}.json"
-        is_there = self.fetch("data.sec.gov", ROUTES[kind] + document.name, document)
-        return document if is_there else None
+        """Fetch a filer's document of one of the `ROUTES`, and return its file or else None.
 
-    def fetch(self, host: str, route: str, target: Path) -> bool:
-        """Make sure that `target` holds the document. Return False if the SEC has none."""
+        If it keeps failing it is skipped, and any copy from before a refresh stays in use.
+        """
+        document = company_document(kind, cik)
+        if document in self.skipped:
+            return cache.find_stored(document)
+        try:
+            file = self.fetch("data.sec.gov", ROUTES[kind] + document.name, document)
+        except Unanswered as error:
+            if len(self.skipped) >= MOST_SKIPPED or not self._is_answering():
+                raise
+            self.skipped[document] = error.failure
+            write(cache.absence_mark(document), self.skipped[document])
+            return cache.find_stored(document)
+        if file is None:
+            earlier_failure = cache.absence_mark(document).read_text(encoding="utf-8")
+            if earlier_failure:  # which an offline run cannot try again
+                self.skipped[document] = earlier_failure
+        return file
+
+    def fetch(self, host: str, route: str, document: Path) -> Path | None:
+        """Make sure that a document is cached, and return its file; None if the SEC has none."""
+        address = (self._mirror or f"https://{host}").rstrip("/") + route
         if offline():
-            if not target.exists() and not cache.absence_mark(target).exists():
+            if not cache.find_stored(document) and not cache.absence_mark(document).exists():
                 raise InputError(
-                    f"{target} is not cached, and RISKPRICE_OFFLINE forbids downloads."
+                    f"{document} is not cached, and RISKPRICE_OFFLINE forbids downloads."
                 )
-        elif not cache.is_current(target) and target not in self._absent:
-            content = self._get((self._mirror or f"https://{host}").rstrip("/") + route)
+        elif not cache.is_current(document) and document not in self._absent:
+            content = self._get(address)
             if content is None:
-                self._absent.add(target)
-                write(cache.absence_mark(target), b"")
+                self._absent.add(document)
+                write(cache.absence_mark(document), b"")
             else:
-                cache.store(target, content)
-        return target.exists()
+                cache.store(document, content)
+        file = cache.find_stored(document)
+        if file and document not in self._absent:
+            self._sound_address = address
+        return file
+
+    def _is_answering(self) -> bool:
+        """Ask for a sound document again, to tell one bad document from a lost connection."""
+        try:
+            self._get(self._sound_address)
+        except Unanswered:
+            return False
+        return True
 
     def _get(self, address: str) -> bytes | None:
         """Request a JSON document, with new tries after a failure. Return None if it is absent."""
         for pause in (*BACK_OFF, 0.0):  # the pause after this try, should it fail
+            is_throttled = False
             time.sleep(max(self._next_request - time.monotonic(), 0))
             try:
                 response = self._session.get(address, timeout=TIMEOUT)
@@ -84,6 +132,7 @@ class Client:
                     raise Blocked(f"{address}: {BLOCKED}")
                 if response.status_code == HTTPStatus.NOT_FOUND:
                     return None
+                is_throttled = response.status_code == HTTPStatus.TOO_MANY_REQUESTS
                 pause = max(pause, _read_requested_pause(response))
                 response.raise_for_status()
                 parse_document(lambda: response.content)  # noqa: B023 - never cache an error page
@@ -96,14 +145,18 @@ class Client:
                         f"{address}: no request can be made ({type(error).__name__}). Check the "
                         "proxy settings and the mirror's address."
                     ) from None
-                cause = str(error)
+                cause = str(error).rstrip(".")
                 self._next_request = time.monotonic() + max(pause, INTERVAL)
             else:
                 return response.content
-        raise InputError(
-            f"{address}: gave up after {len(BACK_OFF) + 1} tries: {cause}. What was downloaded is "
-            "cached, so the same command will resume."
-        )
+        if is_throttled:
+            raise Blocked(f"{address}: {BLOCKED}")
+        raise Unanswered(f"{address}: gave up after {len(BACK_OFF) + 1} tries: {cause}")
+
+
+def company_document(kind: str, cik: int) -> Path:
+    """Name a filer's document of one of the `ROUTES` in the cache."""
+    return cache.CACHE / kind / f"CIK{cik:010d}.json"
 
 
 def _read_requested_pause(response: requests.Response) -> float:

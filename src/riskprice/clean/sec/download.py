@@ -2,12 +2,13 @@
 
 import re
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
-from riskprice.clean.sec.bulk_files import read_tickers
+from riskprice.clean.files.archives import DAMAGED
+from riskprice.clean.sec.bulk_files import read_file, read_tickers
 from riskprice.clean.sec.cache import CACHE, end_refresh
-from riskprice.clean.sec.client import ROUTES, Client
+from riskprice.clean.sec.client import ROUTES, Client, company_document
 from riskprice.clean.sec.largest_filers import find_largest_filers
 from riskprice.errors import InputError
 from riskprice.locations import offline
@@ -42,8 +43,7 @@ def download_largest(
 ) -> None:
     """Do as `download_company_facts`, for each filer that is among the `largest` in some year."""
     client = _connect(user_agent, mirror)
-    ciks = find_largest_filers(client, largest, first_year, last_year)
-    _gather(client, {cik: f"CIK {cik}" for cik in ciks}, target)
+    _gather(client, find_largest_filers(client, largest, first_year, last_year), target)
 
 
 def _connect(user_agent: str, mirror: str | None) -> Client:
@@ -63,11 +63,12 @@ def _gather(client: Client, firms: Mapping[int, str], target: Path) -> None:
             if document:
                 found[kind][cik] = document
     if not found["companyfacts"]:
-        raise InputError(f"the SEC has company facts for none of these: {some(firms.values())}.")
+        failures = "".join(f" {cause}." for cause in list(client.skipped.values())[:1])
+        raise InputError(
+            f"the SEC gave company facts for none of these: {some(firms.values())}.{failures}"
+        )
     for kind, documents in found.items():
-        lacking = [name for cik, name in firms.items() if cik not in documents]
-        if lacking:
-            warn(f"The SEC has no {kind} for {some(lacking, MOST_FIRMS_NAMED)}.")
+        warn(*_describe_lacking(client, kind, firms, documents))
 
     write(target.with_name(TICKERS), (CACHE / TICKERS).read_bytes())
     _pack(sorted(found["submissions"].values()), target.with_name(SUBMISSIONS_ZIP))
@@ -76,12 +77,35 @@ def _gather(client: Client, firms: Mapping[int, str], target: Path) -> None:
         end_refresh()
 
 
-def _pack(documents: list[Path], target: Path) -> None:
+def _describe_lacking(
+    client: Client, kind: str, firms: Mapping[int, str], found: Collection[int]
+) -> list[str]:
+    """Name the firms whose document of this `kind` kept failing, and those that have none."""
+    notes, without_any = [], []
+    for cik, name in firms.items():
+        failure = client.skipped.get(company_document(kind, cik))
+        if failure:
+            outcome = "Kept the earlier copy of" if cik in found else "Skipped"
+            notes.append(f"{outcome} the {kind} of {name}; --refresh tries again. {failure}.")
+        elif cik not in found:
+            without_any.append(name)
+    if without_any:
+        notes.append(f"The SEC has no {kind} for {some(without_any, MOST_FIRMS_NAMED)}.")
+    return notes
+
+
+def _pack(files: list[Path], target: Path) -> None:
     with atomic(target) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-        for document in tracked(documents, f"Packing {target.name}"):
+        for file in tracked(files, f"Packing {target.name}"):
+            try:
+                content = read_file(file)
+            except (OSError, *DAMAGED) as error:
+                raise InputError(
+                    f"{file}: damaged: {error}. Delete it, and it is fetched again."
+                ) from None
             # ZipInfo's fixed date keeps the archive the same from run to run.
-            member = zipfile.ZipInfo(document.name)
-            archive.writestr(member, document.read_bytes(), zipfile.ZIP_DEFLATED)
+            member = zipfile.ZipInfo(file.name.removesuffix(".gz"))
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
 
 
 def _look_up_ciks(firms: Sequence[str]) -> dict[str, int]:

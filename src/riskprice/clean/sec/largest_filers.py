@@ -7,32 +7,43 @@ the end of the filer's second fiscal quarter, so a year's filers are spread over
 import datetime as dt
 import logging
 from collections import defaultdict
-from functools import cache
-from math import isclose
+from functools import cache, partial
+from math import ceil, isclose
 from typing import NamedTuple
 
 import msgspec
 
-from riskprice.clean.sec.bulk_files import parse_fields
-from riskprice.clean.sec.cache import CACHE
-from riskprice.clean.sec.client import Client
+from riskprice.clean.sec.bulk_files import parse_fields, read_file
+from riskprice.clean.sec.cache import CACHE, is_current
+from riskprice.clean.sec.client import Client, company_document
 from riskprice.clean.sec.filings import MILLION
 from riskprice.clean.sec.reader import read_checked_floats
 from riskprice.errors import InputError
+from riskprice.messages import Routine, warn
 from riskprice.progress import tracked
+from riskprice.wording import count
 
 FIRST_YEAR = 2009  # in which the largest filers began to tag their reports
 ROUTE = "/api/xbrl/frames/dei/EntityPublicFloat/USD/"
 # The panel ranks by fiscal year, and frames go by calendar year, so the two rankings differ a
 # little. Spare filers make up for that: for the 500 largest, 600 are fetched.
 SPARE_SHARE = 0.2
+# A year is unfinished until this share of the value has reported. A few filers date their float on
+# the day of filing, which puts it in the next year's frames, so the last but one is checked too.
+MOST = 0.5
+LAST_YEARS_CHECKED = 2
+# What a filer costs, roughly: two requests with their pauses, and its documents both in the cache
+# and in the results.
+SECONDS_PER_FILER = 1.5
+MEGABYTES_PER_FILER = 0.8
 
 log = logging.getLogger("riskprice")
 
 
-class _Fact(msgspec.Struct):
+class _Fact(msgspec.Struct, rename="camel"):
     cik: int | str
     val: float | None = None
+    entity_name: str | None = None
 
 
 class _Frame(msgspec.Struct):
@@ -42,46 +53,77 @@ class _Frame(msgspec.Struct):
 class _FiledFloat(NamedTuple):
     millions: float
     cik: int
+    name: str
 
 
 def find_largest_filers(
     client: Client, largest: int, first_year: int | None = None, last_year: int | None = None
-) -> list[int]:
-    """List the CIKs of the filers that are needed to know the `largest` of each year.
+) -> dict[int, str]:
+    """Map the CIK of each filer that is needed to know the `largest` of each year to its name.
 
     A frame has no figure to check a float against. So filers are taken from the top, and one fills
     a place only if its own statements bear the float out. A slip costs one download, and no place.
+    An unfinished year has no places, since they would go to whoever has reported so far.
     """
     rankings = _rank_floats(client, first_year, last_year)
     places = largest + int(SPARE_SHARE * largest)
+    settled_years = list(rankings)[:-LAST_YEARS_CHECKED] or list(rankings)[:1]
 
     @cache
     def fetch_checked_floats(cik: int) -> list[float]:
-        document = client.fetch_company("companyfacts", cik)
-        return read_checked_floats(document) if document else []
+        file = client.fetch_company("companyfacts", cik)
+        return read_checked_floats(file) if file else []
 
     # Nearly all the work is here, where its size is known and so its progress can be shown.
-    likely = sorted({filed.cik for ranking in rankings for filed in ranking[:places]})
-    log.info("SEC: fetching the facts of %s filers, unless they are cached.", f"{len(likely):,}")
+    likely = sorted({filed.cik for year in settled_years for filed in rankings[year][:places]})
+    log.info("SEC: fetching at least %s. %s", count(len(likely), "filer"), _estimate_cost(likely))
     for cik in tracked(likely, "SEC company facts"):
         fetch_checked_floats(cik)
 
-    needed: set[int] = set()
-    for ranking in tracked(rankings, "SEC years checked for slips"):
-        placed: set[int] = set()
-        for filed in ranking:
+    needed: dict[int, str] = {}
+    placed: dict[int, float] = {}  # the floats that hold the places of the latest year so far
+    for year in tracked(list(rankings), "SEC years checked for slips"):
+        share = 1.0 if year in settled_years else _share_reported(rankings[year], placed)
+        if share < MOST:
+            note = (
+                f"Only {share:.0%} of the largest filers' value has reported a public float for "
+                f"{year} so far, so no filer is downloaded for its size in that year."
+            )
+            warn(Routine(note))
+            continue
+        placed = {}
+        for filed in rankings[year]:
             if len(placed) == places:
                 break
-            needed.add(filed.cik)
+            needed[filed.cik] = f"{filed.name} (CIK {filed.cik})".lstrip()
             checked_floats = fetch_checked_floats(filed.cik)
             if any(isclose(filed.millions, checked) for checked in checked_floats):
-                placed.add(filed.cik)
-    return sorted(needed)
+                placed[filed.cik] = filed.millions
+    return dict(sorted(needed.items()))
+
+
+def _share_reported(ranking: list[_FiledFloat], earlier_places: dict[int, float]) -> float:
+    """Find the share of an earlier year's largest filers, by value, that are in the `ranking`."""
+    if not earlier_places:
+        return 1.0
+    ciks = {filed.cik for filed in ranking}
+    reported = sum(millions for cik, millions in earlier_places.items() if cik in ciks)
+    return reported / sum(earlier_places.values())
+
+
+def _estimate_cost(ciks: list[int]) -> str:
+    lacking = sum(not is_current(company_document("companyfacts", cik)) for cik in ciks)
+    minutes = ceil(lacking * SECONDS_PER_FILER / 60)
+    megabytes = ceil(len(ciks) * MEGABYTES_PER_FILER)
+    return (
+        f"{len(ciks) - lacking:,} are cached. Expect about {count(max(minutes, 1), 'minute')}, "
+        f"and {megabytes:,} MB on disk."
+    )
 
 
 def _rank_floats(
     client: Client, first_year: int | None, last_year: int | None
-) -> list[list[_FiledFloat]]:
+) -> dict[int, list[_FiledFloat]]:
     """List each calendar year's floats as they were filed, the largest first."""
     today = dt.date.today()
     # The float of a year that ends in spring is dated in the calendar year before.
@@ -102,18 +144,22 @@ def _rank_floats(
             f"the SEC has no frame of public floats for the years asked; they begin in "
             f"{FIRST_YEAR}. Check first_year and last_year, and the mirror if one is set."
         )
-    return [sorted(filed, reverse=True) for filed in floats.values()]
+    return {year: sorted(filed, reverse=True) for year, filed in floats.items() if filed}
 
 
 def _read_frame(client: Client, name: str) -> list[_FiledFloat]:
     """Fetch and read one frame. The SEC has none for a quarter in which no float is dated yet."""
-    document = CACHE / "frames" / name
-    if not client.fetch("data.sec.gov", ROUTE + name, document):
+    file = client.fetch("data.sec.gov", ROUTE + name, CACHE / "frames" / name)
+    if file is None:
         return []
     try:
-        facts = parse_fields(document.read_bytes, _Frame).data
-        return [_FiledFloat(f.val / MILLION, int(f.cik)) for f in facts if f.val and f.val > 0]
+        facts = parse_fields(partial(read_file, file), _Frame).data
+        return [
+            _FiledFloat(fact.val / MILLION, int(fact.cik), fact.entity_name or "")
+            for fact in facts
+            if fact.val and fact.val > 0
+        ]
     except ValueError as error:
         raise InputError(
-            f"{document}: not a frame of the SEC's: {error}. Delete it, and it is fetched again."
+            f"{name}: not a frame of the SEC's: {error}. Delete {file}, and it is fetched again."
         ) from None
