@@ -109,8 +109,8 @@ def _currency_notes(ledger: Ledger, side: Ledger) -> list[str]:
         return []
     return [
         f"{side.name} has prices in {some(sorted(of_prices - of_statements))}, and the statements "
-        f"are in {some(of_statements)}. Only changes in a price are used, so the exchange rate "
-        "counts as fixed."
+        f"are in {some(sorted(of_statements))}. Only changes in a price are used, so the exchange "
+        "rate counts as fixed."
     ]
 
 

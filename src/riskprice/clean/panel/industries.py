@@ -7,7 +7,7 @@ by one of SIC (the Standard Industrial Classification).
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.panel.duplicates import refuse_conflicts
+from riskprice.clean.panel.duplicates import drop_repeats, refuse_conflicts
 from riskprice.clean.panel.joins import Links, link_firms, note_join
 from riskprice.clean.panel.ledger import Label, Ledger, Positions
 from riskprice.clean.panel.schema import NO_SECTOR
@@ -50,6 +50,7 @@ def _list_entries(side: Ledger, links: Links, side_rows: Positions, conflicts: s
     }
     codes = {field: label.codes[side_rows] for field, label in labels.items()}
     repeats = find_repeats(pd.DataFrame({**keys, **codes}, index=side_rows), list(keys), conflicts)
+    drop_repeats(side, repeats, conflicts)
     advice = "Remove the wrong ones, or set conflicts=first or conflicts=last."
     refuse_conflicts(side, repeats, advice)
     return repeats.kept[["id", "year"]].reset_index(names="side_row")
