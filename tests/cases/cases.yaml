@@ -75,3 +75,10 @@
 - { case: title-item-unit-year }
 - case: title-item-unit-year
   set: ["columns={cfo: Cash from Operations th EUR, market_cap: Market Capitalization th EUR}"]
+- {case: caps-new-years-day, set: [market_caps=caps.csv]}
+- {case: ticker-changes}
+- {case: frozen-price, says: unchanged}
+- {case: long-period, says: FIRR 2016 (18 months)}
+- {case: xrd-gap, says: "100107"}
+- {case: heading-currency, says: "currency is not NOK (10 rows: BRCH)"}
+- {case: lost-digit, says: ELMX 2017 (cfo}

@@ -53,7 +53,7 @@ def test_a_company_with_two_tickers_takes_one_place(clean):
 
 
 def test_a_cap_that_is_dropped_as_a_slip_gives_up_its_place(clean):
-    rows = firms(A=[900] * 5, B=[800] * 5, C=[700, 700, 700, 700, 700_000])
+    rows = firms(A=range(900, 905), B=range(800, 805), C=[700, 701, 702, 703, 700_000])
     assert counted(clean(rows, largest=2))[-1] == "AC"
     assert counted(clean(rows, largest=2, suspects="drop")) == ["AB"] * 5
 

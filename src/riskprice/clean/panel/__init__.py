@@ -19,13 +19,14 @@ Out comes a `CleanPanel`. It has the panel, which holds the model's inputs, and 
 Read `schema.py` for that result, `ledger.py` for the object that every step works on, and
 `cleaning.py` for the order of the steps. Their modules are:
 
-1. Load: `loading`.
-2. Join. `currencies`, `whole_years` and `duplicates` leave one row for each firm and year.
+1. Load: `loading`, with `renamings`.
+2. Join. `currencies`, `whole_years` and `duplicates` leave one row for each firm and year, and
+   `long_periods` scales its flows to twelve months.
    `joins` links a side file's firms to the source's. `market_caps` chooses each row's cap, with
    `securities`, `splits` and `cap_date_notes`. Then come `industries`, `companies`, and
    `public_floats` with `prices`.
 3. Choose rows: `financial_firms`, `state_variable`, `faults`, `gaps` and `unit_errors`.
-4. Find slips: `suspects`.
+4. Find slips: `suspects`, which lists the checks, with `suspect_kinds` and `suspect_notes`.
 5. Finish: `fixed_costs` with `smoothing`, then `members` and `largest`. The results are written by
    `panel_tables`, `cleaning_log` and `columns_read`.
 

@@ -34,6 +34,7 @@ from riskprice.clean.panel.joins import NoMatch
 from riskprice.clean.panel.largest import mark_largest, save_caps_for_ranking, unrank_suspect_caps
 from riskprice.clean.panel.ledger import Ledger, NothingLeft
 from riskprice.clean.panel.loading import Declarations, SideFiles, declare, load
+from riskprice.clean.panel.long_periods import scale_long_periods
 from riskprice.clean.panel.market_caps import date_own_caps, join_caps
 from riskprice.clean.panel.members import join_members, read_members
 from riskprice.clean.panel.panel_tables import (
@@ -45,7 +46,8 @@ from riskprice.clean.panel.panel_tables import (
 from riskprice.clean.panel.public_floats import move_floats, unmoved_notes
 from riskprice.clean.panel.schema import Caveats, CleanPanel
 from riskprice.clean.panel.state_variable import count_missing_as_zero, derive_state_variable
-from riskprice.clean.panel.suspects import find_suspects, suspect_notes
+from riskprice.clean.panel.suspect_notes import suspect_notes
+from riskprice.clean.panel.suspects import find_suspects
 from riskprice.clean.panel.unit_errors import check_units
 from riskprice.clean.panel.whole_years import keep_whole_years
 from riskprice.clean.statements.layouts import MARKET_FIELDS
@@ -100,7 +102,6 @@ def _clean(
             return panel.head(0)
 
     columns = columns_table(ledger, sides)
-    named_suspects = suspects_table(ledger, suspects)
     assumed_in_reading = [note for file in declarations.values() for note in file.assumed()]
     assumed = (*assumed_in_reading, *ledger.assumptions)
     notes = (
@@ -112,7 +113,7 @@ def _clean(
         *lookalike_notes(ledger, "sector"),
         *column_notes(columns, sides),
         *(unscreened_notes(ledger) if settings.financials == "drop" else ()),
-        *suspect_notes(named_suspects, are_dropped=settings.suspects == "drop"),
+        *suspect_notes(ledger, suspects, are_dropped=settings.suspects == "drop"),
         *summarise_log(ledger),
     )
     return CleanPanel(
@@ -120,7 +121,7 @@ def _clean(
         log=log_table(ledger),
         notes=notes,
         columns=columns,
-        suspects=named_suspects,
+        suspects=suspects_table(ledger, suspects),
         dates=dates_table(ledger),
         without_suspects=finish_without_suspects,
         amounts=lambda: amounts_table(ledger),
@@ -140,6 +141,7 @@ def join_side_files(
     currency = _choose_currency(ledger, caps, settings)
     keep_whole_years(ledger, settings)
     settle_duplicates(ledger, settings.conflicts)
+    scale_long_periods(ledger)
     _require_rows(ledger)
 
     if caps is None:

@@ -16,7 +16,7 @@ import pandas as pd
 from riskprice.clean.panel.largest import NOT_AMONG_LARGEST
 from riskprice.clean.panel.ledger import Label, Ledger, Mask, Positions
 from riskprice.clean.panel.public_floats import UNMOVED
-from riskprice.clean.panel.suspects import SUSPECT_PREFIX
+from riskprice.clean.panel.suspect_kinds import SUSPECT_PREFIX
 from riskprice.messages import Routine
 from riskprice.wording import count, some
 

@@ -7,22 +7,17 @@ import numpy as np
 import pandas as pd
 
 from riskprice.clean.panel.ledger import Label, Ledger, Mask
+from riskprice.clean.statements.stated_currencies import to_code
 from riskprice.errors import InputError
-from riskprice.messages import Minor
+from riskprice.messages import Minor, Urgent
 from riskprice.settings.base import suggest
 from riskprice.wording import some
-
-SUBUNITS = {"GBp": "GBX"}  # pence, which differ from pounds by a capital letter
 
 
 def read_currencies(ledger: Ledger, field: str = "currency") -> Label:
     """Give each row its currency's code in capitals, filling blanks from the firm's other years."""
     given = ledger.fill_within_firms(ledger.label(field))
-    return given.rename([_to_code(name) for name in given.names])
-
-
-def _to_code(currency: str) -> str:
-    return SUBUNITS.get(currency, currency.upper())
+    return given.rename([to_code(name) for name in given.names])
 
 
 def keep_one_currency(ledger: Ledger, chosen: str | None) -> str | None:
@@ -34,19 +29,22 @@ def keep_one_currency(ledger: Ledger, chosen: str | None) -> str | None:
     rows_per_code = np.bincount(currency.codes[is_stated], minlength=len(currency.names))
     counts = pd.Series(rows_per_code, index=currency.names)
     counts = counts[counts > 0].sort_index()
-    kept = _to_code(chosen) if chosen else counts.idxmax()
+    kept = to_code(chosen) if chosen else counts.idxmax()
     if kept not in counts:
         raise InputError(
             f"{ledger.name}: no row is in the currency {chosen}. {suggest(kept, counts.index)}"
         )
     if len(counts) > 1:
         is_other = is_stated & (currency.codes != currency.names.get_loc(kept))
-        ledger.drop(is_other, f"currency is not {kept}")
         note = (
-            f"{ledger.name} mixes the currencies {', '.join(counts.index)}. Only {kept} is kept; "
-            "the setting currency chooses another."
+            f"{ledger.name} mixes the currencies {', '.join(counts.index)}. Only {kept} is kept, "
+            f"which takes rows from {some(ledger.firm.distinct(is_other), 3)}; the setting "
+            "currency chooses another."
         )
-        ledger.notes.append(Minor(note))
+        # A column of currencies is plain to see, but a heading is easily overlooked.
+        has_column = any(field == "currency" for field, _, _ in ledger.records.columns)
+        ledger.notes.append(Minor(note) if has_column else Urgent(note))
+        ledger.drop(is_other, f"currency is not {kept}")
     return kept
 
 
@@ -73,8 +71,11 @@ def drop_foreign_caps(ledger: Ledger, converted: bool) -> None:
         f"{some(cap_currencies[is_foreign].unique())}, and their statements in "
         f"{of_statements.text(rows)[0]}."
     )
-    title = next(column for field, column, _ in ledger.records.columns if field == "currency")
-    remedy = f"If they are converted already, set columns.cap_currency={title}."
+    titles = {field: column for field, column, _ in ledger.records.columns}
+    if "currency" in titles and "cap_currency" in titles:
+        remedy = f"If they are converted already, set columns.cap_currency={titles['currency']}."
+    else:
+        remedy = "If a heading names the wrong currency, correct it."
     if is_foreign.sum() == ledger.is_kept.sum():
         raise InputError(f"{problem} Convert them with scale.market_cap. {remedy}")
     ledger.notes.append(f"{problem} Those rows are dropped. {remedy}")

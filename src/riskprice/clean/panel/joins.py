@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.ids import Ids, detect_numbering, find_best_link
+from riskprice.clean.ids import Ids, detect_numbering, find_best_link, match_ids
 from riskprice.clean.panel.ledger import Label, Ledger, Positions
 from riskprice.clean.records import ID_FROM_FILE_NAME
 from riskprice.clean.spelling import SEPARATOR
@@ -34,7 +34,8 @@ class Links:
         The side file's column of ids that matches most firms.
     pairs
         `firm, id`: codes of the ledger's firms and of `ids`. A firm with several ids has a row for
-        each, with its own and latest id first.
+        each, with its own and latest id first. `until` is the last year in which a renamed firm
+        had a former ticker, since another firm may have it afterwards. It is infinite otherwise.
     """
 
     ids: Label
@@ -45,22 +46,44 @@ def link_firms(ledger: Ledger, side: Ledger) -> Links:
     """Link the two on whichever of their columns of ids match most firms."""
     fields = _filled_fields(side, ID_FIELDS)
     columns = [
-        (_find_numbering(side, field), side.label(field).distinct(side.is_kept).tolist())
+        (find_numbering(side, field), side.label(field).distinct(side.is_kept).tolist())
         for field in fields
     ]
-    position, ids_by_firm = find_best_link(collect_ids(ledger), columns)
+    panel_ids = collect_ids(ledger)
+    if (ledger["is_renamed"] == 1).any():  # the first wins a tie, and here numbers are surer
+        panel_ids.reverse()
+    position, ids_by_firm = find_best_link(panel_ids, columns)
     if not ids_by_firm:
         raise explain_no_match(ledger, side)
     ids = side.label(fields[position])
     pairs = [(firm, name) for firm, names in ids_by_firm.items() for name in names]
     firms, names = zip(*pairs, strict=True)
     codes = {"firm": ledger.firm.names.get_indexer(firms), "id": ids.names.get_indexer(names)}
-    return Links(ids, pd.DataFrame(codes))
+    return Links(ids, _limit_former_tickers(ledger, ids, pd.DataFrame(codes)))
+
+
+def _limit_former_tickers(ledger: Ledger, ids: Label, pairs: pd.DataFrame) -> pd.DataFrame:
+    """Add the column `until` to the `pairs` of `Links`."""
+    rows = np.flatnonzero(ledger.rows_of_firms_with(ledger["is_renamed"] == 1))
+    if not len(rows):
+        return pairs.assign(until=np.inf)
+    tickers = ledger.label("ticker").text(rows)
+    id_by_ticker = match_ids(tickers.unique(), ids.names)
+    held = pd.DataFrame(
+        {
+            "firm": ledger.firm.codes[rows],
+            "id": ids.names.get_indexer(tickers.map(id_by_ticker)),
+            "until": ledger["year"][rows],
+        }
+    )
+    last_years = held.groupby(["firm", "id"], as_index=False)["until"].max()
+    is_former = last_years["until"] < last_years.groupby("firm")["until"].transform("max")
+    return pairs.merge(last_years[is_former], how="left").fillna({"until": np.inf})
 
 
 def collect_ids(ledger: Ledger) -> list[Ids]:
-    """List the kept firms' ids: first their own with their tickers, then each vendor's numbers."""
-    with_tickers = Ids(_find_numbering(ledger, "firm"), _list_by_firm(ledger, ["firm", "ticker"]))
+    """List the kept firms' ids: their own with their tickers, and each vendor's numbers."""
+    with_tickers = Ids(find_numbering(ledger, "firm"), _list_by_firm(ledger, ["firm", "ticker"]))
     numberings = _filled_fields(ledger, NUMBERINGS)
     return [with_tickers, *(Ids(field, _list_by_firm(ledger, [field])) for field in numberings)]
 
@@ -85,7 +108,7 @@ def _list_by_firm(ledger: Ledger, fields: Iterable[str]) -> dict[str, str]:
     return {firm: SEPARATOR.join(dict.fromkeys(ids)) for firm, ids in ids_by_firm.items()}
 
 
-def _find_numbering(ledger: Ledger, field: str) -> str:
+def find_numbering(ledger: Ledger, field: str) -> str:
     """Say which vendor's numbers a field holds, such as "gvkey", or else return ''."""
     if field in NUMBERINGS:
         return field
@@ -103,7 +126,7 @@ def explain_no_match(ledger: Ledger, side: Ledger) -> NoMatch:
     if _has_ids_from_file_names(ledger) or _has_ids_from_file_names(side):
         advice = "If only a part of a file's name is the firm, say which, as in firm_from=FIRM_*."
     else:
-        advice = collect_ids(ledger)[0].advise_link(_find_numbering(side, "firm"))
+        advice = collect_ids(ledger)[0].advise_link(find_numbering(side, "firm"))
     return NoMatch(
         f"{side.name}: no row matches {ledger.name}. It has {_describe(side)}, and the other has "
         f"{_describe(ledger)}. {advice or 'Check that ids and years are of the same kind.'}"

@@ -3,7 +3,9 @@
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.panel.ledger import Ledger
 from riskprice.clean.panel.public_floats import is_mid_year
+from riskprice.clean.panel.renamings import join_renamed_firms
 from riskprice.clean.panel.whole_years import forget_stray_dates
+from riskprice.clean.statements.first_days import date_caps_of_first_days
 from riskprice.clean.statements.side_files import declare_side, read_side
 from riskprice.clean.statements.source import Source, locate_source, read_source
 from riskprice.errors import InputError
@@ -29,7 +31,7 @@ def load(
     declarations: Declarations,
     always_read_prices: bool = False,
 ) -> tuple[Ledger, SideFiles]:
-    """Read the source and its side files, and drop their rows that name no firm.
+    """Read the source and its side files, drop the rows without a firm, and join renamed firms.
 
     Cleaning needs share prices only to move public floats from the middle of the year to its end.
     If the source has no such floats, that large file is left unread.
@@ -40,12 +42,18 @@ def load(
     for setting, file in settings.side_files().items():
         if setting == "prices" and not needs_prices:
             locate_source(file.path)  # which refuses a misspelt name all the same
-        else:
-            sides[setting] = Ledger(read_side(declarations[setting], settings))
+            continue
+        records = read_side(declarations[setting], settings)
+        if setting == "market_caps":
+            date_caps_of_first_days(
+                records.name, records.rows, ledger.records.rows, "period_end", declarations[setting]
+            )
+        sides[setting] = Ledger(records)
     if "market_caps" in sides:
         forget_stray_dates(sides["market_caps"])
 
     ledger.drop(ledger.firm.is_blank, "no firm id")
+    join_renamed_firms(ledger)
     for side in sides.values():
         side.drop(side.firm.is_blank, "no firm id")
         if not side.is_kept.any():

@@ -19,7 +19,7 @@ ignored, and each statement gets one from the file in four steps:
 For example, a period that ends on Sunday 30 June 2013 takes the cap of 28 June from a daily file,
 and that of 31 December 2013 from a file of year-ends. A statement that gets no cap is dropped
 later. If the file has prices, a price is chosen in the same way and multiplied by the statement's
-shares.
+shares. If all caps are dated 1 January, `statements.first_days` has said which year they are of.
 
 Two later steps may still change a cap: `companies` merges ids that have the same statements, and
 `public_floats` moves a float from the SEC's filings to the period's end.
@@ -96,6 +96,8 @@ def join_caps(ledger: Ledger, side: Ledger, currency: str | None, settings: Sour
     ledger[field] = _to_column(ledger, by_row["value"].sum())
     ledger["cap_date"] = _to_column(ledger, by_row["day"].max())
     ledger.set_label("market_cap_basis", ledger.constant_label(""))
+    shares = pd.Series(side["shares_beside_cap"][picks["side_row"]], index=picks["row"])
+    ledger["shares_beside_cap"] = _to_column(ledger, shares.groupby("row").sum(min_count=1))
     note_join(ledger, side, picks["row"].to_numpy(), securities.quotes["side_row"].to_numpy())
     if field == "price":
         _multiply_by_shares(ledger, side, picks, settings.cap_scale.get("market_cap", 1))

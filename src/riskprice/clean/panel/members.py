@@ -54,7 +54,8 @@ def join_members(ledger: Ledger, side: Ledger) -> None:
     days = np.where(np.isnan(days), year_ends(years), days)
     is_outside_dates = (days < spells["start"]) | (days > spells["end"])
     is_other_year = spells["year"].notna() & (years != spells["year"])
-    is_member = ledger.kept_among(rows[~is_outside_dates & ~is_other_year])
+    is_past_ticker = years > spells["until"]
+    is_member = ledger.kept_among(rows[~is_outside_dates & ~is_other_year & ~is_past_ticker])
     ledger["is_member"] = is_member.astype(float)
     ledger.remark(~is_member, "not a member of the index")
 

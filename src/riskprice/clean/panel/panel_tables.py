@@ -60,8 +60,9 @@ def amounts_table(ledger: Ledger) -> pd.DataFrame:
 
 
 def suspects_table(ledger: Ledger, suspects: pd.DataFrame) -> pd.DataFrame:
-    """Replace the column `row` of what `find_suspects` gives by `firm` and `year`."""
-    return _firm_years(ledger, suspects["row"].to_numpy()).join(suspects.drop(columns="row"))
+    """Tabulate what `find_suspects` gives for the user, by `firm` and `year`."""
+    firm_years = _firm_years(ledger, suspects["row"].to_numpy())
+    return firm_years.join(suspects[["field", "factor", "reason"]])
 
 
 def _firm_years(ledger: Ledger, rows: Positions) -> pd.DataFrame:

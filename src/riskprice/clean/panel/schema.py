@@ -94,8 +94,8 @@ class CleanPanel:
         `field, column, passed_over`: the source's column that fed each field, and any other
         column that could have.
     suspects
-        `firm, year, field, factor, reason` for each value that looks like a slip, worst first.
-        `factor` is the value over what the other figures suggest.
+        `firm, year, field, factor, reason` for each suspect, with the worst slips first.
+        `factor` is the value over what the other figures suggest, or NaN if they suggest none.
     dates
         `firm, year, ticker, period_end, cap_date` for each row of `panel`; NaT where unknown.
         `ticker` holds all the company's tickers, joined by ``|``. A source that has them adds

@@ -44,7 +44,7 @@ class Securities:
                 "id": links.ids.codes[side_rows],
             }
         )
-        # `link, firm, id, security`. The links are numbered in the order of the firm's ids.
+        # `link, firm, id, until, security`. The links are numbered in the order of the firm's ids.
         holders = links.pairs.merge(quotes[["id", "security"]].drop_duplicates())
         self._holders = holders.reset_index(names="link")
         self.quotes = quotes[quotes["security"].isin(holders["security"])]
@@ -63,6 +63,7 @@ class Securities:
         """
         picks = self._compare_tickers(picks)
         picks = picks[picks["has_ticker_then"] | picks["ends_with_ticker"]]
+        picks = picks[picks["year"] <= picks["until"]]
 
         is_main = picks["link"].isin(_find_main_links(picks))
         is_renamed_main = is_main & ~picks["has_ticker_then"]

@@ -23,8 +23,8 @@ The modules, in reading order:
 - `formulas` and `amounts` say which columns make each amount.
 - `statement` reads rows from tables, with `firm_columns` or `file_names` for the firm,
   `period_columns` for the period, `merged_cells` for either where it stands only once,
-  `keep_setting` for the rows wanted, and `stated_units`.
-- `fiscal_years` decides every row's year.
+  `keep_setting` for the rows wanted, `stated_units` and `stated_currencies`.
+- `fiscal_years` decides every row's year, and `first_days` that of a cap dated 1 January.
 - `annualising` makes years of quarters and halves, with `interim_rows`, `flow_patterns` and
   `flow_basis`.
 - `joining` joins the statements on firm and period, and `record_building` makes `Records` of them.

@@ -14,6 +14,9 @@ from riskprice.clean.records import RAW_PREFIX, ColumnChoice
 from riskprice.clean.statements.formulas import Formula
 from riskprice.clean.statements.layouts import Layout
 
+# If several formulas make a field, the values of each are kept too, as "sga by xsga - xrd".
+BY_FORMULA = " by "
+
 Amounts = dict[str, list[Formula]]  # each field's formulas, best first
 
 
@@ -91,11 +94,16 @@ def compute_amounts(
     for field, alternatives in amounts.items():
         formulas = [each for each in alternatives if each.can_be_computed_from(numbers.columns)]
         amount, used = _apply_first_possible(formulas, numbers)
-        values[field] = amount * layout.scale.get(field, 1.0)
+        scale = layout.scale.get(field, 1.0)
+        values[field] = amount * scale
+        if len(used) > 1:
+            for formula, by_formula in used:
+                values[field + BY_FORMULA + spell_formula(formula, tables)] = by_formula * scale
         if not formulas:
             continue
         best = formulas[0]
-        description = ", else ".join(spell_formula(each, tables) for each in used or [best])
+        described = [formula for formula, _ in used] or [best]
+        description = ", else ".join(spell_formula(each, tables) for each in described)
         chosen.append((field, description, dropped_rivals.get(field, "")))
         if field not in declared and best.text in layout.cautions:
             notes.append(layout.cautions[best.text])
@@ -125,8 +133,8 @@ def _mostly_overlap(first: set[str], second: set[str]) -> bool:
 
 def _apply_first_possible(
     formulas: list[Formula], numbers: pd.DataFrame
-) -> tuple[pd.Series, list[Formula]]:
-    """Give each row the first formula that has a value for it, and list the formulas so used."""
+) -> tuple[pd.Series, list[tuple[Formula, pd.Series]]]:
+    """Give each row the first formula that has a value. List each one used, with its values."""
     result = pd.Series(float("nan"), index=numbers.index)
     used = []
     for formula in formulas:
@@ -135,6 +143,6 @@ def _apply_first_possible(
             # R&D that exceeds SG&A was never a part of it, so the next formula must serve.
             values = values.mask(values < 0)
         if (result.isna() & values.notna()).any():
-            used.append(formula)
+            used.append((formula, values))
         result = result.fillna(values)
     return result, used

@@ -24,6 +24,7 @@ from riskprice.clean.statements.amounts import (
     group_by_statement,
 )
 from riskprice.clean.statements.annualising import annualise
+from riskprice.clean.statements.first_days import date_caps_of_first_days
 from riskprice.clean.statements.fiscal_years import relabel_by_ending_year
 from riskprice.clean.statements.joining import is_market_series, join_statements
 from riskprice.clean.statements.layouts import (
@@ -36,6 +37,7 @@ from riskprice.clean.statements.layouts import (
 from riskprice.clean.statements.opening import Contents, open_tables
 from riskprice.clean.statements.recognition import available_columns, is_dated, recognise_source
 from riskprice.clean.statements.record_building import PERIOD_DETAILS, build_records
+from riskprice.clean.statements.stated_currencies import settle_dollar_signs
 from riskprice.clean.statements.stated_units import convert_to_one_unit
 from riskprice.clean.statements.statement import Statement, read_statement
 from riskprice.errors import InputError
@@ -61,6 +63,7 @@ def read_records(
     rivals = drop_rival_columns(tables_by_statement, layout, amounts)
 
     statements = read_statements(tables.name, tables_by_statement, layout, amounts)
+    _date_tables_of_caps(tables.name, statements, declaration)
     annualise(tables.name, statements, layout, amounts, declaration)
     joined = _join(tables.name, statements, settings, declaration)
 
@@ -111,6 +114,7 @@ def read_statements(
     scaled = {column: field for column, field in field_by_column.items() if column not in unscaled}
     frames = [statement.rows for statement in statements]
     convert_to_one_unit(name, frames, scaled, all_tables[0].declaration)
+    settle_dollar_signs(frames)
     return statements
 
 
@@ -179,6 +183,17 @@ def _find_share_count(factors: list[str], layout: Layout) -> str:
     others = [name for name in factors if name not in prices and not PRICE_WORDS.search(name)]
     known = [name for name in factors if name in layout.titles(["shares"])]
     return (known or others or factors)[0]
+
+
+def _date_tables_of_caps(name: str, statements: list[Statement], declaration: Declaration) -> None:
+    """Settle what 1 January means in a table of caps, unless the statements are dated so too."""
+    main, *others = statements
+    if "first_day" in main.rows:
+        return
+    for statement in others:
+        if statement.fields and statement.fields <= MARKET_FIELDS:
+            place = f"The table of caps in {name}"
+            date_caps_of_first_days(place, statement.rows, main.rows, "end", declaration)
 
 
 def _join(

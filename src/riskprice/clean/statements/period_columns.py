@@ -53,6 +53,7 @@ FORM_CELLS = {
     "interim": r"(10-?q|6-?k).*|(quarterly|interim).*|[369]\W?m(onths?)?",
 }
 MONTHS_IN_A_UNIT = {"months": 1, "periodlength": 1, "duration": 1, "qtrs": QUARTER}  # by title
+YEAR_OR_LONGER = r"(1[2-9]|2[0-4])\W?m(?:onths?|ths?|os?)?\.?"  # no period lasts over two years
 TRAILING_DATE = r".*(\b[tl]tm|trailing).*"
 TRAILING_NAME = r"(.*[\W_])?[tl]tm([\W_].*)?|.*(trailing|last)[\W_]*(twelve|12).*"
 # In a heading, TTM may be a firm: it counts alone on its line, at the end of one, or in brackets.
@@ -75,6 +76,9 @@ def read_periods(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple
     - `months_to_year_end`, if it has a number too: 9 for Q1, and 0 for Q4 or H2;
     - `form`, which is "annual", "interim" or "";
     - `drop_reason`, for a row that can be no year and no quarter or half of one.
+
+    Two more are there only if they apply: `stated_months`, for a row that says that it is a year
+    long or longer, and `first_day`, for a date that was taken to begin a year or a quarter.
     """
     cells = table.cells
     rows = pd.DataFrame(np.nan, cells.index, ["months", "months_to_year_end", "year"])
@@ -84,11 +88,13 @@ def read_periods(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple
     for column in layout.present("period", cells):
         meanings = _read_period_column(cells[column], column)
         _enter_period_column(rows, meanings)
+        _enter_stated_months(rows, cells[column])
         if meanings:
             used.append(("period", column))
     for column in layout.present("form", cells):
         forms = _spell_out_lengths(cells[column], column)
         _enter_form_column(rows, forms)
+        _enter_stated_months(rows, forms)
         if matches(forms, f"{TRAILING_CELL}|{FORM_CELLS['interim']}").any():
             used.append(("form", column))
 
@@ -101,7 +107,7 @@ def read_periods(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple
         _drop_rows_dated_as_trailing(rows, table, column)
         are_ends = field == "period_end" and column not in TITLES_WITHOUT_END
         try:
-            parsed[field] = _parse_years_or_dates(table, column, are_ends)
+            parsed[field], first_days = _parse_years_or_dates(table, column, are_ends)
         except UnknownOrigin as doubt:
             if parsed["year"].years.isna().all():
                 raise
@@ -109,6 +115,8 @@ def read_periods(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple
             table.declaration.assume("date_origin", None, note)
         else:
             used.append((field, column))
+            if field == "period_end" and first_days is not None and parsed["year"] is nothing:
+                rows["first_day"] = first_days
     return assign_years(rows, parsed["year"], parsed["period_end"]), used
 
 
@@ -190,6 +198,18 @@ def _enter_form_column(rows: pd.DataFrame, forms: pd.Series) -> None:
     rows["drop_reason"] = rows["drop_reason"].mask(matches(forms, TRAILING_CELL), TRAILING)
 
 
+def _enter_stated_months(rows: pd.DataFrame, lengths: pd.Series) -> None:
+    """Enter the months of each row whose cell says "12M", "18 months" or the like."""
+
+    def read_months(cell: str) -> float:
+        match = re.fullmatch(YEAR_OR_LONGER, cell, re.IGNORECASE)
+        return float(match[1]) if match else np.nan
+
+    months = by_value(lengths, read_months, "float64")
+    if months.notna().any():
+        rows["stated_months"] = rows.get("stated_months", months).fillna(months)
+
+
 def _find_date_column(table: Table, layout: Layout, field: str) -> str:
     """Find the best column for `year` or `period_end`, or ''. One titled vaguely needs dates."""
     is_declared = field in table.declaration.given.columns
@@ -207,28 +227,32 @@ def _drop_rows_dated_as_trailing(rows: pd.DataFrame, table: Table, column: str) 
         table.cells[column] = table.cells[column].mask(is_trailing)
 
 
-def _parse_years_or_dates(table: Table, column: str, are_ends: bool) -> YearsOrDates:
+def _parse_years_or_dates(
+    table: Table, column: str, are_ends: bool
+) -> tuple[YearsOrDates, pd.Series | None]:
     """Parse each cell as a bare year, or else as the date on which its period ends.
 
     Programs store a year or a quarter as its first day. A column that holds only such days is read
-    so, unless its title says that they `are_ends`. Dates that could be day-first or month-first
-    give only their years.
+    so, unless its title says that they `are_ends`, and the days are then the second result. Dates
+    that could be day-first or month-first give only their years.
     """
     try:
         dates = parse_dates(table, column)
     except Ambiguous as doubt:
         dates = parse_dates(table, column, period_year)
         table.declaration.assume("date_order", None, f"{doubt} Until then only the year is used.")
-        return YearsOrDates(pd.Series(ending_years(dates), dates.index), _no_dates(table))
+        return YearsOrDates(pd.Series(ending_years(dates), dates.index), _no_dates(table)), None
     is_bare_year = names_a_year(table.cells[column])
     years = dates.dt.year.astype(float)
     distinct = pd.DatetimeIndex(dates[~is_bare_year].dropna().unique())
+    labels, days = years.where(is_bare_year), dates.mask(is_bare_year)
     if not are_ends and (distinct.day == 1).all():
         if set(distinct.month) == {1}:
-            return YearsOrDates(years, _no_dates(table))
+            return YearsOrDates(years, _no_dates(table)), days
         if set(distinct.month) == FIRST_MONTHS_OF_QUARTERS:
-            dates = (dates + pd.offsets.QuarterEnd()).astype("datetime64[s]")
-    return YearsOrDates(years.where(is_bare_year), dates.mask(is_bare_year))
+            ends = (days + pd.offsets.QuarterEnd()).astype("datetime64[s]")
+            return YearsOrDates(labels, ends), days
+    return YearsOrDates(labels, days), None
 
 
 def _no_dates(table: Table) -> pd.Series:

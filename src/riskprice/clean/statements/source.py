@@ -12,6 +12,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from riskprice.clean.files.archives import files_in
+from riskprice.clean.files.calendar import YEAR
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.records import Records
 from riskprice.clean.sec.bulk_files import is_sec_source
@@ -56,6 +57,7 @@ def read_source(
         )
     records = read_company_facts(sec_paths if len(sec_paths) > 1 else sec_paths[0], settings)
     _scale_sec_amounts(records, settings)
+    records.rows["stated_months"] = float(YEAR)  # no flow of another length is read
     return records
 
 

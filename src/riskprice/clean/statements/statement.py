@@ -31,9 +31,10 @@ from riskprice.clean.spelling import merge_spellings
 from riskprice.clean.statements.file_names import name_firms
 from riskprice.clean.statements.firm_columns import choose_firm_column
 from riskprice.clean.statements.keep_setting import find_unwanted_rows
-from riskprice.clean.statements.layouts import Layout
+from riskprice.clean.statements.layouts import MARKET_FIELDS, Layout
 from riskprice.clean.statements.merged_cells import repeat_merged_cells
 from riskprice.clean.statements.period_columns import TRAILING, is_named_as_trailing, read_periods
+from riskprice.clean.statements.stated_currencies import add_stated_currencies
 from riskprice.clean.statements.stated_units import read_stated_units
 from riskprice.errors import InputError
 from riskprice.settings.files import ID_FIELDS
@@ -100,6 +101,8 @@ def read_statement(
         figures = [column for column in figure_columns if column in table.cells]
         refuse_repeated_titles(table, [*figures, *(column for _, column in used)])
         rows = pd.concat([rows, _read_figures(table, layout, figures)], axis=1)
+        add_stated_currencies(rows, table, layout, figures)
+        _add_shares_beside_caps(rows, table, layout, figures)
         frames.append(_add_rows_without_data(table, rows).assign(place=table.row_places()))
         for field, column in used:
             rejected = rejected_id_column if field == "firm" else ""
@@ -161,6 +164,23 @@ def _read_figures(table: Table, layout: Layout, columns: list[str]) -> pd.DataFr
     numbers, abbreviated = parse_amounts(table, columns, layout.titles(["coupon_rate"]))
     units = read_stated_units(table, layout, columns, abbreviated)
     return pd.concat([numbers.add_prefix(RAW_PREFIX), units], axis=1)
+
+
+def _add_shares_beside_caps(
+    rows: pd.DataFrame, table: Table, layout: Layout, figures: list[str]
+) -> None:
+    """Add `shares_beside_cap`, by which cleaning sees a frozen price within whole market caps.
+
+    No result depends on it, so a cell that is no plain number is passed over.
+    """
+    columns = layout.present("shares", table.cells)
+    if not columns or set(figures).isdisjoint(layout.titles(MARKET_FIELDS)):
+        return
+    if columns[0] in figures:
+        rows["shares_beside_cap"] = rows[RAW_PREFIX + columns[0]]
+    else:
+        shares = pd.to_numeric(table.cells[columns[0]], errors="coerce")
+        rows["shares_beside_cap"] = shares.astype(float)
 
 
 def _drop_empty_twins(rows: pd.DataFrame) -> None:

@@ -22,8 +22,8 @@ def suspect_values(results: Results) -> TableExhibit:
     suspects = results["suspects"]
     shown = suspects.drop_duplicates(["firm", "year", "field"])
     caption = (
-        "Values that look like slips, worst first. The factor is the value over what the other "
-        "figures suggest. A real boom looks the same."
+        "Values that look like slips, worst first, and then others that are in doubt. The factor "
+        "is the value over what the other figures suggest. A real boom looks like a slip."
     )
     if len(shown) > MOST_SUSPECTS:
         caption += f" These are the first {MOST_SUSPECTS} of {len(shown):,}."

@@ -1,0 +1,101 @@
+"""Find an item that has lost or gained a digit in one year, such as a CFO of 8067 for 80674.
+
+δ is a sum, so it may barely show such a slip. Each item is therefore judged against its own two
+nearest years. The market cap, δ and liabilities are left to `odd_moves`. As there, the work is done
+in logs, where a factor is a distance, here called a gap.
+"""
+
+import numpy as np
+import pandas as pd
+
+from riskprice.clean.panel.ledger import Floats, Ledger, Positions, is_group_start
+from riskprice.clean.panel.odd_moves import lesser_gap
+from riskprice.clean.panel.suspect_kinds import Kind, list_suspects
+
+STATEMENT_ITEMS = ("cfo", "cfi", "sga", "interest", "cash")
+PANEL_ITEMS = ("fixed_costs", "coupon_rate", "cash")
+
+DIGIT = np.log(5)  # a tenfold slip shows as five or more, unless the true figure doubled or halved
+# Investment and cash often leap for real. So an item is judged only if its mean change in the
+# firm's other years is small, either in itself or beside the gap.
+STEADY = np.log(1.35)
+GAP_OVER_MEAN_CHANGE = 10
+FEWEST_OTHER_CHANGES = 2
+LEAST_ERROR = 0.01  # as a share of δ; a tiny item may leap without moving the result
+
+
+def find_lost_digits(ledger: Ledger) -> list[pd.DataFrame]:
+    """List the suspects of each item. Their `size` is that of the error beside δ."""
+    rows = ledger.kept_in_order()
+    firm = ledger.firm.codes[rows]
+    nearest = _find_nearest_years(firm)
+    size_gaps = [_gap(ledger["liabilities"][rows], other) for other in nearest]
+
+    tables = []
+    for field in STATEMENT_ITEMS if "cfo" in ledger else PANEL_ITEMS:
+        values = ledger[field][rows]
+        gaps = [_gap(values, other) for other in nearest]
+        gap = _lesser_of_both(*gaps)
+        if not (np.abs(gap) >= DIGIT).any():
+            continue
+        # A merger moves the item too, but takes the firm's liabilities with it.
+        net_gaps = [item - np.nan_to_num(size) for item, size in zip(gaps, size_gaps, strict=True)]
+        is_far = np.abs(_lesser_of_both(gap, _lesser_of_both(*net_gaps))) >= DIGIT
+        at = np.flatnonzero(is_far)
+        allowed_change = np.maximum(STEADY, np.abs(gap[at]) / GAP_OVER_MEAN_CHANGE)
+        at = at[_mean_change_without(at, values, firm) <= allowed_change]
+        factor = np.exp(gap[at])
+        error = _measure_error(ledger, rows[at], field, factor)
+        found = list_suspects(rows[at], Kind.DIGIT, field, factor).assign(size=np.log1p(error))
+        tables.append(found[error >= LEAST_ERROR])
+    return tables
+
+
+def _measure_error(ledger: Ledger, rows: Positions, field: str, factor: Floats) -> Floats:
+    """Give the amount by which each value is off, as a share of δ."""
+    amount = ledger[field][rows]
+    if field == "coupon_rate":
+        amount = amount * ledger["liabilities"][rows]
+    return np.abs(amount - amount / factor) / ledger["state_variable"][rows]
+
+
+def _find_nearest_years(firm: Positions) -> tuple[Positions, Positions]:
+    """Point each row to the years before and after it; at a firm's end, to the two next to it.
+
+    A row of a firm with under three years points to itself, and so has no gap.
+    """
+    own = np.arange(len(firm))
+    is_first = is_group_start(firm)
+    is_last = np.roll(is_first, -1)
+    has_three_years = np.bincount(firm)[firm] >= 3
+    one = np.where(is_first, own + 2, own - 1)
+    other = np.where(is_last, own - 2, own + 1)
+    return np.where(has_three_years, one, own), np.where(has_three_years, other, own)
+
+
+def _gap(values: Floats, others: Positions) -> Floats:
+    return _log_ratio(values, values[others])
+
+
+def _log_ratio(a: Floats, b: Floats) -> Floats:
+    """Take the log of a ÷ b. It is NaN if either is zero or missing, or if their signs differ."""
+    return np.log(np.divide(a, b, out=np.full(len(a), np.nan), where=a * b > 0))
+
+
+def _lesser_of_both(a: Floats, b: Floats) -> Floats:
+    """Take the `lesser_gap`, but none if either is missing: one year cannot outvote another."""
+    return np.where(np.isnan(a + b), np.nan, lesser_gap(a, b))
+
+
+def _mean_change_without(at: Positions, values: Floats, firm: Positions) -> Floats:
+    """Find the mean yearly change in the firm of each row `at`, leaving out the two at that row."""
+    change = np.abs(_log_ratio(values, np.roll(values, 1)))
+    change[is_group_start(firm)] = np.nan
+    after = (at + 1) % len(values)  # past a firm's last year comes a first one, which has no change
+
+    def add_up_others(amounts: Floats) -> Floats:
+        return np.bincount(firm, weights=amounts)[firm[at]] - amounts[at] - amounts[after]
+
+    total = add_up_others(np.nan_to_num(change))
+    number = add_up_others(np.isfinite(change).astype(float))
+    return total / np.where(number >= FEWEST_OTHER_CHANGES, number, np.nan)
