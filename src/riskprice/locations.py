@@ -14,9 +14,6 @@ BUNDLED = PROJECT / "data" / "bundled"
 YEAR_END_YIELDS = BUNDLED / "year_end_yields_percent.csv"
 SURVEY_GROWTH = BUNDLED / "survey_growth_percent.csv"
 
-# The libraries whose versions a run records.
-LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "statsmodels", "matplotlib", "pyarrow")
-
 # The environment variable in which `riskprice run` gives Snakemake its own process id.
 PARENT = "_RISKPRICE_PARENT"
 

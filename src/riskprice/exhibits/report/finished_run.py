@@ -1,10 +1,8 @@
 """A finished run as its documents see it: its exhibits, its settings and its provenance."""
 
 import json
-import platform
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
@@ -13,7 +11,7 @@ from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS, Topic
 from riskprice.exhibits.drawing.printed import PrintedTable
 from riskprice.exhibits.private_paths import PrivatePaths
 from riskprice.exhibits.results import Results
-from riskprice.locations import LIBRARIES
+from riskprice.libraries import list_versions
 from riskprice.settings.style import Style
 
 
@@ -133,10 +131,9 @@ class FinishedRun:
             seeds["bootstrap"] = self.settings["bootstrap"]["seed"]
         if self.dataset == "simulated":
             seeds["simulation"] = self.settings["datasets"]["simulated"]["seed"]
-        versions = {name: version(name) for name in ("riskprice", *LIBRARIES)}
         return {
             "data": downloads + self._files,
             "seeds": seeds,
-            "versions": {"python": platform.python_version(), **versions},
+            "versions": list_versions(),
             "settings": self.settings,
         }

@@ -2,14 +2,13 @@
 
 import ast
 import hashlib
-import platform
 import re
 from collections.abc import Iterable
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
-from riskprice.locations import LIBRARIES, PACKAGE, PROJECT
+from riskprice.libraries import list_versions
+from riskprice.locations import PACKAGE, PROJECT
 
 # Matches `from riskprice.x import a, b`, with or without brackets, and captures the module and the
 # names. That is enough for the project's own absolute imports, and far quicker than parsing.
@@ -28,9 +27,9 @@ def fingerprint_code(*modules: str) -> str:
     files.update(find_rule_files())
     for folder in {file.parent for file in files}:
         files.update(_list_resources(folder))
-    digest = hashlib.sha256(_list_versions().encode())
+    digest = hashlib.sha256(repr(list_versions()).encode())
     for file in sorted(files):
-        digest.update(file.read_bytes())
+        digest.update(file.read_bytes().replace(b"\r\n", b"\n"))  # as git may check it out
     return digest.hexdigest()
 
 
@@ -86,8 +85,3 @@ def _locate_names_of_clean() -> dict[str, str]:
 @cache
 def _list_resources(folder: Path) -> list[Path]:
     return [file for file in folder.iterdir() if file.suffix in RESOURCE_SUFFIXES]
-
-
-@cache
-def _list_versions() -> str:
-    return " ".join([platform.python_version(), *map(version, ("riskprice", *LIBRARIES))])
