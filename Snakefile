@@ -7,8 +7,8 @@ min_version("9.20")
 
 from riskprice.run.workflow.snakemake_config import prepare_config_file
 from riskprice.run.workflow.rule_interface import Study
-from riskprice.run.workflow.rule_interface import any_of
 from riskprice.run.workflow.rule_interface import memory_for
+from riskprice.run.workflow.rule_interface import wildcard
 
 
 configfile: prepare_config_file()
@@ -16,15 +16,10 @@ configfile: prepare_config_file()
 
 study = Study(config, rules, workflow)
 
-DATASET = (study.results / "{dataset}").as_posix()
-SPEC = f"{DATASET}/{{spec}}"
+# Each wildcard carries its own constraint, since a global one would bind the user's rules too.
+DATASET = f"{study.prefix}{wildcard('dataset', study.config.datasets)}"
+SPEC = f"{DATASET}/{wildcard('spec', study.config.specs)}"
 LOGS = f"{DATASET}/logs"
-
-
-wildcard_constraints:
-    dataset=any_of(study.config.datasets),
-    spec=any_of(study.config.specs),
-    chunk=r"\d+",
 
 
 include: "workflow/rules/data.smk"
@@ -51,15 +46,3 @@ rule thesis_exhibits:
             rules.sample_exhibits.output.shown, rules.index_exhibits.output.shown
         ),
     localrule: True
-
-
-onstart:
-    study.start()
-
-
-onsuccess:
-    study.succeed()
-
-
-onerror:
-    study.fail()

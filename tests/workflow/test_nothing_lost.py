@@ -4,15 +4,24 @@ import json
 import os
 import random
 import shutil
+import tomllib
 from functools import cache
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from packaging.requirements import Requirement
 from warm_start import run_snakemake
 
 import riskprice
 from riskprice.clean.statements.simulated import simulate_panel
+from riskprice.libraries import list_versions
+from riskprice.run.workflow.code_fingerprint import fingerprint_code
+from riskprice.run.workflow.optional_files import list_lacking_files
+from riskprice.run.workflow.receipts import Receipt, is_internal
+from riskprice.run.workflow.recipes import make_recipe
+from riskprice.run.workflow.snakemake_config import validate_config
+from riskprice.settings.setup import Setup
 
 pytestmark = pytest.mark.xdist_group("nothing lost")
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
@@ -97,7 +106,8 @@ def test_a_partial_run_removes_nothing_and_says_what_is_out_of_date(work, argume
 def test_an_edited_result_is_never_lost(work):
     (macros := work / "results/my/macros.tex").write_text("mine")
     assert "Nothing to be done" in snakemake(work)
-    line_naming(snakemake(work, status=2, growth=0.05), "macros.tex", "edited")
+    (work / MARKET).write_text("mine")
+    line_naming(snakemake(work, status=2, growth=0.05), "macros.tex", MARKET, "edited")
     assert macros.read_text() == "mine"
 
     said = snakemake(work, "--forcerun", "write_report")
@@ -114,9 +124,72 @@ def test_a_whole_run_names_what_it_replaces_and_clears_only_its_own_leftovers(co
     done = command("run", "--cores=1", *changes, cwd=work, check=True)
     line_naming(done.stderr, "replace", "growth=0.04", "0.05", "figures.formats")
     line_naming(done.stderr, "firm_count.png", "out of date", "edited")
+    line_naming(done.stderr, "Removed", "results/my", ".png")
     assert sorted(file.name for file in work.rglob("*.png")) == ["firm_count.png", "mine.png"]
     assert {file.read_text() for file in work.rglob("*.png")} == {"mine"}
     assert len(done.stderr.encode()) < 8000
+
+
+def test_line_endings_are_no_edit(work):
+    """Git's autocrlf changes them in every text file: the data, the results and the receipts."""
+    for name, content in contents(work).items():
+        if b"\0" not in content:
+            (work / name).write_bytes(content.replace(b"\n", b"\r\n"))
+    shutil.rmtree(work / ".snakemake")
+    assert "Nothing to be done" in snakemake(work)
+    said = snakemake(work, MARKET, index="plain")
+    assert "edited" not in said
+    assert_current(work / "results/my", {"data": 0, "index": "plain"}, ["market"])
+
+
+def test_results_of_an_optional_file_outlive_it(work):
+    rated = PANELS[0][["firm", "year"]]
+    grades = random.Random(1).choices(["AA", "A", "BBB", "BB"], k=len(rated))
+    save(rated.assign(rating=grades), work / "licensed/ratings.csv")
+    optional = "ratings: {path: licensed/ratings.csv, optional: true}\n"
+    (work / "config.yaml").write_text(QUICK + optional)
+    folder = work / "results/my"
+    without_ratings = contents(folder)
+    snakemake(work)
+    with_ratings = contents(folder)
+    shutil.rmtree(work / "licensed")
+
+    line_naming(snakemake(work), "ratings.csv", "not renewed")
+    assert contents(folder) == with_ratings
+
+    # Once a setting changes, they may no longer stand among the results, but are still kept.
+    said = snakemake(work, bootstrap="{seed: 1}")
+    line_naming(said, "ratings.csv", "not renewed", "results/my/not_renewed/1")
+    kept = contents(folder / "not_renewed/1")
+    added = {name for name in with_ratings.keys() - without_ratings if not is_internal(str(name))}
+    assert added and not added & contents(folder).keys()
+    for name in (*added, Path("report.html")):
+        assert kept[name] == with_ratings[name]
+
+
+def test_a_file_is_not_mistaken_for_an_optional_one_of_the_same_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save(PANELS[0], tmp_path / "my.csv")
+    optional = {"path": "licensed/my.csv", "optional": True}
+    setup = Setup(validate_config({"panel": "my.csv", "ratings": optional}, []), "my")
+    recipe = make_recipe(setup, "", {}, ["source_files"], [], reads_headline=False)
+    assert list_lacking_files(Receipt(recipe=recipe), setup) == []
+
+
+def test_every_declared_library_is_in_the_fingerprint(monkeypatch):
+    project = tomllib.loads(SNAKEFILE.with_name("pyproject.toml").read_text(encoding="utf-8"))
+    declared = {Requirement(each).name for each in project["project"]["dependencies"]}
+    assert declared | {"python", "riskprice"} == list_versions().keys()
+
+    fingerprint = fingerprint_code.__wrapped__  # without its cache
+    before = fingerprint("stages.estimation")
+    monkeypatch.setitem(list_versions(), "python-calamine", "99")
+    assert fingerprint("stages.estimation") != before
+
+
+def test_a_dry_run_in_another_folder_gives_its_reasons(work, tmp_path):
+    said = snakemake(tmp_path, "-n", MARKET, "--directory", work, growth=0.05)
+    line_naming(said, "growth=0.04", "0.05", "corrected.solve")
 
 
 def test_a_run_is_compared_with_a_results_folder_and_follows_it(work):
@@ -153,6 +226,7 @@ def test_a_folder_of_version_0_2_is_brought_up_to_date(work):
     line_naming(snakemake(work, index="plain"), "replace", "index=chained", "plain")
     assert_current(folder, {"data": 0, "index": "plain"})
     assert not (folder / "bands.csv").exists()
+    assert (folder / "work/edited/1/bands.csv").read_text() == "half"
     assert "Nothing to be done" in snakemake(work, index="plain")
 
 

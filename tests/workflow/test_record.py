@@ -88,6 +88,10 @@ def test_version_1s_folder_and_config_are_brought_up_to_date(command, tmp_path, 
     shutil.copy(RELEASED / "panel.csv", tmp_path / "{a} δ.csv")
     config = (RELEASED / "config.yaml").read_text(encoding="utf-8")
     (tmp_path / "config.yaml").write_text(config, encoding="utf-16")
+    provenance = {"settings": {"figures": {"formats": ["pdf", "png"]}}}
+    (folder / "provenance.json").write_text(json.dumps(provenance))
+    (drawing := folder / "corrected/figures/market_price_of_risk.svg").write_text("mine")
+    (folder / "corrected/tables/sector_firms.tex").write_text("edited")
 
     windows = os.environ | {"PYTHONIOENCODING": "cp1252"}
     options = "--set", "robustness=false", "--set", "figures.formats=[png]"
@@ -95,8 +99,12 @@ def test_version_1s_folder_and_config_are_brought_up_to_date(command, tmp_path, 
     assert done.returncode == 0, done.stderr
     assert "Dataset _a_ δ" in done.stdout
     assert_gives(folder / "corrected/market.csv", RELEASED / "panel.csv")
-    old = [file.name for file in folder.rglob("*.*") if file.read_bytes() == b"old"]
-    assert old == ["mine.png"]
+    copies = folder / "work/edited/1"
+    results = [file for file in folder.rglob("*.*") if copies not in file.parents]
+    assert [file.name for file in results if file.read_bytes() == b"old"] == ["mine.png"]
+    assert drawing.read_text() == "mine"
+    assert (copies / "corrected/tables/sector_firms.tex").read_text() == "edited"
+    assert "work/edited/1" in done.stderr
 
 
 @pytest.mark.parametrize("flags", [[], ["--logger", "riskprice"]])

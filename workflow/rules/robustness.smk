@@ -3,6 +3,7 @@
 from riskprice.settings.specification import SCREEN_SETTINGS
 
 CHUNKS = range(study.config.chunks)
+CHUNK = wildcard("chunk", map(str, CHUNKS))
 
 
 rule bootstrap:
@@ -11,7 +12,7 @@ rule bootstrap:
         solved=rules.solve.output.solved,
         stamp=study.stamp("bootstrap"),
     output:
-        replicates=f"{SPEC}/work/replicates_{{chunk}}.parquet",
+        replicates=f"{SPEC}/work/replicates_{CHUNK}.parquet",
     log:
         f"{LOGS}/{{spec}}.bootstrap.{{chunk}}.log",
     resources:
@@ -57,7 +58,7 @@ rule grid:
         grid_files=study.data("grid_files"),
         stamp=study.stamp("grid"),
     output:
-        grid_paths=f"{DATASET}/work/grid_paths_{{chunk}}.parquet",
+        grid_paths=f"{DATASET}/work/grid_paths_{CHUNK}.parquet",
     log:
         f"{LOGS}/grid.{{chunk}}.log",
     resources:

@@ -29,7 +29,8 @@ DATASET_EXTRAS = (*Evidence.model_fields, "compare_with")
 # How filings are downloaded. At the top level these too hold for every dataset.
 DOWNLOAD_SETTINGS = ("user_agent", "mirror")
 NOTHING = (None, "", "null", "None")  # ways to say that a file is not given
-RESERVED_FOLDERS = ("figures", "tables", "logs", "work")
+NOT_RENEWED_FOLDER = "not_renewed"  # for results whose optional files are no longer found
+RESERVED_FOLDERS = ("figures", "tables", "logs", "work", NOT_RENEWED_FOLDER)
 # No leading dot, no separator of paths, and no brace, which Snakemake takes for a wildcard.
 FOLDER_NAME = re.compile(r"[^./\\{}][^/\\{}]*")
 

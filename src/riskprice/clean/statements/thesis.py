@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from riskprice.errors import InputError
+from riskprice.line_endings import hash_with_each_ending
 from riskprice.locations import DOWNLOADS, find_data, offline
 from riskprice.storage import sha256
 
@@ -23,7 +24,7 @@ def thesis_panel() -> Path:
     """Find the panel, or else download it, and check its SHA-256."""
     path = find_data(NAME) or _download()
     found = sha256(path)
-    if found != SHA256:
+    if found != SHA256 and SHA256 not in hash_with_each_ending(path):
         raise InputError(
             f"{path}: this is not the thesis's panel: its SHA-256 checksum is {found}, not "
             f"{SHA256}. Replace it, or move it and run it as a dataset of your own."

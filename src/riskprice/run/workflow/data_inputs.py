@@ -7,43 +7,35 @@ import re
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 from snakemake.io import ancient, local
 
 from riskprice.run.workflow.data_files import DataName, find_files
+from riskprice.run.workflow.snakemake_internals import Workflow
 
 # Snakemake takes these in a path for a wildcard or a variable, or warns of them.
 RESERVED_IN_PATHS = re.compile(r"[{}\n]|<\w+>|^\s|\s$")
 
 
 def declare_data_inputs(
-    names: Iterable[DataName], rules: Iterable[Any], results_folders: Sequence[Path]
+    names: Iterable[DataName], workflow: Workflow, results_folders: Sequence[Path]
 ) -> list[str]:
     """Turn the names of data files and folders into inputs.
 
     Each is `local`, so that it is sought from the working folder and not under a module's prefix.
-    Unless one of the user's `rules` makes it, it is `ancient` too, so that Snakemake ignores its
+    Unless one of the user's rules makes it, it is `ancient` too, so that Snakemake ignores its
     time. Its hash is the better guide.
     """
     inputs = []
     for name in names:
         path = Path(name).expanduser()
-        if _is_made_by_users_rule(path, rules, results_folders):
+        if not _is_result(path, results_folders) and workflow.has_rule_for(path):
             inputs.append(local(path.as_posix()))
             continue
         for file in map(_relative_if_within, find_files([name])):
             if _can_be_input(file, results_folders):
                 inputs.append(ancient(local(file.as_posix())))
     return inputs
-
-
-def _is_made_by_users_rule(
-    path: Path, rules: Iterable[Any], results_folders: Sequence[Path]
-) -> bool:
-    if _is_result(path, results_folders):
-        return False
-    return any(rule.is_producer(path.as_posix()) for rule in rules)
 
 
 def _can_be_input(file: Path, results_folders: Sequence[Path]) -> bool:

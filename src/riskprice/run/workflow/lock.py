@@ -37,14 +37,6 @@ def lock_until_exit(folder: Path) -> BinaryIO:
     return file
 
 
-def mark_as_results_folder(folder: Path) -> None:
-    """Create the lock's file without locking it, for riskprice as a module of another workflow.
-
-    Such a run takes no lock, but the next one must know that work/ and logs/ are riskprice's.
-    """
-    _open_lock_file(folder).close()
-
-
 def _open_lock_file(folder: Path) -> BinaryIO:
     (folder / LOCK_FILE).parent.mkdir(parents=True, exist_ok=True)
     return (folder / LOCK_FILE).open("ab")

@@ -1,6 +1,7 @@
 """Recognise the files in a results folder of version 0.1, which kept no receipts.
 
 Without a receipt they would count as the user's, and a run could neither replace nor remove them.
+Only their names say that they are riskprice's, so `kept_copies` copies them before a run.
 """
 
 from contextlib import suppress
@@ -22,7 +23,8 @@ CSV_TABLES = (
     *("market_bands", "sector_bands", "firm_bands", "credit", "term_structure", "event_curves"),
     *("specification_curve", "curve_paths", "corrections"),
 )
-EXHIBIT_FORMATS = {"figures": ("pdf", "png", "svg"), "tables": ("csv", "tex")}
+FIGURE_FORMATS = ("pdf", "png", "svg")
+TABLE_FORMATS = ("csv", "tex")
 
 
 def add_receipt_for_version_0_1(folder: Path, receipts: dict[str, Receipt]) -> dict[str, Receipt]:
@@ -31,21 +33,31 @@ def add_receipt_for_version_0_1(folder: Path, receipts: dict[str, Receipt]) -> d
         return receipts
     candidates = [folder / name for name in (*DOCUMENTS, *DOWNLOADS)]
     spec_folders = [work.parent for work in folder.glob("*/work")]
+    formats = {"figures": _read_figure_formats(folder), "tables": TABLE_FORMATS}
     for each in (folder, *spec_folders):
-        candidates += _list_candidates(each)
+        candidates += _list_candidates(each, formats)
 
     files = {path.relative_to(folder).as_posix() for path in candidates if path.is_file()}
     replaced = {file for receipt in receipts.values() for file in receipt.outputs}
     return receipts | {RECEIPT_NAME: Receipt(outputs=hash_files(folder, sorted(files - replaced)))}
 
 
-def _list_candidates(folder: Path) -> list[Path]:
+def _read_figure_formats(folder: Path) -> tuple[str, ...]:
+    """Read the formats of the last whole run. A figure in another is taken for the user's."""
+    try:
+        provenance = read_json(folder / "provenance.json")
+        return tuple(provenance["settings"]["figures"]["formats"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return FIGURE_FORMATS
+
+
+def _list_candidates(folder: Path, exhibit_formats: dict[str, tuple[str, ...]]) -> list[Path]:
     """List what version 0.1 may have written in a dataset's or a specification's folder."""
     paths = [path for pattern in INTERNAL_PATTERNS for path in folder.glob(pattern)]
     for table in CSV_TABLES:
         if (folder / f"work/{table}.parquet").exists():  # it wrote both, or neither
             paths.append(folder / f"{table}.csv")
-    for subfolder, formats in EXHIBIT_FORMATS.items():
+    for subfolder, formats in exhibit_formats.items():
         for manifest in folder.glob(f"work/*_{subfolder}.json"):
             with suppress(ValueError):  # a damaged list names nothing
                 for exhibit in read_json(manifest):

@@ -5,7 +5,7 @@ The receipts say which files those are. Any other file stops a run before a job 
 
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from riskprice.obstacles import refuse_obstacles
 from riskprice.run.workflow.data_files import DataName, find_files
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.lock import LOCK_FILE
-from riskprice.run.workflow.receipts import current_hash, is_internal, receipt_path
+from riskprice.run.workflow.receipts import current_hash, has_hash, is_internal, receipt_path
 from riskprice.run.workflow.rerun_reasons import list_outdated_jobs, why_must_run
 from riskprice.storage import atomic
 
@@ -45,11 +45,12 @@ def _is_within(path: Path, folder: Path) -> bool:
     return any(place.exists() and place.samefile(folder) for place in places)
 
 
-def refuse_to_overwrite(folder: Folder, job: str, outputs: Iterable[str]) -> None:
-    """Refuse a job whose outputs would take the place of a user's file, or of a user's edits.
+def list_files_in_the_way(folder: Folder, job: str, outputs: Iterable[str]) -> list[str]:
+    """List the user's files, and the user's edits, whose place a job's outputs would take.
 
     An edited result may stay for as long as its job is up to date.
     """
+    in_the_way = []
     for file in outputs:
         path = folder.path / file
         for parent in path.parents:
@@ -59,15 +60,30 @@ def refuse_to_overwrite(folder: Folder, job: str, outputs: Iterable[str]) -> Non
                 )
         if not _is_users_file(folder, file):
             continue
-        if not _list_written_hashes(folder, file):
-            raise InputError(
-                f"{path} would be replaced, but riskprice did not write it. Move it, {OR_ELSEWHERE}"
-            )
-        if why_must_run(folder, job) or not path.is_file():
-            raise InputError(
-                f"{path} would be replaced, but it has been edited since riskprice wrote it. "
-                f"Move or delete it, {OR_ELSEWHERE}"
-            )
+        is_edited_result = path.is_file() and _list_written_hashes(folder, file)
+        if why_must_run(folder, job) or not is_edited_result:
+            in_the_way.append(file)
+    return in_the_way
+
+
+def refuse_to_overwrite(folder: Folder, files: Sequence[str]) -> None:
+    """Refuse a run if any files are in its way, and name them all."""
+    edited = [file for file in files if _list_written_hashes(folder, file)]
+    causes = {
+        "riskprice did not write": [file for file in files if file not in edited],
+        "you have edited since riskprice wrote it": edited,
+    }
+    sentences = [
+        f"The run would replace what {cause}: {_list_paths(folder, named)}."
+        for cause, named in causes.items()
+        if named
+    ]
+    if sentences:
+        raise InputError(f"{' '.join(sentences)} Move or delete each, {OR_ELSEWHERE}")
+
+
+def _list_paths(folder: Folder, files: Iterable[str]) -> str:
+    return ", ".join(str(folder.path / file) for file in sorted(files))
 
 
 def back_up_edited(folder: Folder, outputs: Iterable[str]) -> dict[Path, Path]:
@@ -127,7 +143,7 @@ def _is_users_file(folder: Folder, file: str) -> bool:
     written_hashes = _list_written_hashes(folder, file)
     if None in written_hashes:  # version 0.2 listed an unfinished job's files without their hashes
         return False
-    return current_hash(folder.path / file) not in written_hashes
+    return not any(has_hash(folder.path / file, written) for written in written_hashes)
 
 
 def _list_written_hashes(folder: Folder, file: str) -> list[str | None]:

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from riskprice.line_endings import hash_with_each_ending
 from riskprice.storage import read_json, sha256, write_json
 
 RECEIPTS_FOLDER = "work/record"
@@ -124,17 +125,30 @@ def hash_files(folder: Path, files: Iterable[str]) -> Hashes:
 
 def current_hash(path: Path) -> str | None:
     """Hash a file, or return None if there is none. It is read again only if it has changed."""
-    if not path.is_file():
-        return None
+    return _hash_once(path, _version_of(path)) if path.is_file() else None
+
+
+def has_hash(path: Path, recorded: str | None) -> bool:
+    """Check whether a file is as it was when it was hashed, but perhaps for its line endings."""
+    if current_hash(path) == recorded:
+        return True
+    return path.is_file() and recorded in _hash_endings_once(path, _version_of(path))
+
+
+def _version_of(path: Path) -> tuple[int, ...]:
+    """Make a key for the caches below, which changes whenever the file does."""
     status = path.stat()
-    version = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-    return _hash_once(path, version)
+    return (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
 
 @cache
 def _hash_once(path: Path, version: tuple[int, ...]) -> str:
-    """Hash a file. `version` is only a key for the cache."""
     return sha256(path)
+
+
+@cache
+def _hash_endings_once(path: Path, version: tuple[int, ...]) -> set[str]:
+    return hash_with_each_ending(path)
 
 
 def _stays_in_folder(file: str) -> bool:

@@ -6,18 +6,22 @@ A recipe is plain data, and is stored in the job's receipt::
         "settings": {"spec": {"growth": 0.04, "rate": "yields.csv", ...}},
         "headline": None,
         "data": {"series_files": [{"file": "yields.csv", "sha256": "9f2c..."}]},
+        "optional_files": {},
         "modules": ["run.workflow.jobs", "stages.estimation"],
         "code": "41d8...",
     }
 """
 
+import hashlib
 import json
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from typing import Any
 
 from riskprice.run.workflow.code_fingerprint import fingerprint_code
 from riskprice.run.workflow.data_files import find_files, list_data_names
-from riskprice.run.workflow.receipts import current_hash
+from riskprice.run.workflow.optional_files import list_optional_files
+from riskprice.run.workflow.receipts import Receipt, current_hash
 from riskprice.settings.setup import Setup
 
 Recipe = dict[str, Any]
@@ -41,6 +45,7 @@ def make_recipe(
         "settings": settings,
         "headline": setup.headline if reads_headline else None,
         "data": {purpose: hash_data_files(purpose, setup, spec) for purpose in purposes},
+        "optional_files": list_optional_files(setup),
         "modules": modules,
         "code": fingerprint_code(*modules),
     }
@@ -51,6 +56,18 @@ def hash_data_files(purpose: str, setup: Setup, spec: str) -> list[dict[str, str
     """List the name and hash of each data file that the settings name for a purpose."""
     files = find_files(list_data_names(purpose, setup, spec))
     return [{"file": file.name, "sha256": current_hash(file)} for file in files]
+
+
+def hash_whole_run(setup: Setup, receipts: Iterable[Receipt]) -> str:
+    """Hash a dataset's config together with receipts, to tell later that neither has changed.
+
+    The config is taken as written, and so does not depend on which optional files are found.
+    """
+    elsewhere = {"dataset", "panel", "spec", "results", "user"}
+    config = setup.config.model_dump(mode="json", exclude=elsewhere)
+    names = filter(None, (setup.name, setup.dataset.compare_with))
+    config["datasets"] = [config["datasets"][name] for name in names]
+    return hashlib.sha256(json.dumps([config, *map(asdict, receipts)]).encode()).hexdigest()
 
 
 def is_from_version_0_2(recipe: Recipe) -> bool:

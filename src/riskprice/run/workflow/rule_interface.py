@@ -17,14 +17,12 @@ of the job's wildcards, which Snakemake calls as it plans the run.
 """
 
 import re
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from snakemake.exceptions import WorkflowError
 from snakemake.io import expand
 
 from riskprice.clean import Unavailable, thesis_panel
@@ -40,11 +38,21 @@ from riskprice.run.workflow.folder_names import refuse_shared_folder
 from riskprice.run.workflow.orders import Order
 from riskprice.run.workflow.receipts import job_name
 from riskprice.run.workflow.recipes import make_recipe
-from riskprice.run.workflow.rerun_reasons import why_must_run, why_tidy_must_run
+from riskprice.run.workflow.rerun_reasons import (
+    TIDY_JOB,
+    list_held_jobs,
+    why_must_run,
+    why_tidy_must_run,
+)
 from riskprice.run.workflow.runs import Run
 from riskprice.run.workflow.snakemake_config import validate_config
-from riskprice.run.workflow.snakemake_errors import on_refused_output
-from riskprice.run.workflow.tidying import TIDY_JOB, tidy
+from riskprice.run.workflow.snakemake_internals import (
+    Workflow,
+    cancel_timers,
+    on_refused_output,
+    quote_path_of_python,
+)
+from riskprice.run.workflow.tidying import tidy
 from riskprice.settings.config import RESERVED_FOLDERS
 from riskprice.settings.setup import Setup
 from riskprice.stages.signatures import RuleError
@@ -66,23 +74,28 @@ class Study:
     def __init__(self, config: Mapping[str, Any], rules: Any, workflow: Any) -> None:
         """Take the Snakefile's three globals of these names, and check the settings."""
         self._rules = rules
-        self._workflow = workflow
-        self._run = Run()
+        self._workflow = Workflow(workflow)
+        self._run = Run(self._workflow.is_main_process)
         self._rule_names: list[str] = []  # riskprice's own, which are those with a stamp
         self._folders: dict[str, Folder] = {}  # by dataset, as the run found them
         self._planned_specs: set[str] = set()
-        self._backups: dict[Path, Path] = {}  # each edited result's copy
         if not LOG.handlers:
             log_with()
         with self._stopping_on_bad_input():
-            self.config = validate_config(config, workflow.configfiles)
+            self.config = validate_config(config, self._workflow.config_files)
             self.results = Path(self.config.results).expanduser()
             _refuse_reserved_characters(self.results)
         self._setups = {name: Setup(self.config, name) for name in self.config.datasets}
-        _quote_path_of_python()
+        quote_path_of_python()
+        self._workflow.around_planning(self._run.begin_plan, self._finish_plan)
         on_refused_output(self._explain_refused_output)
         if not self.results.exists():
             self._run.expect_work()
+
+    @property
+    def prefix(self) -> str:
+        """Give what precedes a dataset's name in the paths of its results, such as ``results/``."""
+        return (self.results / "_").as_posix().removesuffix("_")
 
     # For `params`
 
@@ -161,7 +174,7 @@ class Study:
         def name_files(job: Job) -> list[str]:
             names = list_data_names(purpose, job.setup, job.spec)
             results_folders = [self._folder_path(dataset) for dataset in self._setups]
-            return declare_data_inputs(names, self._workflow.rules, results_folders)
+            return declare_data_inputs(names, self._workflow, results_folders)
 
         return self._for_each_job(name_files)
 
@@ -180,9 +193,9 @@ class Study:
                 refuse_shared_folder(folder.path / job.spec, neighbours)
             name = job_name(rule, job.spec, job.chunk)
             outputs = self._list_outputs(rule, job)
-            ownership.refuse_to_overwrite(folder, name, outputs)
-            self._backups |= ownership.back_up_edited(folder, outputs)
-            self._run.add_to_plan(folder, name)
+            self._run.add_to_plan(folder, name, outputs)
+            if name in list_held_jobs(folder):  # Snakemake would see other params and inputs
+                self._workflow.forget_how_made(folder.path / file for file in outputs)
             return _set_stamp(folder, name, outputs)
 
         return self._for_each_job(plan_job)
@@ -199,10 +212,6 @@ class Study:
         log: NamedList,
     ) -> None:
         """Have a worker call `function` with the job's inputs and params, and save its outputs."""
-        for path in map(Path, output):
-            if path in self._backups:
-                note = f"{path} had been edited. That version is kept as {self._backups[path]}."
-                self._run.notes.append(note)
         job = self._read_wildcards(wildcards)
         self._run.do_job(lambda: self._make_order(function, job, input, output, params, log))
 
@@ -211,27 +220,20 @@ class Study:
         folder = Folder(self._folder_path(wildcards.dataset), self._setups[wildcards.dataset])
         self._run.tidy(lambda: tidy(folder, Path(log[0])))
 
-    # For `onstart`, `onsuccess` and `onerror`
-
-    def start(self) -> None:
-        try:
-            cores = self._workflow.cores
-        except WorkflowError:  # a run on a cluster need not give any
-            cores = 0
+    def _finish_plan(self) -> None:
         with self._stopping_on_bad_input():
-            self._run.start(cores)
-            refuse_obstacles(self._list_files_to_write())
+            self._run.finish_plan()
+        if self._workflow.is_main_process:
+            self._workflow.add_handlers(self._start, cancel_timers, self._run.fail)
 
-    def succeed(self) -> None:
-        self._run.succeed()
-
-    def fail(self) -> None:
-        self._run.fail()
+    def _start(self) -> None:
+        with self._stopping_on_bad_input():
+            files = self._list_files_to_write()
+            self._run.start(self._workflow.cores, files)
+            refuse_obstacles(files)
 
     def _list_files_to_write(self) -> list[Path]:
-        """List the results and logs of the jobs that Snakemake has yet to run, forced ones too."""
-        jobs = self._workflow.dag.needrun_jobs()
-        paths = [Path(file) for job in jobs for file in (*job.output, *job.log)]
+        paths = self._workflow.list_files_to_write()
         folders = {folder.path for folder in self._folders.values()}
         return [path for path in paths if not folders.isdisjoint(path.parents)]
 
@@ -345,9 +347,9 @@ class Study:
                 raise InputError(f"{error.filename}: {error.strerror}.") from None
 
 
-def any_of(names: Iterable[str]) -> str:
-    """Write the pattern that limits a wildcard to these names."""
-    return "|".join(map(re.escape, names))
+def wildcard(name: str, values: Iterable[str]) -> str:
+    """Write a wildcard that matches only these values, such as ``{spec,corrected|debiased}``."""
+    return "{" + name + "," + "|".join(map(re.escape, values)) + "}"
 
 
 def memory_for(wildcards: Wildcards, input: NamedList) -> int:
@@ -362,14 +364,8 @@ def _refuse_reserved_characters(results: Path) -> None:
         )
 
 
-def _quote_path_of_python() -> None:
-    """Quote a path with a space, since Snakemake does not when it starts a job of its own."""
-    if " " in sys.executable and not sys.executable.startswith('"'):
-        sys.executable = f'"{sys.executable}"'
-
-
 def _set_stamp(folder: Folder, job: str, outputs: list[str]) -> str:
-    reason = why_tidy_must_run(folder, job) if job == TIDY_JOB else why_must_run(folder, job)
+    reason = why_tidy_must_run(folder) if job == TIDY_JOB else why_must_run(folder, job)
     if reason:
         return stamps.stamp_to_run(folder, job, outputs, reason)
     return stamps.stamp_as_current(folder, job)

@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import chdir, suppress
 from pathlib import Path
 from typing import NoReturn
 
@@ -23,6 +23,7 @@ from riskprice.run.workflow.lock import lock_until_exit
 from riskprice.run.workflow.orders import Ending, Order
 from riskprice.run.workflow.receipts import RECEIPTS_FOLDER, job_name
 from riskprice.run.workflow.rerun_reasons import why_must_run
+from riskprice.run.workflow.safekeeping import Safekeeping
 from riskprice.run.workflow.short_log import find_short_log
 from riskprice.run.workflow.workers import Workers
 
@@ -38,34 +39,55 @@ class StageFailed(Exception):
 class Run:
     """Snakemake plans its jobs, then starts and does them. A dry run ends after the plan."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_main_process: bool) -> None:
         self.notes: list[str] = []  # of the run itself; those of jobs are in their receipts
         self._jobs: dict[Folder, list[str]] = {}  # in the plan, by their folder as it was found
+        self._safekeeping: dict[Folder, Safekeeping] = {}
         self._workers = Workers()
+        self._working_folder = Path.cwd()
+        self._is_main_process = is_main_process
         self._errors: list[str] = []
         self._exit_status = 0
+        self._is_planned = False
         self._has_started = False
-        self._has_done_a_job = False
         _exit_with_parent()
         # Snakemake calls no handler if all is up to date, and prints more after one that it calls.
         atexit.register(self._close)
 
-    def add_to_plan(self, folder: Folder, job: str) -> None:
+    def begin_plan(self) -> None:
+        if Path.cwd() != self._working_folder:  # the user's Snakefile has since set `workdir:`
+            self._working_folder = Path.cwd()
+            self._workers.stop()
+
+    def add_to_plan(self, folder: Folder, job: str, outputs: list[str]) -> None:
         """Note a job that the targets rest on, whether or not it must run."""
-        jobs = self._jobs.setdefault(folder, [])
-        if job not in jobs:
-            jobs.append(job)
+        is_new_folder = folder not in self._jobs
+        if is_new_folder:
+            self._jobs[folder] = []
+            self._safekeeping[folder] = Safekeeping(folder)
+        if job in self._jobs[folder]:
+            return
+        self._jobs[folder].append(job)
+        self._safekeeping[folder].add_job(job, outputs)
+        # A checkpoint among the user's rules adds jobs to a run that is under way.
+        if self._is_planned:
+            self._safekeeping[folder].check_plan()
+        if self._has_started and is_new_folder:
+            self._take_over(folder, may_change=True)
+
+    def finish_plan(self) -> None:
+        for safekeeping in self._safekeeping.values():
+            safekeeping.check_plan()
+        self._is_planned = True
 
     def expect_work(self) -> None:
         """Let one worker load its libraries while Snakemake plans the run."""
         self._workers.start_ahead(1)
 
-    def start(self, cores: int) -> None:
-        """Take over the results folders, and start workers for the jobs that must run."""
+    def start(self, cores: int, files: list[Path]) -> None:
+        """Take over the results folders, and start workers. `files` are those to be written."""
         for folder in self._jobs:
-            lock_until_exit(folder.path)
-            _refuse_if_changed(folder)
-            _remove_half_written_files(folder)
+            self._take_over(folder, may_change=any(folder.path in file.parents for file in files))
         self._has_started = True
         pending = [
             job for folder, jobs in self._jobs.items() for job in jobs if why_must_run(folder, job)
@@ -74,7 +96,6 @@ class Run:
 
     def do_job(self, make_order: Callable[[], Order]) -> None:
         """Have a worker do a job. Making its order reads the data files, so that may fail too."""
-        self._has_done_a_job = True
         try:
             order = make_order()
         except (InputError, OSError) as error:
@@ -93,12 +114,6 @@ class Run:
         except (InputError, OSError) as error:
             self._fail_job(str(error), BAD_INPUT_STATUS)
 
-    def succeed(self) -> None:
-        """Cancel the timers of Snakemake's scheduler, for which Python would wait a second."""
-        for thread in threading.enumerate():
-            if isinstance(thread, threading.Timer):
-                thread.cancel()
-
     def fail(self) -> None:
         """Exit with status 2 after bad input, where Snakemake would give 1."""
         if self._exit_status:
@@ -107,6 +122,13 @@ class Run:
     def cancel(self) -> None:
         """Drop the closing messages, so that the reason for refusing a run is its last word."""
         atexit.unregister(self._close)
+
+    def _take_over(self, folder: Folder, may_change: bool) -> None:
+        lock_until_exit(folder.path)
+        _refuse_if_changed(folder)
+        _remove_half_written_files(folder)
+        if may_change:
+            self._safekeeping[folder].start()
 
     def _fail_job(self, error: str, exit_status: int) -> NoReturn:
         self._errors.append(error)
@@ -117,11 +139,18 @@ class Run:
 
     def _close(self) -> None:
         self._workers.stop()
-        if self._has_done_a_job and not self._has_started:
-            return  # this process did one job for another, as on a cluster
-        warn(*dict.fromkeys(self.notes))
-        for folder, jobs in self._jobs.items():
-            self._print_closing_messages(folder, jobs)
+        if not self._jobs and not self.notes:
+            return
+        if not self._is_main_process:  # it did one job for another, as on a cluster
+            warn(*self.notes)
+            return
+        # Under --directory, Snakemake has by now gone back to where it was started.
+        with chdir(self._working_folder):
+            for safekeeping in self._safekeeping.values():
+                self.notes += filter(None, safekeeping.list_notes())
+            warn(*dict.fromkeys(self.notes))
+            for folder, jobs in self._jobs.items():
+                self._print_closing_messages(folder, jobs)
         for error in dict.fromkeys(self._errors):  # jobs may all meet the same bad input
             LOG.error(error_text(error))
 

@@ -13,7 +13,7 @@ import yaml
 
 from riskprice.locations import STATE
 from riskprice.messages import plain_errors, use_utf8
-from riskprice.run.workflow.snakemake_errors import write_log_file_in_utf8
+from riskprice.run.workflow.snakemake_internals import write_log_file_in_utf8
 from riskprice.settings.base import read_yaml
 from riskprice.settings.config import Config, default_config_file, load_config
 from riskprice.storage import write

@@ -6,11 +6,10 @@ from riskprice.run.workflow.closing_messages import HEADLINE_FILE, REPORT_JOB
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.ownership import clear_leftovers
 from riskprice.run.workflow.receipts import Receipt, hash_files, write_receipt
-from riskprice.run.workflow.recipes import make_recipe
-from riskprice.run.workflow.rerun_reasons import why_outdated
+from riskprice.run.workflow.recipes import hash_whole_run, make_recipe
+from riskprice.run.workflow.rerun_reasons import TIDY_JOB, why_outdated
 from riskprice.storage import write
 
-TIDY_JOB = "tidy"
 FINISHED_FILE = "work/finished.txt"
 
 
@@ -42,6 +41,10 @@ def _record_as_finished(folder: Folder) -> None:
         modules=["run.workflow.tidying"],
         reads_headline=False,
     )
+    jobs = [job for job in folder.receipts if job != TIDY_JOB and not why_outdated(folder, job)]
+    # `rerun_reasons.list_held_jobs` reads these two.
+    recipe["jobs"] = jobs
+    recipe["whole_run"] = hash_whole_run(folder.setup, map(folder.receipt, jobs))
     receipt = Receipt(
         job=(TIDY_JOB, "", ""),
         recipe=recipe,

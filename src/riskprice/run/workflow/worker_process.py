@@ -26,7 +26,6 @@ import psutil
 
 from riskprice.errors import InputError
 from riskprice.messages import LOG, forwarded
-from riskprice.run.workflow.lock import mark_as_results_folder
 from riskprice.run.workflow.orders import Ending, MessageHandler, Order, Outcome
 from riskprice.storage import write
 
@@ -97,7 +96,6 @@ def attempt_job(order: Order, on_message: MessageHandler) -> Outcome:
         on_message(level, text)
 
     try:
-        mark_as_results_folder(Path(order.folder))
         write(order.log, "")
         with forwarded(log_and_pass_on):
             do_job(order)

@@ -66,8 +66,7 @@ class Workers:
 
 
 def _start_worker() -> Worker:
-    python = sys.executable.strip('"')  # which `Study` may have quoted for Snakemake
-    command = [python, "-P", "-m", "riskprice.run.workflow.worker_process"]
+    command = [sys.executable, "-P", "-m", "riskprice.run.workflow.worker_process"]
     environment = dict.fromkeys(THREAD_VARIABLES, "1") | dict(os.environ)
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 
