@@ -7,7 +7,7 @@ ifneq ($(wildcard ../shared/data),)
 export RISKPRICE_DATA ?= ../shared/data
 endif
 
-.PHONY: reproduce test lint benchmark band-coverage test-slurm
+.PHONY: reproduce test lint benchmark band-coverage test-slurm test-windows
 
 # `make reproduce VERBOSE=1` shows Snakemake's full log.
 reproduce: .venv/ready
@@ -34,6 +34,10 @@ band-coverage: .venv/ready
 test-slurm: .venv/ready
 	$(BIN)/python -m pip install --quiet snakemake-executor-plugin-slurm==2.8.0
 	sh tests/slurm.sh
+
+test-windows: .venv/ready
+	$(BIN)/python -m pip install --quiet uv==0.13.15
+	bash tests/windows.sh
 
 .venv/ready: pyproject.toml envs/requirements.txt
 	$(PYTHON) -m venv .venv

@@ -77,10 +77,13 @@ def log_with(handler: logging.Handler | None = None) -> None:
 
 
 def use_utf8() -> None:
-    """Print in UTF-8. A pipe on Windows would otherwise use a code page, which has no δ or σ."""
+    """Print the same bytes on every system: UTF-8, with Unix's line endings.
+
+    A pipe on Windows would otherwise use a code page, which has no δ or σ.
+    """
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8", errors="replace")
+            stream.reconfigure(encoding="utf-8", errors="replace", newline="\n")
 
 
 @contextmanager

@@ -1,13 +1,17 @@
-"""What differs between Linux, macOS and Windows: open files, case, long paths and encodings."""
+"""What differs between Linux, macOS and Windows: open files, names, encodings and signals."""
 
 import os
 import shutil
 import stat
+import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
+from ctrl_c import interrupt
 from warm_start import run_snakemake
 
 import riskprice
@@ -23,6 +27,13 @@ SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
 PANEL = simulate_panel(1, size=0.05).query("year > 2007")
 RESULTS = Path("results/σ é/corrected")
 MARKET, SECTORS = RESULTS / "market.csv", RESULTS / "sectors.csv"
+BANDS = RESULTS / "market_bands.csv"
+# A run whose bootstrap outlasts any test, and the file that shows that a worker has begun on it.
+LONG_RUN = [
+    *(sys.executable, "-m", "riskprice", "run", "--cores=1"),
+    *("--set=bootstrap.replicates=100000", f"--snakemake={BANDS.as_posix()}"),
+]
+UNDER_WAY = "results/*/logs/*.bootstrap.*.log"
 # Python then takes files and pipes to be ASCII, as on Windows it takes them to be in a code page.
 NOT_UTF8 = os.environ | {"PYTHONIOENCODING": "cp1252", "PYTHONUTF8": "0"}
 
@@ -79,6 +90,53 @@ def test_symbols_pass_through_a_pipe_that_is_not_utf8(command, finished):
     done = command("explain", "σ é.csv", PANEL["firm"].iloc[0], cwd=finished, env=NOT_UTF8)
     assert done.returncode == 0, done.stderr
     assert {"σ", "μ"} <= set(done.stdout)
+
+
+def test_a_printed_table_has_the_bytes_of_the_published_one(finished):
+    command = [sys.executable, "-m", "riskprice", "clean", "σ é.csv"]
+    printed = subprocess.run(command, cwd=finished, env=NOT_UTF8, capture_output=True).stdout
+    assert printed == (finished / RESULTS.parent / "panel.csv").read_bytes()
+    assert b"\r" not in printed
+
+
+def assert_resumes(work):
+    snakemake(work, BANDS, "--config", "bootstrap={replicates: 20}")
+    expected = riskprice.estimate(PANEL, bootstrap={"replicates": 20}).table("market_bands")
+    numbers = pd.read_csv(work / BANDS).select_dtypes("number")
+    pd.testing.assert_frame_equal(numbers, expected[list(numbers)], check_dtype=False)
+
+
+def test_ctrl_c_ends_a_run_plainly_and_the_next_one_resumes(work):
+    status, said = interrupt(LONG_RUN, UNDER_WAY, work)
+    assert status != 0
+    assert "interrupted" in said.splitlines()[-1]
+    assert "memory" not in said
+    assert "Traceback" not in said
+    assert_resumes(work)
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_run_keeps_a_second_one_out_until_it_is_killed(work):
+    with psutil.Popen(LONG_RUN, cwd=work, stderr=subprocess.DEVNULL) as run:
+        try:
+            while run.poll() is None and not any(work.glob(UNDER_WAY)):
+                time.sleep(0.05)
+            assert "another run" in error_in(snakemake(work, BANDS, status=2))
+            descendants = run.children(recursive=True)
+        finally:
+            run.kill()
+    assert len(descendants) >= 2  # Snakemake and a worker
+    deadline = time.monotonic() + 20
+    while any(map(is_alive, descendants)):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    assert_resumes(work)
 
 
 @pytest.mark.parametrize("why", [["--config", "growth=0.05"], ["--forceall"]])

@@ -63,11 +63,17 @@ def blocks(language):
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```", TUTORIAL)
 
 
-def test_the_tutorial_works_after_an_install_from_git(checkout, install, compile_latex):
+def as_git_address(checkout):
     git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
     for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Test"]):
         checkout.run(*git, *arguments)
-    folder, riskprice = install(f"git+{checkout.path.as_uri()}")
+    return f"git+{checkout.path.as_uri()}"
+
+
+@pytest.mark.portable
+def test_the_tutorial_works_after_an_install(checkout, install, compile_latex):
+    has_git_and_latex = sys.platform == "linux"  # the tests need neither on other systems
+    folder, riskprice = install(as_git_address(checkout) if has_git_and_latex else checkout.path)
 
     init, run, explain, compare = (command.split()[1:] for command in blocks("console"))
     riskprice(*init)
@@ -82,8 +88,9 @@ def test_the_tutorial_works_after_an_install_from_git(checkout, install, compile
 
     checkout.run(sys.executable, "-c", blocks("python")[0], cwd=folder)
     assert (folder / "two_assumptions.pdf").exists()
-    (folder / "exhibits.tex").write_text(blocks("latex")[0], encoding="utf-8")
-    compile_latex(folder)
+    if has_git_and_latex:
+        (folder / "exhibits.tex").write_text(blocks("latex")[0], encoding="utf-8")
+        compile_latex(folder)
 
 
 def test_every_library_that_is_imported_is_declared_and_pinned():

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import resource
 import subprocess
 import sys
 import time
@@ -116,6 +115,8 @@ def test_keep_going_reports_every_failure(done):
 
 
 def test_a_full_disk_ends_in_its_message_alone(done):
+    import resource  # which Windows lacks, where this file is also collected
+
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from riskprice.errors import InputError
 from riskprice.locations import PARENT, PROJECT, offline
 from riskprice.run.command.options import config_option, one_or_many, set_option, spec_option
 from riskprice.storage import write
+
+SECONDS_TO_STOP = 10  # after Ctrl-C; Snakemake needs about one
 
 
 @click.command()
@@ -87,8 +90,20 @@ def run(
         command += ["--workflow-profile", str(PROJECT / "profiles" / "default"), "--nocolor"]
         if not verbose and not snakemake_arguments:
             command += ["--logger", "riskprice"]
-        environment = os.environ | {PARENT: str(os.getpid())}
-        sys.exit(subprocess.call([*command, *snakemake_arguments], env=environment))
+        sys.exit(_call_snakemake([*command, *snakemake_arguments]))
+
+
+def _call_snakemake(command: list[str]) -> int:
+    """Run Snakemake and return its exit status. It ends by itself if this process does."""
+    snakemake = subprocess.Popen(command, env=os.environ | {PARENT: str(os.getpid())})
+    try:
+        return snakemake.wait()
+    except KeyboardInterrupt:
+        # Ctrl-C has reached Snakemake too. Let it stop in good order, and say how to resume.
+        with suppress(subprocess.TimeoutExpired):
+            return snakemake.wait(SECONDS_TO_STOP)
+        snakemake.kill()
+        raise
 
 
 def _begin_refresh(changes: dict[str, Any]) -> None:

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 MessageHandler = Callable[[int, str], None]  # takes a message's logging level and its text
+INTERRUPTED_STATUS = 130  # with which a worker exits on Ctrl-C, as is the custom of shells
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ import psutil
 
 from riskprice.errors import InputError
 from riskprice.messages import LOG, forwarded
-from riskprice.run.workflow.orders import Ending, MessageHandler, Order, Outcome
+from riskprice.run.workflow.orders import INTERRUPTED_STATUS, Ending, MessageHandler, Order, Outcome
 from riskprice.storage import write
 
 DISK_FULL_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -35,7 +35,8 @@ PRELOADED_MODULES = ("riskprice.run.workflow.jobs", "riskprice.exhibits.drawing.
 
 
 def serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker without a traceback
+    # Ctrl-C ends a worker without a traceback, and with the same status on every system.
+    signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED_STATUS))
     incoming, replies = _take_over_input(), _take_over_output()
     LOG.setLevel(logging.INFO)
 
@@ -116,7 +117,7 @@ def _explain_error(error: Exception, order: Order) -> Outcome:
 
 def _add_to_log(log: str, text: str) -> None:
     # On a full disk the message must still reach the user.
-    with suppress(OSError), Path(log).open("a", encoding="utf-8") as file:
+    with suppress(OSError), Path(log).open("a", encoding="utf-8", newline="\n") as file:
         print(text, file=file)
 
 

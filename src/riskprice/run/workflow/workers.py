@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from queue import Empty, Queue
 
-from riskprice.run.workflow.orders import Ending, MessageHandler, Order, Outcome
+from riskprice.run.workflow.orders import INTERRUPTED_STATUS, Ending, MessageHandler, Order, Outcome
 
 Worker = subprocess.Popen[bytes]
 
@@ -21,8 +21,8 @@ Worker = subprocess.Popen[bytes]
 MEMORY_LIMIT = 500e6  # bytes
 # Snakemake gives each job one core, so the numerical libraries should not start more threads.
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-# How Ctrl-C ends a process on Linux and macOS, and on Windows.
-INTERRUPTED_STATUSES = (-signal.SIGINT, 0xC000013A)
+# How Ctrl-C ends a worker. One that is still starting gets the status of Unix or of Windows.
+INTERRUPTED_STATUSES = (INTERRUPTED_STATUS, -signal.SIGINT, 0xC000013A)
 
 
 class Workers:
