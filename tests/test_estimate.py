@@ -131,10 +131,10 @@ def test_two_assumptions_go_on_one_figure(panel):
     other = riskprice.estimate(panel, "as_published", growth=0.05)
     found = riskprice.estimate(panel, compare_with=other)
     lines = lines_of(found.figure("two_datasets"))
-    np.testing.assert_array_equal(lines["panel, corrected"], found.market["mbar"])
-    np.testing.assert_array_equal(lines["panel (growth=0.05), as_published"], other.market["mbar"])
+    np.testing.assert_array_equal(lines["μ = 4%, corrected"], found.market["mbar"])
+    np.testing.assert_array_equal(lines["μ = 5%, as_published"], other.market["mbar"])
     debiased = riskprice.estimate(panel, "debiased", growth=0.05).market["mbar"]
-    np.testing.assert_array_equal(lines["panel (growth=0.05), debiased"], debiased)
+    np.testing.assert_array_equal(lines["μ = 5%, debiased"], debiased)
 
 
 @pytest.mark.parametrize("other", ["simulated", simulate_panel(2018)], ids=["name", "frame"])

@@ -9,6 +9,8 @@ import docx
 import pandas as pd
 import pytest
 
+from riskprice.exhibits.catalogue import THESIS_NUMBERS
+
 pytestmark = pytest.mark.xdist_group("for_a_thesis")
 
 NAMES = Path(__file__).parents[1] / "cases/other-scripts/in.csv"
@@ -77,6 +79,18 @@ def test_each_document_says_what_answers_to_figure_4_1(done):
     assert {row.cells[0].text: row.cells[2].text for row in listed.rows}[
         "Figure 4.1"
     ] == "market_price_of_risk"
+
+
+def test_the_thesiss_exhibits_come_first_and_captions_name_their_specification(done):
+    folder = done.results / "plain"
+    latex = (folder / "exhibits.tex").read_text(encoding="utf-8")
+    included = re.findall(r"\\(?:input|includegraphics\[.*\])\{(.*/(?:figures|tables)/\w+)", latex)
+    paragraphs = docx.Document(folder / "exhibits.docx").paragraphs
+    captions = [each.text for each in paragraphs if re.match(r"(Figure|Table) \. ", each.text)]
+    names = [path.rpartition("/")[2] for path in included]
+    assert set(names[:14]) == set(THESIS_NUMBERS)
+    assert [path.partition("/")[0] for path in included[:14]] == ["corrected"] * 14
+    assert all("‘corrected’" in caption for caption in captions[:14])
 
 
 def test_two_datasets_go_into_one_thesis(done, compile_latex):

@@ -203,7 +203,9 @@ def test_a_run_is_compared_with_a_results_folder_and_follows_it(work):
         assert both["headline_other"].tolist() == pytest.approx(theirs["mbar"].tolist())
 
     check("chained")
-    assert "results/my" in (work / table).with_suffix(".tex").read_text(encoding="utf-8")
+    typeset = (work / table).with_suffix(".tex").read_text(encoding="utf-8")
+    assert r"= 3\%" in typeset
+    assert r"= 4\%" in typeset
     snakemake(work, MARKET, index="plain")
     check("plain")
 

@@ -151,11 +151,14 @@ rule other_dataset:
         shared_firm_years=f"{DATASET}/work/shared_firm_years.parquet",
         shared_firm_years_csv=f"{DATASET}/shared_firm_years.csv",
         other_market=f"{DATASET}/work/other_market.parquet",
+        differences=f"{DATASET}/work/differences.parquet",
     log:
         f"{LOGS}/other_dataset.log",
     params:
         spec=study.setting("spec"),
         debiased=study.setting("debiased"),
+        names=study.setting("names"),
+        source=study.setting("source"),
         other_source=study.setting("other_source"),
     run:
         study.run("stages.comparison.other_dataset", wildcards, input, output, params, log)

@@ -50,6 +50,7 @@ def describe_choices(choices: Mapping[str, Any]) -> str:
     describers: dict[str, Callable[[Any], str]] = {
         "growth": describe_growth,
         "rate": describe_rate,
+        "tax": lambda tax: f"tax = {percent(float(tax))}",
         "charge_growth": lambda growth: f"charges that grow at {percent(growth)}",
         "event_hazard": lambda hazard: f"an event at the rate of {percent(hazard)} a year",
         "event_loss": lambda loss: f"a loss of {percent(loss)} in it",

@@ -257,7 +257,7 @@ _IN_ORDER = (
             Table("dataset_indices", place="other_dataset_by_year", under=()),
             Table("dataset_agreement", place="other_dataset", under=()),
         ),
-        reads=("market", "debiased_market", "other_market", "shared_firm_years"),
+        reads=("market", "debiased_market", "other_market", "shared_firm_years", "differences"),
         settings=("spec", "debiased"),
         part="other_dataset",
     ),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from riskprice.aggregate.series import market_series, well_covered
 from riskprice.checks.robustness.agreement import differing_verdicts, shared_firm_years
+from riskprice.checks.robustness.differences import Inputs, tabulate_differences
 from riskprice.checks.robustness.finished import Finished, read_results
 from riskprice.checks.robustness.variants import Variants
 from riskprice.clean import Caveats, clean_source
@@ -66,6 +67,7 @@ def suspect_effect(
 class OtherDataset(NamedTuple):
     shared_firm_years: pd.DataFrame
     other_market: pd.DataFrame
+    differences: pd.DataFrame
 
 
 @publishes("shared_firm_years", part="other_dataset")
@@ -75,44 +77,43 @@ def other_dataset(
     firm_years: pd.DataFrame,
     spec: Specification,
     debiased: Specification,
+    names: dict[str, str],
+    source: NamedSource,
     other_source: NamedSource,
 ) -> OtherDataset:
     """Set another dataset's index and firm-years beside this one's.
 
     The two are never spliced: a joint between vendors would make a false jump in δ.
     """
+    this = Inputs(source, panel, names["spec"], spec, debiased)
     try:
-        other = _get_other_results(other_source, spec, debiased)
+        other = _get_other_results(other_source, this)
     except InputError as error:
         raise InputError(f"compare_with {other_source.name}: {error}") from None
     markets = {"headline": other.market, "debiased": other.debiased_market}
-    caveats = Caveats.of(other.panel).sentences()
-    if other.spec_name:
-        caveats.append("It was estimated with settings of its own.")
+    caveats = Caveats.of(other.inputs.panel).sentences()
     return OtherDataset(
         shared_firm_years=shared_firm_years(
-            (panel, dates, firm_years), (other.panel, other.dates, other.firm_years)
+            (panel, dates, firm_years), (other.inputs.panel, other.dates, other.firm_years)
         ),
         other_market=pd.concat(markets, names=["spec"])
         .reset_index("spec")
-        .assign(dataset=other.name, spec_name=other.spec_name, caveat=" ".join(caveats)),
+        .assign(spec_name=other.inputs.spec_name, caveat=" ".join(caveats)),
+        differences=tabulate_differences(this, other.inputs),
     )
 
 
-def _get_other_results(
-    source: NamedSource, spec: Specification, debiased: Specification
-) -> Finished:
-    """Take finished results as they are, or else estimate the source as this dataset is."""
+def _get_other_results(source: NamedSource, this: Inputs) -> Finished:
+    """Take finished results as they are, or else estimate the source as `this` study does."""
     if isinstance(source.origin, Finished):
         return source.origin
     if result_files(source.origin):
         return read_results(locate(source.origin))
     cleaned = clean_source(source.origin, source.settings)
+    spec, debiased = (each.changed({"real_time": False}) for each in (this.spec, this.debiased))
     headline, debiased_estimate = _estimate_each(cleaned.panel, (spec, debiased), real_time=False)
     return Finished(
-        name=source.name,
-        spec_name="",
-        panel=cleaned.panel,
+        inputs=Inputs(source, cleaned.panel, this.spec_name, spec, debiased),
         dates=cleaned.dates,
         firm_years=headline.firm_years,
         market=headline.market,

@@ -6,5 +6,6 @@
   `corrections` and `specification_curve`, whose results `conclusions` grades.
 - Comparisons: `baselines` with series that need no model, `outside_series` with other people's,
   `growth_evidence` with forecasts, and `agreement` with another study, which `finished` reads.
+  `differences` finds what that study did differently.
 - `diagnostics` tries the method on simulated firms that truly follow the model.
 """

@@ -6,7 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from riskprice.checks.robustness.differences import Inputs
 from riskprice.errors import InputError
+from riskprice.settings.setup import NamedSource
+from riskprice.settings.source import SourceSettings
+from riskprice.settings.specification import DEBIASED, Specification
 
 TEXT_COLUMNS = {"firm": "str", "origin": "str", "market_cap_basis": "str"}
 
@@ -15,9 +19,7 @@ TEXT_COLUMNS = {"firm": "str", "origin": "str", "market_cap_basis": "str"}
 class Finished:
     """The tables of a finished study that a comparison needs."""
 
-    name: str
-    spec_name: str  # blank if it has the same specification as the current study
-    panel: pd.DataFrame
+    inputs: Inputs
     dates: pd.DataFrame
     firm_years: pd.DataFrame
     market: pd.DataFrame
@@ -26,15 +28,12 @@ class Finished:
 
 def read_results(folder: Path) -> Finished:
     """Read the published files of a results folder, such as ``results/my``."""
-    spec = _headline_spec(folder / "provenance.json")
+    source, spec, headline, debiased_spec = _read_settings(folder / "provenance.json")
     panel = _read_table(folder / "panel.csv", "firm", "state_variable", "market_cap")
     market = _read_table(folder / spec / "market.csv", "firms", "mbar")
     debiased = folder / "debiased" / "market.csv"  # which version 0.1 did not write
     return Finished(
-        # With its parent, since two runs of one dataset have folders of the same name.
-        name="/".join(folder.resolve().parts[-2:]),
-        spec_name=spec,
-        panel=panel,
+        inputs=Inputs(source, panel, spec, headline, debiased_spec),
         dates=panel[["firm", "year"]].assign(ticker=""),
         firm_years=_read_table(folder / spec / "firm_years.csv", "firm", "mbar"),
         market=market,
@@ -42,11 +41,18 @@ def read_results(folder: Path) -> Finished:
     )
 
 
-def _headline_spec(provenance: Path) -> str:
+def _read_settings(provenance: Path) -> tuple[NamedSource, str, Specification, Specification]:
+    """Read a run's source, its headline specification's name, that one, and the debiased one."""
     try:
         settings = json.loads(provenance.read_bytes())["settings"]
-        return settings["datasets"][settings["dataset"]]["specs"][-1]
-    except (ValueError, LookupError, TypeError):
+        name, specs = settings["dataset"], settings["specs"]
+        dataset = settings["datasets"][name]
+        reading = {key: dataset[key] for key in dataset.keys() & SourceSettings.model_fields}
+        source = NamedSource(name, dataset.get("path") or name, SourceSettings.parse(reading))
+        spec_name = dataset["specs"][-1]
+        headline = Specification.parse(specs[spec_name])
+        return source, spec_name, headline, headline.changed(specs.get("debiased", DEBIASED))
+    except (InputError, ValueError, LookupError, TypeError, AttributeError):
         raise InputError(
             f"{provenance} is not as riskprice wrote it. Run that study again."
         ) from None

@@ -162,7 +162,8 @@ class Canvas:
     def key(self, axes: Axes, artist: Artist, label: str) -> None:
         """Add an entry to the legend. Matplotlib's own way hides a label that starts with _."""
         if label:
-            self._legend_entries.setdefault(axes, []).append((artist, shorten_name(label)))
+            lines = map(shorten_name, label.splitlines())
+            self._legend_entries.setdefault(axes, []).append((artist, "\n".join(lines)))
 
     def legend(self, axes: Axes) -> None:
         """Set the legend above the panel, where it hides no data."""
@@ -184,7 +185,8 @@ class Canvas:
     def _count_legend_columns(self, labels: Sequence[str]) -> int:
         """Count the entries that fit in a row, once the user's labels have replaced these."""
         users_labels = Labels(self.style.labels)
-        widths = [len(users_labels.replace(label)) + HANDLE_WIDTH for label in labels]
+        entries = [users_labels.replace(label).split("\n") for label in labels]
+        widths = [max(map(len, lines)) + HANDLE_WIDTH for lines in entries]
         points = PANEL_SHARE * self.style.width * POINTS_PER_INCH
         characters_in_row = points / (CHARACTER_WIDTH * self.small)
         if sum(widths) <= characters_in_row:

@@ -112,14 +112,22 @@ class FinishedRun:
         return exhibit.folder + first
 
     def sections(self, exhibits: list[Exhibit]) -> dict[str, list[Exhibit]]:
-        """Group exhibits under headings: each specification's, then the dataset's."""
-        headings = {spec: f"specification {spec}" for spec in self.specs}
-        headings[""] = "across specifications"
+        """Group exhibits under headings, in the order in which a thesis is likely to need them."""
+        counterparts = self.counterparts
+        rest = [each for each in exhibits if each not in counterparts]
+        others = [spec for spec in self.other_specs if spec != "debiased"]
+        headings = {"debiased": "specification debiased"}
+        headings[self.headline_spec] = f"further exhibits of specification {self.headline_spec}"
+        headings[""] = "checks and comparisons"
+        headings |= {spec: f"specification {spec}" for spec in others}
         sections = {
-            f"{self.dataset}: {heading}": [each for each in exhibits if each.spec == spec]
-            for spec, heading in headings.items()
+            f"the exhibits of Nobel (2018), specification {self.headline_spec}": counterparts
         }
-        return {heading: within for heading, within in sections.items() if within}
+        for spec, heading in headings.items():
+            sections[heading] = [each for each in rest if each.spec == spec]
+        return {
+            f"{self.dataset}: {heading}": within for heading, within in sections.items() if within
+        }
 
     @cached_property
     def provenance(self) -> dict[str, Any]:

@@ -11,13 +11,12 @@ import pandas as pd
 
 from riskprice.aggregate.level import doubt_level
 from riskprice.aggregate.series import well_covered
+from riskprice.checks.robustness.differences import Inputs
 from riskprice.checks.robustness.finished import Finished
 from riskprice.clean import Caveats
 from riskprice.errors import InputError
 from riskprice.run.python.lookup import find_exhibit, find_table, split_off_spec, topic_results
 from riskprice.settings.config import merge
-from riskprice.settings.setup import Setup
-from riskprice.settings.specification import BUILT_IN, Specification
 from riskprice.settings.style import Style
 from riskprice.stages.memory import Memory
 
@@ -185,19 +184,12 @@ class Estimate:
         return self._memory
 
 
-def as_finished(found: Estimate, beside: Setup) -> Finished:
-    """Describe an estimate for comparison with another, named by the settings that differ."""
+def as_finished(found: Estimate) -> Finished:
+    """Gather what a comparison with another estimate needs."""
     memory = found._require_memory()
-    setup = memory.setup
-    # The figure names the specification too, so only changes to it need a mention.
-    is_same_spec = setup.headline == beside.headline
-    usual = beside.spec() if is_same_spec else Specification.parse(BUILT_IN[setup.headline])
-    changes = [f"{key}={value}" for key, value in setup.spec() if value != getattr(usual, key)]
-    name = f"{setup.name} ({', '.join(changes)})" if changes else setup.name
+    setup, panel = memory.setup, memory.table("panel")
     return Finished(
-        name=f"{name} (other)" if name == beside.name else name,
-        spec_name=setup.headline,
-        panel=memory.table("panel"),
+        inputs=Inputs(memory.source, panel, setup.headline, setup.spec(), setup.spec("debiased")),
         dates=memory.table("dates"),
         firm_years=memory.table("firm_years"),
         market=memory.table("market"),

@@ -137,7 +137,7 @@ def prepare(
     if is_other_in_memory:
         other_source = NamedSource(OTHER, other, SourceSettings())
         if isinstance(other, Estimate):
-            other_source = replace(other_source, origin=as_finished(other, beside=setup))
+            other_source = replace(other_source, origin=as_finished(other))
         sources["other_source"] = other_source
     return Memory(setup, **sources)
 
