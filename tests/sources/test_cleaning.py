@@ -67,6 +67,16 @@ def test_a_missing_year_keeps_the_longest_run_or_drops_the_firm(clean, statement
     assert set(reasons(clean(gapped, gaps="drop_firm"), "NA").values()) == {"firm has a gap"}
 
 
+def test_a_non_positive_cash_flow_before_the_first_market_cap_costs_only_its_row(clean, statements):
+    statements.loc[[0, 8], "cfo"] = -1e6
+    statements.loc[[0, 1], "market_cap"] = None
+    cleaned = clean(statements)
+    assert cleaned.panel.groupby("firm")["year"].min().to_dict() == {"NA": 2012, "CCC": 2010}
+    firms = cleaned.source_firms.set_index("firm")
+    assert firms.at["BBB", "name"] == "Société BBB"
+    assert firms.at["BBB", "market_cap"] == statements["market_cap"][8:16].max()
+
+
 def test_a_non_positive_cash_flow_drops_the_firm(clean, statements):
     statements.loc[0, "cfo"] = -1e5
     assert set(reasons(clean(statements), "NA").values()) == {"firm has a non-positive δ"}

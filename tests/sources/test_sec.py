@@ -7,7 +7,7 @@ import zipfile
 import pandas as pd
 import pytest
 
-from riskprice import InputError
+from riskprice import InputError, estimate
 from riskprice.clean.panel.cleaning import clean_source
 from riskprice.clean.sec.bulk_files import is_sec_source
 from riskprice.clean.sec.reader import read_company_facts
@@ -120,6 +120,26 @@ def test_real_filings_have_tickers_sectors_and_no_absurd_float(real_filings):
     assert panel.at[("AAPL", 2024), "sector"] == "Manufacturing"
     assert panel["market_cap"].min() > 1000
     assert "absurd" in real_filings.log.query("firm == 'GOOGL' and year == 2015")["reason"].item()
+
+
+def test_well_known_filers_keep_their_years(clean, real_data):
+    years = clean(real_data("sec/gaps.zip")).panel.groupby("firm")["year"].agg(["min", "max"])
+    first_years = {"DOW": 2019, "BG": 2023, "CMCSA": 2015, "PCAR": 2009, "GM": 2011, "CTVA": 2019}
+    for firm, first_year in (first_years | {"WAT": 2009}).items():
+        assert years.loc[firm].tolist() == [first_year, 2024], firm
+
+
+def test_notes_give_the_name_of_a_firm_without_a_ticker(company_facts, tmp_path):
+    """The first filer sways the index, and the last is dropped."""
+    for cik, cap in {1: 30_000, 2: 900, 3: 800, 4: None}.items():
+        floats = {year: cap + year % 4 for year in range(2015, 2021)} if cap else {}
+        cfo = {year: 100 + cik * (year % 4) for year in range(2015, 2021)}
+        document = company_facts(cik, EntityPublicFloat=floats, **{CFO: cfo})
+        (tmp_path / f"CIK{cik:010d}.json").write_bytes(document)
+    notes = " ".join(estimate(tmp_path, min_years=4, normality="none", mean_reversion="none").notes)
+    assert "Made-up 1" in notes
+    assert "Made-up 4" in notes
+    assert "000000000" not in notes
 
 
 @pytest.mark.parametrize("ticker", ["GOOG", "GOOGL"])

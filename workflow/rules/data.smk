@@ -37,6 +37,7 @@ rule clean:
         panel_csv=f"{DATASET}/panel.csv",
         cleaning_log=f"{DATASET}/work/cleaning_log.parquet",
         cleaning_log_csv=f"{DATASET}/cleaning_log.csv",
+        source_firms=f"{DATASET}/work/source_firms.parquet",
         caveats=f"{DATASET}/work/caveats.parquet",
         notes=f"{DATASET}/work/notes.parquet",
         assumed=f"{DATASET}/work/assumed.parquet",
@@ -75,6 +76,7 @@ rule month_end_prices:
     input:
         source_files=study.data("source_files"),
         periods=rules.clean.output.periods,
+        source_firms=rules.clean.output.source_firms,
         stamp=study.stamp("month_end_prices"),
     output:
         firm_months=f"{DATASET}/work/firm_months.parquet",

@@ -47,6 +47,7 @@ rule aggregate:
     """The index, sector weights and coefficients of variation."""
     input:
         solved=rules.solve.output.solved,
+        source_firms=rules.clean.output.source_firms,
         caveats=rules.clean.output.caveats,
         stamp=study.stamp("aggregate"),
     output:
@@ -70,6 +71,7 @@ rule monthly:
         firm_years=rules.solve.output.firm_years,
         firm_months=rules.month_end_prices.output.firm_months,
         series_files=study.data("series_files"),
+        source_firms=rules.clean.output.source_firms,
         caveats=rules.clean.output.caveats,
         stamp=study.stamp("monthly"),
     output:

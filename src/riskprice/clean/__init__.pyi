@@ -14,6 +14,7 @@ from .panel.inspection import inspect_source
 from .panel.joins import NoMatch
 from .panel.members import mark_members
 from .panel.schema import AMOUNTS, NO_SECTOR, Caveats, CleanPanel
+from .panel.source_firms import name_filers
 from .panel.vintages import clean_vintages
 from .records import MID_YEAR
 from .sec.cache import begin_refresh
@@ -51,6 +52,7 @@ __all__ = [
     "match_ids",
     "month_label",
     "month_number",
+    "name_filers",
     "read_firm_months",
     "read_growth",
     "read_markets",

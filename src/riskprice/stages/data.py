@@ -47,6 +47,7 @@ def download_sec(download: Download) -> Downloaded:
 class Cleaned(NamedTuple):
     panel: pd.DataFrame
     cleaning_log: pd.DataFrame
+    source_firms: pd.DataFrame  # the name and largest market cap of each firm, kept or not
     caveats: pd.DataFrame
     notes: pd.DataFrame
     assumed: pd.DataFrame  # the notes on what the source left open, and which key changes it
@@ -69,6 +70,7 @@ def clean(source: NamedSource, filings: list[Path] | None = None) -> Cleaned:
     return Cleaned(
         panel=cleaned.panel,
         cleaning_log=cleaned.log,
+        source_firms=cleaned.source_firms,
         caveats=pd.DataFrame([asdict(Caveats.of(cleaned.panel))]),
         notes=pd.DataFrame({"note": cleaned.notes}, dtype="str"),
         assumed=pd.DataFrame({"note": cleaned.assumed}, dtype="str"),

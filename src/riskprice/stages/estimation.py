@@ -10,7 +10,7 @@ import pandas as pd
 
 from riskprice.aggregate.influence import influence_note, leave_one_out
 from riskprice.aggregate.series import index_notes, market_series, sector_series
-from riskprice.clean import tenor_note
+from riskprice.clean import name_filers, tenor_note
 from riskprice.messages import Routine, Urgent, warn
 from riskprice.screen.statistics import measure_firms
 from riskprice.screen.verdicts import judge_firms
@@ -54,7 +54,8 @@ def solve(
     warn(*question_assumptions(spec, panel["year"]))
     solved = solve_firm_years(vintages if spec.real_time else panel, verdicts, spec)
     firm_years = as_first_known(solved)
-    warn(*map(Routine, unsolved_notes(firm_years)), unfinished_note(panel), tenor_note(spec))
+    unsolved = name_filers(unsolved_notes(firm_years), panel)
+    warn(*map(Routine, unsolved), unfinished_note(panel), tenor_note(spec))
     if spec.event_hazard and not spec.event_loss:
         warn("event_hazard changes nothing while event_loss is 0. Set the share that is lost.")
     return Solved(firm_years, solved)
@@ -67,9 +68,10 @@ class Aggregated(NamedTuple):
 
 
 @publishes("market", "sectors", "influence", per_spec=True)
-def aggregate(solved: pd.DataFrame, spec: Specification) -> Aggregated:
+def aggregate(solved: pd.DataFrame, source_firms: pd.DataFrame, spec: Specification) -> Aggregated:
     """Combine the firms' m̄ into the market's and sectors' indices, and find who sways them."""
     market = market_series(solved, spec.index)
     influence = leave_one_out(solved, spec)
-    warn(*index_notes(market, spec.index), Urgent(influence_note(influence)))
+    notes = [*index_notes(market, spec.index), Urgent(influence_note(influence))]
+    warn(*name_filers(notes, source_firms))
     return Aggregated(market, sector_series(solved, spec.index), influence)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from riskprice.aggregate.monthly import monthly_series
-from riskprice.clean import NoMatch, NoMonths, read_firm_months
+from riskprice.clean import NoMatch, NoMonths, name_filers, read_firm_months
 from riskprice.errors import InputError
 from riskprice.messages import Routine, warn
 from riskprice.settings.setup import NamedSource
@@ -20,7 +20,9 @@ class Priced(NamedTuple):
     firm_months: pd.DataFrame
 
 
-def month_end_prices(periods: pd.DataFrame, source: NamedSource) -> Priced:
+def month_end_prices(
+    periods: pd.DataFrame, source_firms: pd.DataFrame, source: NamedSource
+) -> Priced:
     """Find each firm's latest public statement in each month, and its price's change since."""
     prices = source.settings.prices
     if "prices" not in source.settings.side_files():
@@ -37,7 +39,7 @@ def month_end_prices(periods: pd.DataFrame, source: NamedSource) -> Priced:
             raise
         firm_months = pd.DataFrame(columns=list(FIRM_MONTH_TYPES)).astype(FIRM_MONTH_TYPES)
         notes = [f"There is no monthly index. {error}"]
-    warn(*notes)
+    warn(*name_filers(notes, source_firms))
     return Priced(firm_months)
 
 
@@ -47,8 +49,14 @@ class Monthly(NamedTuple):
 
 
 @publishes("monthly", per_spec=True, part="monthly")
-def monthly(firm_years: pd.DataFrame, firm_months: pd.DataFrame, spec: Specification) -> Monthly:
+def monthly(
+    firm_years: pd.DataFrame,
+    firm_months: pd.DataFrame,
+    source_firms: pd.DataFrame,
+    spec: Specification,
+) -> Monthly:
     """Solve and aggregate again at each month's end, with the market caps that prices imply."""
     table, notes = monthly_series(firm_years, firm_months, spec)
+    notes = name_filers(notes, source_firms)
     warn(*map(Routine, notes))
     return Monthly(table, pd.DataFrame({"note": notes}, dtype="str"))

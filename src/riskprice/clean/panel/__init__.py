@@ -28,7 +28,7 @@ Read `schema.py` for that result, `ledger.py` for the object that every step wor
 3. Choose rows: `financial_firms`, `state_variable`, `faults`, `gaps` and `unit_errors`.
 4. Find slips: `suspects`, which lists the checks, with `suspect_kinds` and `suspect_notes`.
 5. Finish: `fixed_costs` with `smoothing`, then `members` and `largest`. The results are written by
-   `panel_tables`, `cleaning_log` and `columns_read`.
+   `panel_tables`, `cleaning_log`, `source_firms` and `columns_read`.
 
 Three features build on those steps. `vintages` cleans in real time, `firm_months` prepares the
 monthly index, and `inspection`, with `config_entries` and `config_text`, is `riskprice inspect`.

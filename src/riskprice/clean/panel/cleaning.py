@@ -24,7 +24,12 @@ from riskprice.clean.panel.columns_read import column_notes, columns_table
 from riskprice.clean.panel.companies import count_companies_once
 from riskprice.clean.panel.currencies import drop_foreign_caps, keep_one_currency
 from riskprice.clean.panel.duplicates import settle_duplicates
-from riskprice.clean.panel.faults import find_faults, lookalike_notes, remark_on_zeros
+from riskprice.clean.panel.faults import (
+    find_faults,
+    find_non_positive_flows,
+    lookalike_notes,
+    remark_on_zeros,
+)
 from riskprice.clean.panel.financial_firms import find_financial_firms, unscreened_notes
 from riskprice.clean.panel.firm_months import periods_table
 from riskprice.clean.panel.fixed_costs import derive_fixed_costs
@@ -45,6 +50,7 @@ from riskprice.clean.panel.panel_tables import (
 )
 from riskprice.clean.panel.public_floats import move_floats, unmoved_notes
 from riskprice.clean.panel.schema import Caveats, CleanPanel
+from riskprice.clean.panel.source_firms import name_filers, source_firms_table
 from riskprice.clean.panel.state_variable import count_missing_as_zero, derive_state_variable
 from riskprice.clean.panel.suspect_notes import suspect_notes
 from riskprice.clean.panel.suspects import find_suspects
@@ -103,7 +109,8 @@ def _clean(
 
     columns = columns_table(ledger, sides)
     assumed_in_reading = [note for file in declarations.values() for note in file.assumed()]
-    assumed = (*assumed_in_reading, *ledger.assumptions)
+    source_firms = source_firms_table(ledger)
+    assumed = tuple(name_filers([*assumed_in_reading, *ledger.assumptions], source_firms))
     notes = (
         *map(Urgent, Caveats.of(panel).sentences()),
         *ledger.notes,
@@ -119,7 +126,8 @@ def _clean(
     return CleanPanel(
         panel=panel,
         log=log_table(ledger),
-        notes=notes,
+        notes=tuple(name_filers(notes, source_firms)),
+        source_firms=source_firms,
         columns=columns,
         suspects=suspects_table(ledger, suspects),
         dates=dates_table(ledger),
@@ -175,9 +183,7 @@ def choose_rows(ledger: Ledger, settings: SourceSettings) -> None:
         count_missing_as_zero(ledger, "cash")
         count_missing_as_zero(ledger, "coupon_rate")
 
-    # The model needs log δ. A negative SG&A is a fault of one row, and does not condemn the firm.
-    is_non_positive = (ledger["state_variable"] <= 0) & ~(ledger["sga"] < 0)
-    ledger.drop(ledger.rows_of_firms_with(is_non_positive), NON_POSITIVE)
+    ledger.drop(ledger.rows_of_firms_with(find_non_positive_flows(ledger)), NON_POSITIVE)
     drop_unusable(ledger, find_faults(ledger), settings)
     keep_unbroken_runs(ledger, settings)
     _require_rows(ledger)
@@ -228,7 +234,8 @@ def _choose_currency(ledger: Ledger, caps: Ledger | None, settings: SourceSettin
 
 def _require_rows(ledger: Ledger) -> None:
     if not ledger.is_kept.any():
-        raise NothingLeft(f"{ledger.name}: no row is left after cleaning: {tally_dropped(ledger)}.")
+        (reasons,) = name_filers([tally_dropped(ledger)], source_firms_table(ledger))
+        raise NothingLeft(f"{ledger.name}: no row is left after cleaning: {reasons}.")
 
 
 def _require_members(ledger: Ledger, problem: str) -> None:

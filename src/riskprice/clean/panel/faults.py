@@ -22,6 +22,20 @@ def find_faults(ledger: Ledger) -> dict[str, Mask]:
     return faults
 
 
+def find_non_positive_flows(ledger: Ledger) -> Mask:
+    """Flag each δ that rules out its whole firm, since the model needs log δ.
+
+    Two kinds cost only their own row: one with a negative SG&A, which is a fault of that row, and
+    one from before the firm's first market cap, as in a spin-off's years within its parent.
+    """
+    firm, year = ledger.firm.codes, ledger["year"]
+    has_cap = ledger.kept_among(ledger["market_cap"] > 0)
+    first_year_with_cap = np.full(len(ledger.firm.names), np.inf)
+    np.minimum.at(first_year_with_cap, firm[has_cap], year[has_cap])
+    is_listed = year >= first_year_with_cap[firm]
+    return (ledger["state_variable"] <= 0) & ~(ledger["sga"] < 0) & is_listed
+
+
 def remark_on_zeros(ledger: Ledger) -> None:
     """Remark on amounts of 0, which vendors write for one that they lack. It may be true, too."""
     for field in ("interest", "cash", "liabilities"):

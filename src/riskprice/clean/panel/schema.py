@@ -90,6 +90,9 @@ class CleanPanel:
         that are the same for all such rows; `place` finds the row in the source.
     notes
         What the user should be told, a sentence or two each.
+    source_firms
+        `firm, name, market_cap` for each firm of the `log`, kept or not. `market_cap` is its
+        largest in any year, or NaN if it has none.
     columns
         `field, column, passed_over`: the source's column that fed each field, and any other
         column that could have.
@@ -114,6 +117,7 @@ class CleanPanel:
     panel: pd.DataFrame
     log: pd.DataFrame
     notes: tuple[str, ...]
+    source_firms: pd.DataFrame
     columns: pd.DataFrame
     suspects: pd.DataFrame
     dates: pd.DataFrame

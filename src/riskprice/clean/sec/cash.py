@@ -2,6 +2,9 @@
 
 The difficulty is securities whose tag does not say that they are short-term. They count if they
 fit into the "room": what current assets hold besides cash and their other tagged lines.
+
+A total of securities may include some cash equivalents, which then count twice. A holding under a
+filer's own tag may be missed.
 """
 
 from collections.abc import Sequence

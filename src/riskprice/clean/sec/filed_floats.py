@@ -9,6 +9,9 @@ thousand times too large or too small, which is called a slip here. The steps ar
 3. If the rest jump from one unit to another, keep those in the likeliest unit.
 4. Put a rejected float into the right unit, if the nearest years leave no doubt.
 5. Estimate the float of a year in which the firm changed its CIK, if it gave none.
+
+A slip in most or all of a firm's years can pass, above all one that is too small or at a bank. A
+true hundredfold move, as after a bankruptcy, may be taken for a slip.
 """
 
 import datetime as dt

@@ -1,4 +1,7 @@
-"""Find a year's interest expense: as tagged, or as paid, or else from net interest."""
+"""Find a year's interest expense: as tagged, or as paid, or else from net interest.
+
+Without a tag for interest income, a net expense understates the true one.
+"""
 
 from math import isnan, nan
 

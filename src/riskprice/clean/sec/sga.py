@@ -178,7 +178,8 @@ def _find_under_another_name(years: Sequence[ReportedYear]) -> list[float]:
 
     A firm that reports gross profit sorts its costs by function, so that SG&A is most of what
     follows. Utilities and carriers sort theirs by nature, and the same sum would be fuel, wages
-    and depreciation.
+    and depreciation. Cleaning counts their SG&A as zero in all years. That leaves δ less fixed
+    costs as it is, but δ is too low and its volatility likely too high.
     """
     stand_ins = {
         "operating expenses less R&D": [

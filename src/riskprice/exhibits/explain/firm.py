@@ -96,7 +96,7 @@ def _find_firm(given: str, cleaned: CleanPanel) -> str:
     if given in ids:
         return given
     tickers = cleaned.dates.drop_duplicates("firm").set_index("firm")["ticker"]
-    names = cleaned.panel.drop_duplicates("firm", keep="last").set_index("firm")["name"]
+    names = cleaned.source_firms.set_index("firm")["name"]
     aliases = {f"{firm}|{tickers.get(firm, firm)}": firm for firm in ids}
     matches = [aliases[alias] for alias in match_ids(aliases, [given])]
     if not matches:

@@ -4,6 +4,7 @@ Throughout, `numbers` are those of `key_numbers`. A sentence whose numbers this 
 """
 
 from riskprice.aggregate.level import doubt_level
+from riskprice.aggregate.series import list_unfinished_years
 from riskprice.exhibits.captions import is_debiased, qualify_band
 from riskprice.exhibits.report.finished_run import FinishedRun
 from riskprice.exhibits.report.key_numbers import Numbers
@@ -25,6 +26,9 @@ def write_headline(run: FinishedRun, numbers: Numbers, lacking: Lacking) -> str:
     index = f"The market price of risk averages {numbers['mean_index']} and peaks at {peak}."
     if numbers["peak_year"] != numbers["last_year"]:
         index += f" It ends at {numbers['last_index']} in {numbers['last_year']}."
+    unfinished_years = list_unfinished_years(run.results["market"])
+    if unfinished_years and min(unfinished_years) > int(numbers["last_year"]):
+        index += f" Most of the market has not reported {min(unfinished_years)} yet."
     lines = [
         *run.caveats.headlines(),
         f"Dataset {run.dataset}, specification {run.headline_spec}: "
