@@ -15,7 +15,8 @@ from riskprice.solve.unfinished_years import find_unfinished_years
     [
         ({2021: {"A": 60, "B": 30, "C": 10}}, {}),
         ({2021: {"B": 90, "C": 90}}, {2021: 0.4}),  # most firms, and a boom
-        ({2021: {"A": 6}}, {}),  # most of the value, and a crash
+        ({2021: {"A": 60}}, {2021: 0.6}),  # one giant
+        ({2021: {"A": 6, "C": 1}}, {}),  # most of the value, and a crash
         ({2021: {"C": 10, "NEW": 70}}, {}),
         ({2021: {"B": 30, "C": 10}, 2022: {"B": 30}}, {2021: 0.4, 2022: 0.3}),
         ({2021: {"A": 60, "C": 10}, 2022: {"C": 10}}, {2022: 1 / 7}),

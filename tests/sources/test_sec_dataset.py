@@ -143,7 +143,7 @@ def test_an_unfinished_year_fills_no_places(server, market):
     assert {FACTS(5), FACTS(6)}.isdisjoint(asked(server))
     assert any("2021" in note for note in notes)
 
-    market(early | {1: dict.fromkeys([*YEARS, 2021], 3000)})
+    market(early | {cik: dict.fromkeys([*YEARS, 2021], 4000 - 1000 * cik) for cik in (1, 2)})
     cache.begin_refresh()
     assert fetch(server) == [1, 2, 3, 4, 6]
 

@@ -76,7 +76,7 @@ def test_a_job_fails_and_writes_nothing_if_its_rule_leaves_a_setting_out(tmp_pat
         function="stages.estimation.aggregate",
         arguments={},
         recipe={"settings": {"spec": {"tax": 0.3}}, "data": {}},
-        inputs={"solved": [str(solved)], "caveats": [str(solved)]},
+        inputs={name: [str(solved)] for name in ("solved", "source_firms", "caveats")},
         outputs=csv_files,
         log="",
     )

@@ -10,7 +10,9 @@ import pandas as pd
 from riskprice.messages import Routine
 from riskprice.wording import all_years
 
-MOST = 0.5  # of the market's value
+# The share of the market's value that must have reported. In December, those whose fiscal year ends
+# early, as Apple's and Microsoft's do, may be half of it already.
+MOST = 2 / 3
 # A few firms may have reported the next fiscal year already, so the last but one is checked too.
 LAST_YEARS_CHECKED = 2
 

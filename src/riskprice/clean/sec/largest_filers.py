@@ -30,7 +30,7 @@ ROUTE = "/api/xbrl/frames/dei/EntityPublicFloat/USD/"
 SPARE_SHARE = 0.2
 # A year is unfinished until this share of the value has reported. A few filers date their float on
 # the day of filing, which puts it in the next year's frames, so the last but one is checked too.
-MOST = 0.5
+MOST = 2 / 3
 LAST_YEARS_CHECKED = 2
 # What a filer costs, roughly: two requests with their pauses, and its documents both in the cache
 # and in the results.
