@@ -16,6 +16,7 @@ from warm_start import run_snakemake
 
 import riskprice
 from riskprice import obstacles
+from riskprice.clean.files.archives import files_in
 from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.errors import InputError
 from riskprice.run.workflow import folder_names
@@ -97,6 +98,17 @@ def test_a_printed_table_has_the_bytes_of_the_published_one(finished):
     printed = subprocess.run(command, cwd=finished, env=NOT_UTF8, capture_output=True).stdout
     assert printed == (finished / RESULTS.parent / "panel.csv").read_bytes()
     assert b"\r" not in printed
+
+
+def test_a_folders_files_have_the_same_order_and_names_on_any_system(clean, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    folder = Path("my", "data")
+    folder.mkdir(parents=True)
+    PANEL.to_csv(folder / "B.csv", index=False)
+    PANEL.head(1).assign(market_cap=1.0).to_csv(folder / "a.csv", index=False)
+    assert [file.name for file in files_in(folder)] == ["B.csv", "a.csv"]
+    with pytest.raises(InputError, match=r"^my/data.*conflicting"):
+        clean(folder)
 
 
 def assert_resumes(work):

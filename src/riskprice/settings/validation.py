@@ -71,11 +71,11 @@ class Evidence(Settings):
             path = file.find() if file else None
             if file is None or path is None:
                 return None
-            paths: dict[str, Any] = {"path": str(path)}
+            paths: dict[str, Any] = {"path": path.as_posix()}
             if isinstance(file, ReturnsFile) and file.members:
                 members = SideFile.of(file.members)
                 found = file.find(str(members.path))
-                paths["members"] = found and members.model_copy(update={"path": str(found)})
+                paths["members"] = found and members.model_copy(update={"path": found.as_posix()})
             return file.model_copy(update=paths)
 
         files = {name: as_found(getattr(self, name)) for name in ("returns", "factors", "ratings")}

@@ -39,7 +39,7 @@ class TooLarge(InputError):
 class File:
     """One plain file of a source, which may have come out of an archive."""
 
-    name: str  # for messages, such as "export.zip, 2019.csv"
+    name: str  # for messages, with "/" on any system, such as "data/export.zip, 2019.csv"
     origin: str  # its folders, its archive and its own name, joined by "/"
     path: Path  # where its content lies; an unpacked copy lasts until the next file is asked for
     is_named_by_user: bool  # rather than found among others in a folder or archive
@@ -79,7 +79,8 @@ def files_in(path: Path) -> list[Path]:
     """List the files in and below a folder that may hold data. A file gives just itself."""
     if not path.is_dir():
         return [path]
-    files = [file for file in sorted(path.rglob("*")) if file.is_file()]
+    files = [file for file in path.rglob("*") if file.is_file()]
+    files.sort(key=lambda file: file.parts)  # Windows would sort the paths without regard to case
     # With `riskprice run .`, the settings and the results lie among the data. A results folder is
     # known by one of two files that a run leaves in its subfolder `work`.
     results_folders = {
@@ -118,7 +119,7 @@ class Unpacker:
                     continue
                 seen.add(found.resolve())
                 origin = found.absolute().as_posix()
-                file = File(str(found), origin, found, is_named_by_user=found == path)
+                file = File(found.as_posix(), origin, found, is_named_by_user=found == path)
                 yield from self._unpack_from_disk(file)
 
     def _unpack_from_disk(self, file: File) -> Iterator[File]:

@@ -87,7 +87,7 @@ def read_tables(source: Tabular, search: Search, skip: Collection[Path] = ()) ->
         parts = frames.read_frame(tables.name, "DataFrame", source, search)
     else:
         paths = [source] if isinstance(source, Path) else source
-        name = str(paths[0]) if len(paths) == 1 else some((path.name for path in paths), 3)
+        name = paths[0].as_posix() if len(paths) == 1 else some((path.name for path in paths), 3)
         parts, faults = _read_files(name, paths, skip, search)
         tables = Tables(name, faults=faults)
     if not parts:

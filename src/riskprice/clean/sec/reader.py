@@ -56,7 +56,7 @@ def read_company_facts(source: Path | Sequence[Path], settings: SourceSettings) 
     """Read every firm in `source`. A bad document is logged and does not stop the rest."""
     given = [source] if isinstance(source, Path) else list(source)
     paths = [found for path in given for found in find_company_facts(path) or [path]]
-    name = ", ".join(map(str, paths))
+    name = ", ".join(path.as_posix() for path in paths)
     failures: Failures = []
     notes = _describe_unread_files(given, paths, settings)
     ticker_lists = {path: read_ticker_list(path) for path in paths}
@@ -112,7 +112,7 @@ def _name_document(member: str, source: Path, sources: Sequence[Path]) -> str:
     """Name a document so that it is told from one of the same name in another source."""
     if len(sources) == 1:
         return member
-    return str(source) if member == source.name else f"{source}, {member}"
+    return source.as_posix() if member == source.name else f"{source.as_posix()}, {member}"
 
 
 def _read_filers(
