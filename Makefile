@@ -7,11 +7,15 @@ ifneq ($(wildcard ../shared/data),)
 export RISKPRICE_DATA ?= ../shared/data
 endif
 
-.PHONY: reproduce test lint benchmark band-coverage test-slurm test-windows
+.PHONY: reproduce expected test lint benchmark band-coverage test-slurm test-windows
 
 # `make reproduce VERBOSE=1` shows Snakemake's full log.
 reproduce: .venv/ready
-	$(BIN)/snakemake --cores all $(if $(VERBOSE),,--logger riskprice)
+	$(BIN)/snakemake --cores all verify $(if $(VERBOSE),,--logger riskprice)
+
+# Renews results/expected/, after a change that is meant to alter the results.
+expected: .venv/ready
+	$(BIN)/python scripts/renew_expected.py
 
 test: lint
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup

@@ -39,6 +39,17 @@ rule all:
     localrule: True
 
 
+rule verify:
+    """The whole study, and then a comparison of its tables with those in results/expected/."""
+    input:
+        study.of_default_dataset(rules.write_report.output.page, rules.tidy.output.finished),
+    log:
+        ".snakemake/riskprice/verify.log",
+    localrule: True
+    run:
+        study.verify(log)
+
+
 rule thesis_exhibits:
     """Only the thesis's ten figures and four tables."""
     input:

@@ -11,6 +11,7 @@ import pytest
 from warm_start import run_snakemake
 
 ROOT = Path(__file__).parents[2]
+EXPECTED = "results/expected"
 BROWSER_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -33,7 +34,7 @@ class Checkout:
         self.path = parent / "my study"
         self.path.mkdir()
         compile_source()
-        for name in ("src", "workflow", "profiles", "envs", "docs", "data/bundled"):
+        for name in ("src", "workflow", "profiles", "envs", "docs", "data/bundled", EXPECTED):
             shutil.copytree(ROOT / name, self.path / name)
         for name in ("Snakefile", "config.yaml", "pyproject.toml", "README.md", "LICENSE"):
             shutil.copy(ROOT / name, self.path)

@@ -44,7 +44,8 @@ def source_of(rule):
 
 
 def test_every_stage_and_topic_has_a_rule_and_no_rule_is_left_over(rules):
-    assert set(rules) == {*STAGES, *TOPICS, "write_report", "tidy", "all", "thesis_exhibits"}
+    targets = {"all", "verify", "thesis_exhibits"}
+    assert set(rules) == {*STAGES, *TOPICS, "write_report", "tidy", *targets}
     assert find_rule_files() == sorted((ROOT / "workflow/rules").iterdir())
 
 

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.xdist_group("thesis")
 def done(new_checkout, real_data):
     real_data("thesis/cashflow_data.csv")
     checkout = new_checkout(data=True)
-    checkout.said = checkout.briefly("--cores", "all")
+    checkout.said = checkout.briefly("verify", "--cores", "all")
     checkout.results = checkout.path / "results/thesis"
     return checkout
 
@@ -40,10 +40,17 @@ def test_each_run_ends_with_the_headline_and_a_second_does_nothing(done):
     for said in (done.said, again):
         assert "peaks at 0.532 in 2008" in said
         assert "The debiased index averages 0.290 and peaks at 0.371 in 2008" in said
-        assert "report.html" in said.splitlines()[-1]
         assert len(said.encode()) < 8000
+    assert "report.html" in again.splitlines()[-1]
     told = [line for line in done.said.splitlines() if not line.startswith("riskprice: [")]
     assert len(" ".join(told).split()) <= 200
+
+
+def test_the_run_matches_the_expected_results(done):
+    """Those were made with the panel alone, so this also shows that other data do not move them."""
+    verdict = done.said.splitlines()[-1]
+    assert verdict.startswith("Verified"), "If the results are meant to change, run `make expected`"
+    assert "independent reference" in verdict
 
 
 def test_every_file_and_column_of_version_1_is_still_written(done, released_files):

@@ -48,6 +48,11 @@ def list_changed_settings(receipt: Receipt, setup: Setup) -> list[Change]:
     return list(dict.fromkeys(changes))
 
 
+def compare_settings(before: dict[str, Any], now: dict[str, Any]) -> list[Change]:
+    """List the differences between two values of the setting `recorded`."""
+    return list(dict.fromkeys(_compare(["recorded"], before, now)))
+
+
 def _look_up_today(name: str, receipt: Receipt, setup: Setup) -> Any:
     try:
         return as_stored(setup.setting(name, receipt.spec, receipt.chunk))

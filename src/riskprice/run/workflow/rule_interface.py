@@ -53,6 +53,7 @@ from riskprice.run.workflow.snakemake_internals import (
     quote_path_of_python,
 )
 from riskprice.run.workflow.tidying import tidy
+from riskprice.run.workflow.verification import find_expected_results, verify
 from riskprice.settings.config import RESERVED_FOLDERS
 from riskprice.settings.setup import Setup
 from riskprice.stages.signatures import RuleError
@@ -89,7 +90,7 @@ class Study:
         quote_path_of_python()
         self._workflow.around_planning(self._run.begin_plan, self._finish_plan)
         on_refused_output(self._explain_refused_output)
-        if not self.results.exists():
+        if not any((self.results / dataset).exists() for dataset in self._setups):
             self._run.expect_work()
 
     @property
@@ -219,6 +220,12 @@ class Study:
         """Clear away the outdated files of earlier runs."""
         folder = Folder(self._folder_path(wildcards.dataset), self._setups[wildcards.dataset])
         self._run.tidy(lambda: tidy(folder, Path(log[0])))
+
+    def verify(self, log: NamedList) -> None:
+        """Compare the tables of the config's dataset with those in results/expected/."""
+        setup = self._setups[self._default_dataset]
+        folder = self._folder_path(setup.name)
+        self._run.verify(lambda: verify(folder, setup, find_expected_results()), Path(log[0]))
 
     def _finish_plan(self) -> None:
         with self._stopping_on_bad_input():

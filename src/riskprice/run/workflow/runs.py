@@ -25,7 +25,9 @@ from riskprice.run.workflow.receipts import RECEIPTS_FOLDER, job_name
 from riskprice.run.workflow.rerun_reasons import why_must_run
 from riskprice.run.workflow.safekeeping import Safekeeping
 from riskprice.run.workflow.short_log import find_short_log
+from riskprice.run.workflow.verification import Mismatch
 from riskprice.run.workflow.workers import Workers
+from riskprice.storage import write
 
 WORKERS_STARTED_AHEAD = 4  # at most; more follow if cores and jobs call for them
 FAULT_STATUS = 1
@@ -46,6 +48,7 @@ class Run:
         self._workers = Workers()
         self._working_folder = Path.cwd()
         self._is_main_process = is_main_process
+        self._verdict = ""  # of the target `verify`
         self._errors: list[str] = []
         self._exit_status = 0
         self._is_planned = False
@@ -114,6 +117,17 @@ class Run:
         except (InputError, OSError) as error:
             self._fail_job(str(error), BAD_INPUT_STATUS)
 
+    def verify(self, compare: Callable[[], str], log: Path) -> None:
+        """Compare the results with the expected ones, and keep the verdict for the last line."""
+        try:
+            self._verdict = compare()
+        except Mismatch as mismatch:
+            write(log, f"{mismatch}\n")
+            self._fail_job(str(mismatch), FAULT_STATUS)
+        except (InputError, OSError) as error:
+            self._fail_job(str(error), BAD_INPUT_STATUS)
+        write(log, f"{self._verdict}\n")
+
     def fail(self) -> None:
         """Exit with status 2 after bad input, where Snakemake would give 1."""
         if self._exit_status:
@@ -142,7 +156,7 @@ class Run:
         if not self._jobs and not self.notes:
             return
         if not self._is_main_process:  # it did one job for another, as on a cluster
-            warn(*self.notes)
+            warn(*self.notes, self._verdict)
             return
         # Under --directory, Snakemake has by now gone back to where it was started.
         with chdir(self._working_folder):
@@ -151,6 +165,8 @@ class Run:
             warn(*dict.fromkeys(self.notes))
             for folder, jobs in self._jobs.items():
                 self._print_closing_messages(folder, jobs)
+        if self._verdict:
+            print(self._verdict, flush=True)
         for error in dict.fromkeys(self._errors):  # jobs may all meet the same bad input
             LOG.error(error_text(error))
 
@@ -158,7 +174,7 @@ class Run:
         after = before.read_again()
         is_complete = not any(why_must_run(after, job) for job in jobs)
         if is_complete:
-            closing_messages.print_notes(before, after, jobs, said=self.notes)
+            closing_messages.print_notes(before, after, jobs, said=[*self.notes, self._verdict])
             closing_messages.print_changes(before, after)
             closing_messages.print_headline(after, jobs, has_run=self._has_started)
         elif self._has_started:  # it failed, or was --touch, which makes nothing
