@@ -157,6 +157,14 @@ def test_1_january_may_stand_for_the_year_that_begins(clean, statements, dated, 
     assert_frame_equal(titled_year.panel, right)
 
 
+@pytest.mark.parametrize("years_later", [0, 1])
+def test_a_cap_of_1_january_beside_either_year(clean, statements, dated, said, years_later):
+    caps = caps_of_new_year(statements, 1).assign(year=statements["year"] + years_later)
+    cleaned = clean(dated("12-31"), market_caps=caps)
+    assert_frame_equal(cleaned.panel, clean(statements).panel)
+    assert bool(said(cleaned, "1 January")) == bool(years_later)
+
+
 def test_caps_of_quarters_first_days_get_a_note(clean, dated, said):
     days = pd.date_range("2010", "2018", freq="QS")
     caps = pd.DataFrame({"date": days, **dict.fromkeys(NUMBERS, 20_000 + np.arange(len(days)))})

@@ -29,22 +29,17 @@ def find_lost_digits(ledger: Ledger) -> list[pd.DataFrame]:
     rows = ledger.kept_in_order()
     firm = ledger.firm.codes[rows]
     nearest = _find_nearest_years(firm)
-    size_gaps = [_gap(ledger["liabilities"][rows], other) for other in nearest]
+    liabilities = ledger["liabilities"][rows]
 
     tables = []
     for field in STATEMENT_ITEMS if "cfo" in ledger else PANEL_ITEMS:
         values = ledger[field][rows]
-        gaps = [_gap(values, other) for other in nearest]
-        gap = _lesser_of_both(*gaps)
-        if not (np.abs(gap) >= DIGIT).any():
+        at, gap = _find_far_years(values, liabilities, nearest)
+        if not len(at):
             continue
-        # A merger moves the item too, but takes the firm's liabilities with it.
-        net_gaps = [item - np.nan_to_num(size) for item, size in zip(gaps, size_gaps, strict=True)]
-        is_far = np.abs(_lesser_of_both(gap, _lesser_of_both(*net_gaps))) >= DIGIT
-        at = np.flatnonzero(is_far)
-        allowed_change = np.maximum(STEADY, np.abs(gap[at]) / GAP_OVER_MEAN_CHANGE)
-        at = at[_mean_change_without(at, values, firm) <= allowed_change]
-        factor = np.exp(gap[at])
+        allowed_change = np.maximum(STEADY, np.abs(gap) / GAP_OVER_MEAN_CHANGE)
+        is_steady = _mean_change_without(at, values, firm) <= allowed_change
+        at, factor = at[is_steady], np.exp(gap[is_steady])
         error = _measure_error(ledger, rows[at], field, factor)
         found = list_suspects(rows[at], Kind.DIGIT, field, factor).assign(size=np.log1p(error))
         tables.append(found[error >= LEAST_ERROR])
@@ -73,8 +68,20 @@ def _find_nearest_years(firm: Positions) -> tuple[Positions, Positions]:
     return np.where(has_three_years, one, own), np.where(has_three_years, other, own)
 
 
-def _gap(values: Floats, others: Positions) -> Floats:
-    return _log_ratio(values, values[others])
+def _find_far_years(
+    values: Floats, liabilities: Floats, nearest: tuple[Positions, Positions]
+) -> tuple[Positions, Floats]:
+    """Find the values that are far from both of their `nearest` years, and give their gaps."""
+    at = np.flatnonzero(np.abs(_log_ratio(values, values[nearest[0]])) >= DIGIT)
+    gaps, net_gaps = [], []
+    for others in nearest:
+        gaps.append(_log_ratio(values[at], values[others[at]]))
+        # A merger moves the item too, but takes the firm's liabilities with it.
+        size_gap = _log_ratio(liabilities[at], liabilities[others[at]])
+        net_gaps.append(gaps[-1] - np.nan_to_num(size_gap))
+    gap = _lesser_of_both(*gaps)
+    is_far = np.abs(_lesser_of_both(gap, _lesser_of_both(*net_gaps))) >= DIGIT
+    return at[is_far], gap[is_far]
 
 
 def _log_ratio(a: Floats, b: Floats) -> Floats:

@@ -186,10 +186,8 @@ def _find_share_count(factors: list[str], layout: Layout) -> str:
 
 
 def _date_tables_of_caps(name: str, statements: list[Statement], declaration: Declaration) -> None:
-    """Settle what 1 January means in a table of caps, unless the statements are dated so too."""
+    """Settle what 1 January means in each of the source's tables that has only market data."""
     main, *others = statements
-    if "first_day" in main.rows:
-        return
     for statement in others:
         if statement.fields and statement.fields <= MARKET_FIELDS:
             place = f"The table of caps in {name}"

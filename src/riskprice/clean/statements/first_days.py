@@ -17,12 +17,15 @@ def date_caps_of_first_days(
 ) -> None:
     """Give each cap of 1 January to the year that has just ended, in place, and tell the user.
 
-    That is left undone if the statements have years alone, and the caps cover as many of them as
-    they are. `end` is the name that both tables have for the column of period ends.
+    That is left undone if the statements have years alone, and no more of them would get a
+    cap. `end` is the name that both tables have for the column of period ends.
     """
-    if "first_day" not in caps:
+    if "first_day" not in caps or "first_day" in statements:  # then both mean the same by it
         return
-    days = caps["first_day"].dropna()
+    # A column of years may have settled it already, with 2012 beside 1 January 2013.
+    days = caps["first_day"][caps["first_day"].dt.year == caps["year"]]
+    if days.empty:
+        return
     if (days.dt.month != 1).any():
         sentence = (
             f"{name} dates every cap on a quarter's first day, such as 1 January, which is taken "

@@ -115,7 +115,7 @@ def read_periods(table: Table, layout: Layout) -> tuple[pd.DataFrame, list[tuple
             table.declaration.assume("date_origin", None, note)
         else:
             used.append((field, column))
-            if field == "period_end" and first_days is not None and parsed["year"] is nothing:
+            if field == "period_end" and first_days is not None:
                 rows["first_day"] = first_days
     return assign_years(rows, parsed["year"], parsed["period_end"]), used
 
