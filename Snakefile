@@ -54,6 +54,8 @@ rule thesis_exhibits:
     """Only the thesis's ten figures and four tables."""
     input:
         study.of_default_dataset(
-            rules.sample_exhibits.output.shown, rules.index_exhibits.output.shown
+            rules.sample_exhibits.output.shown,
+            rules.price_exhibits.output.shown,
+            rules.index_exhibits.output.shown,
         ),
     localrule: True

@@ -91,6 +91,10 @@ def test_the_thesiss_exhibits_come_first_and_captions_name_their_specification(d
     assert set(names[:14]) == set(THESIS_NUMBERS)
     assert [path.partition("/")[0] for path in included[:14]] == ["corrected"] * 14
     assert all("‘corrected’" in caption for caption in captions[:14])
+    debiased = [f"debiased/figures/{level}_price_of_risk" for level in ("market", "sector")]
+    assert included[14:16] == debiased
+    assert all((folder / f"{path}.pdf").is_file() for path in debiased)
+    assert all("‘debiased’" in caption for caption in captions[14:16])
 
 
 def test_two_datasets_go_into_one_thesis(done, compile_latex):

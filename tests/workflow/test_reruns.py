@@ -19,7 +19,7 @@ from riskprice.storage import atomic
 pytestmark = pytest.mark.xdist_group("reruns")
 RUN = ("thesis_exhibits", "--config", "panel=my firms.csv")
 RESULTS = "results/my firms/corrected"
-EXHIBITS = {"sample_exhibits", "index_exhibits", "thesis_exhibits"}
+EXHIBITS = {"sample_exhibits", "price_exhibits", "index_exhibits", "thesis_exhibits"}
 SOLVING = {"solve", "aggregate", "sensitivity", *EXHIBITS}
 
 

@@ -95,6 +95,8 @@ class Topic:
         The settings that they read, as `Setup.setting` names them.
     per_spec
         True if it is made for each specification, and false if once, with the headline one.
+    also_debiased
+        True if it is made for `debiased` too, even where the dataset does not list that.
     part
         The optional part of the study without which it is not made, as `Setup.has` names them.
     hides_thin_years
@@ -111,6 +113,7 @@ class Topic:
     reads_if_robust: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
     per_spec: bool = False
+    also_debiased: bool = False
     part: str | None = None
     hides_thin_years: bool = False
     in_appendix: bool = False
@@ -130,6 +133,11 @@ class Topic:
 
     def applies_to(self, setup: Setup) -> bool:
         return self.part is None or setup.has(self.part)
+
+    def specs_for(self, setup: Setup) -> list[str]:
+        """List the specifications that it is made for, if it is made for each."""
+        added = ["debiased"] if self.also_debiased else []
+        return list(dict.fromkeys([*setup.dataset.specs, *added]))
 
     def function(self, exhibit: str) -> Callable[..., Any]:
         """Import the function that makes an exhibit."""
@@ -181,11 +189,23 @@ _IN_ORDER = (
         in_appendix=True,
     ),
     Topic(
-        "index_exhibits",
+        "price_exhibits",
         module="index",
         exhibits=(
             Figure("market_price_of_risk", place="index", in_thesis="4.1"),
             Figure("sector_price_of_risk", place="sectors", in_thesis="4.2"),
+        ),
+        reads=("market", "sectors"),
+        settings=("spec",),
+        per_spec=True,
+        also_debiased=True,
+        hides_thin_years=True,
+        in_appendix=True,
+    ),
+    Topic(
+        "index_exhibits",
+        module="index",
+        exhibits=(
             Figure("growth_sensitivity", place="sensitivity", in_thesis="4.3"),
             Figure("rate_sensitivity", place="sensitivity", in_thesis="4.4"),
             Figure("market_dispersion", place="dispersion", in_thesis="4.5"),
@@ -301,10 +321,10 @@ _IN_ORDER = (
         "choice_exhibits",
         module="choices",
         exhibits=(
-            Figure("published_to_corrected", place="corrections"),
-            Figure("specification_curve", place="specification_curve"),
-            Table("effect_of_corrections", place="corrections"),
-            Table("conclusions", place="conclusions"),
+            Figure("published_to_corrected", place="corrections", under=()),
+            Figure("specification_curve", place="specification_curve", under=()),
+            Table("effect_of_corrections", place="corrections", under=()),
+            Table("conclusions", place="conclusions", under=()),
             Table("filter_rejections", place="simulated_firms"),
             Table("volatility_bias", place="simulated_firms"),
         ),

@@ -43,7 +43,7 @@ class Placement:
         return self._hand_out(self._waiting_headline())
 
     def take_appendix(self, spec: str) -> Labelled:
-        """Hand out the exhibits that the appendix repeats for another specification."""
+        """Hand out the exhibits that the report repeats for another specification."""
         return self._hand_out(
             [each for each in self._waiting if each.spec == spec and each.topic.in_appendix]
         )
@@ -66,7 +66,8 @@ class Placement:
             self._counts[exhibit.kind] += 1
             supplementary = "S" if is_thesis else ""
             label = f"{exhibit.kind} {supplementary}{self._counts[exhibit.kind]}"
-        return f"{label} ({exhibit.spec})" if exhibit.spec in self._run.other_specs else label
+        is_headline = exhibit.spec in ("", self._run.headline_spec)
+        return label if is_headline else f"{label} ({exhibit.spec})"
 
 
 def find_exhibits_without_evidence(results: Results) -> set[str]:

@@ -46,7 +46,8 @@ def published_to_corrected(results: Results, canvas: Canvas) -> FigureExhibit:
     return FigureExhibit(
         figure,
         "The index under the choices of Nobel’s (2018) program and under those of his text (top), "
-        "and the change from correcting each of the five differences alone (bottom).",
+        "and the change from correcting each of the five differences alone (bottom). "
+        + _name_base(results),
     )
 
 
@@ -83,7 +84,8 @@ def specification_curve(results: Results, canvas: Canvas) -> FigureExhibit:
     return FigureExhibit(
         figure,
         f"The index under {len(curve):,} combinations of choices (top), and their means over the "
-        "years in rising order (middle). The marks below each mean show the choices behind it."
+        "years in rising order (middle). The marks below each mean show the choices behind it. "
+        + _name_base(results)
         + (why_left_out if left_out else ""),
     )
 
@@ -100,7 +102,8 @@ def effect_of_corrections(results: Results) -> TableExhibit:
     }
     caption = (
         "Correcting each difference between Nobel’s (2018) program and text, alone and together. "
-        "The largest change is over all well-covered years, against the published choices."
+        "The largest change is over all well-covered years, against the published choices. "
+        + _name_base(results)
     )
     if year:
         columns |= {"mbar_before": (str(year - 1), ".4f"), "mbar_after": (str(year), ".4f")}
@@ -117,7 +120,7 @@ def conclusions(results: Results) -> TableExhibit:
         "How often each stated conclusion holds across the specifications. It is robust if it "
         "holds in 90% of those with any one choice, and fragile if in fewer than half of all. It "
         "depends on a setting if changing that alone turns the answer in a tenth of cases or more; "
-        "that share is in brackets.",
+        f"that share is in brackets. {_name_base(results)}",
         {
             "claim": ("Conclusion", ""),
             "share": ("Holds in", ".1%"),
@@ -156,6 +159,10 @@ def volatility_bias(results: Results) -> TableExhibit:
             "simulated_spread": ("Standard deviation", ".1%"),
         },
     )
+
+
+def _name_base(results: Results) -> str:
+    return f"All other choices are those of ‘{results.spec_name}’."
 
 
 def _draw_fan(canvas: Canvas, axes: Axes, paths: pd.DataFrame) -> None:

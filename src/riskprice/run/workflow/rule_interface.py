@@ -154,9 +154,12 @@ class Study:
         """Name the files of exhibits for the report: one for each topic and specification."""
 
         def name_files(job: Job) -> list[str]:
-            topics = [topic for topic in TOPICS.values() if topic.applies_to(job.setup)]
-            patterns = [getattr(self._rules, topic.name).output.shown for topic in topics]
-            return _expand_for_each_spec(patterns, job.setup)
+            files = []
+            for topic in TOPICS.values():
+                if topic.applies_to(job.setup):
+                    shown = getattr(self._rules, topic.name).output.shown
+                    files += expand(shown, dataset=job.setup.name, spec=topic.specs_for(job.setup))
+            return files
 
         return self._for_each_job(name_files)
 
