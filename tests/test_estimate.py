@@ -181,4 +181,5 @@ def test_each_releases_panel_and_config_open_whole(release, sizes):
 def test_the_shrunk_index_of_version_0_2_keeps_its_numbers():
     folder = FIXTURES / "v1-0.2"
     found = riskprice.estimate(folder / "panel.csv", volatility="shrunk", index="additive")
-    pd.testing.assert_frame_equal(found.market, pd.read_csv(folder / "debiased.csv"), rtol=1e-12)
+    released = pd.read_csv(folder / "debiased.csv")
+    pd.testing.assert_frame_equal(found.market[released.columns], released, rtol=1e-12)

@@ -3,13 +3,22 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import riskprice
 from riskprice.aggregate.influence import influence_note, leave_one_out
 from riskprice.aggregate.series import index_notes, market_series, sector_series
+from riskprice.aggregate.series_influence import (
+    find_firm_behind_dispersion_peak,
+    find_series_influence,
+    market_dispersion_note,
+    sector_dispersion_note,
+    sector_index_note,
+)
 from riskprice.settings.specification import Specification
+
+KEYS = ["sector", "statistic", "year"]
 
 
 def mentions(note, *words):
@@ -154,3 +163,51 @@ def test_only_members_count():
     pd.testing.assert_frame_equal(
         market_series(rows, "chained"), market_series(ROWS[rows["member"]], "chained")
     )
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 10_000), st.sampled_from(["chained", "additive", "matched", "plain"]))
+def test_the_firm_that_most_moves_each_series_against_aggregating_the_others(seed, method):
+    rng = np.random.default_rng(seed)
+    spans = [range(2000 + (firm == 0), 2004 - (firm == 1)) for firm in range(8)]
+    rows = firm_years(
+        *[
+            (f"F{firm}", year, "xy"[firm % 2], rng.lognormal(0, 1), rng.uniform(0.2, 0.8))
+            for firm, years in enumerate(spans)
+            for year in years
+        ]
+    )
+
+    def all_series(some):
+        both = pd.concat(
+            [market_series(some, method).assign(sector=""), sector_series(some, method)]
+        )
+        return both.melt(["sector", "year"], ["mbar", "cv"], "statistic").set_index(KEYS)["value"]
+
+    value = all_series(rows)
+    without = pd.DataFrame({f: all_series(rows[rows["firm"] != f]) for f in rows["firm"].unique()})
+    effects = without.rsub(value, axis=0) / without.abs().clip(lower=0.1)
+    found = find_series_influence(rows, method)
+    yearly = found.dropna(subset="year").astype({"year": int}).set_index(KEYS).loc[value.index]
+    np.testing.assert_allclose(yearly["value"], value)
+    np.testing.assert_allclose(yearly["effect"].abs(), effects.abs().max(axis=1).loc[value.index])
+    for mean in found[found["year"].isna()].itertuples():
+        others = without[mean.firm].sort_index().loc[mean.sector, mean.statistic]
+        assert mean.value_without == pytest.approx(others.mean())
+
+
+def test_firms_that_move_a_sector_or_dispersion_are_named():
+    years = range(2000, 2004)
+    rows = [(f"F{n}", year, "xy"[n % 2], 1, 0.3 + n / 200) for n in range(60) for year in years]
+    notes = [sector_index_note, market_dispersion_note, sector_dispersion_note]
+    calm = find_series_influence(firm_years(*rows), "plain")
+    assert not any(note(calm) for note in notes)
+    assert find_firm_behind_dispersion_peak(calm) is None
+
+    giant = [("GIANT", year, "x", 30, 0.645) for year in years]
+    slip = [("SLIP", year, "y", 1e-3, 9.0 if year == 2002 else 0.45) for year in years]
+    found = find_series_influence(firm_years(*rows, *giant, *slip), "plain")
+    assert re.search(r"x\b.*0\.545.*GIANT.*0\.445", sector_index_note(found))
+    assert mentions(market_dispersion_note(found), "2002", "SLIP")
+    assert re.search(r"y\b.*2002.*SLIP", sector_dispersion_note(found))
+    assert find_firm_behind_dispersion_peak(found)["firm"] == "SLIP"

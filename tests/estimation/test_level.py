@@ -46,6 +46,8 @@ def test_an_estimate_gives_the_doubt_in_place_of_the_advice(spec, firms, years, 
     for text in (str(found), found._repr_html_()):
         assert text.count(fault) == 1
         assert "for the level" not in text
+    assert fault in " ".join(found.notes)
+    assert fault in " ".join(found.explain(found.firms["firm"].iloc[0]).split())
 
 
 def test_an_estimate_advises_debiased_from_thirty_firms_and_ten_years():

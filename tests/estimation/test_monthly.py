@@ -11,6 +11,7 @@ import riskprice
 from riskprice import InputError
 from riskprice.aggregate.monthly import well_covered_months
 from riskprice.clean.panel.firm_months import read_firm_months
+from riskprice.exhibits.topics.causes import describe_monthly_causes
 from riskprice.settings.source import SourceSettings
 
 PRICES = "sp500/month_end_prices.csv.gz"
@@ -75,6 +76,22 @@ def test_a_firm_that_enters_does_not_move_a_linked_index(world):
     linked, plain = (monthly(cheap, prices, index=each)["mbar"] for each in ("additive", "plain"))
     assert linked["2013-03"] == pytest.approx(PLANTED["2013-03"])
     assert plain["2013-03"] > PLANTED["2013-03"] + 0.01
+
+
+@pytest.mark.parametrize("index", ["chained", "plain"])
+def test_statements_move_the_index_only_in_the_month_that_they_come(world, index):
+    found = riskprice.estimate(world[0], prices=world[1], index=index, **NO_FILTERS)
+    table, causes = found.table("monthly"), found.table("monthly_causes")
+    np.testing.assert_allclose(causes["change"], table["mbar"].diff().iloc[1:])
+    is_march = causes["month"].str.endswith("-03")
+    assert causes.loc[is_march & (causes["month"] < "2019"), "cash_flow"].all()
+    assert not causes.loc[~is_march, ["cash_flow", "charges", "assumptions"]].any(axis=None)
+    np.testing.assert_allclose(causes["weights"], 0, atol=1e-7)  # all firms have the same m̄
+    np.testing.assert_allclose(causes["prices"][~is_march], causes["change"][~is_march], atol=1e-7)
+
+    said = describe_monthly_causes(causes, table, "it")
+    rise = PLANTED["2015-08"] - PLANTED["2015-07"]
+    assert re.search(rf"{rise:.3f}.*August 2015.*{rise:.3f}.*0\.000.*March", said)
 
 
 def as_fiscal_statements(rows):

@@ -69,17 +69,16 @@ def test_the_listed_settings_can_be_dumped_and_used_as_a_key():
 def test_a_job_fails_and_writes_nothing_if_its_rule_leaves_a_setting_out(tmp_path):
     solved = tmp_path / "solved.parquet"
     riskprice.estimate("simulated").firm_years.to_parquet(solved)
-    csv_files = {f"{name}_csv": str(tmp_path / name) for name in ("market", "sectors", "influence")}
     order = Order(
         folder=str(tmp_path),
-        job=("aggregate", "corrected", ""),
-        function="stages.estimation.aggregate",
+        job=("causes", "corrected", ""),
+        function="stages.estimation.causes",
         arguments={},
         recipe={"settings": {"spec": {"tax": 0.3}}, "data": {}},
-        inputs={name: [str(solved)] for name in ("solved", "source_firms", "caveats")},
-        outputs=csv_files,
+        inputs={name: [str(solved)] for name in ("solved", "caveats")},
+        outputs={"change_causes_csv": str(tmp_path / "change_causes.csv")},
         log="",
     )
-    with pytest.raises(RuleError, match=r'aggregate.*"index"'):
+    with pytest.raises(RuleError, match=r'causes.*"index"'):
         do_job(order)
     assert list(tmp_path.iterdir()) == [solved]

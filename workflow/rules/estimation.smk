@@ -47,6 +47,9 @@ rule aggregate:
     """The index, sector weights and coefficients of variation."""
     input:
         solved=rules.solve.output.solved,
+        panel=rules.clean.output.panel,
+        vintages=branch(study.in_real_time, rules.vintages.output.vintages),
+        firms=rules.screen.output.firms,
         source_firms=rules.clean.output.source_firms,
         caveats=rules.clean.output.caveats,
         stamp=study.stamp("aggregate"),
@@ -57,12 +60,33 @@ rule aggregate:
         sectors_csv=f"{SPEC}/sectors.csv",
         influence=f"{SPEC}/work/influence.parquet",
         influence_csv=f"{SPEC}/influence.csv",
+        series_influence=f"{SPEC}/work/series_influence.parquet",
+        series_influence_csv=f"{SPEC}/series_influence.csv",
+        left_out=f"{SPEC}/work/left_out.parquet",
+        left_out_csv=f"{SPEC}/left_out.csv",
     log:
         f"{LOGS}/{{spec}}.aggregate.log",
     params:
-        spec=study.choices("index"),
+        spec=study.choices("index", "real_time"),
     run:
         study.run("stages.estimation.aggregate", wildcards, input, output, params, log)
+
+
+rule causes:
+    """Each year's change in the index, split among its causes."""
+    input:
+        solved=rules.solve.output.solved,
+        caveats=rules.clean.output.caveats,
+        stamp=study.stamp("causes"),
+    output:
+        change_causes=f"{SPEC}/work/change_causes.parquet",
+        change_causes_csv=f"{SPEC}/change_causes.csv",
+    log:
+        f"{LOGS}/{{spec}}.causes.log",
+    params:
+        spec=study.choices("index", "tax"),
+    run:
+        study.run("stages.estimation.causes", wildcards, input, output, params, log)
 
 
 rule monthly:
@@ -77,6 +101,8 @@ rule monthly:
     output:
         monthly=f"{SPEC}/work/monthly.parquet",
         monthly_csv=f"{SPEC}/monthly.csv",
+        monthly_causes=f"{SPEC}/work/monthly_causes.parquet",
+        monthly_causes_csv=f"{SPEC}/monthly_causes.csv",
         monthly_notes=f"{SPEC}/work/monthly_notes.parquet",
     log:
         f"{LOGS}/{{spec}}.monthly.log",

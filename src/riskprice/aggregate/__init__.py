@@ -10,7 +10,10 @@ enter and leave:
 
 Dispersion is the coefficient of variation (CV) of m̄ across firms, without weights.
 
-`series` builds the yearly tables, `monthly` the monthly one, and `influence` each firm's effect on
-the index. All three sum through `cells`, which links the years by the rules of `chain`.
-`level` says when a sample is too short or too small for the index's level to be trusted.
+`series` builds the yearly tables, and `monthly` the monthly one. `causes` splits their changes.
+`influence` finds each firm's effect on the index, and `series_influence` on sectors and dispersion.
+All these sum through `cells`, which links the years by the rules of `chain`.
+
+`level` says when a sample is too short or too small for the index's level to be trusted, and
+`coverage` how much of the market it leaves out.
 """

@@ -1,5 +1,6 @@
 """Firm-years sorted into cells, one for each year or each sector and year, ready to aggregate."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -58,7 +59,7 @@ class Cells:
         self._caps = rows["market_cap"].to_numpy()
         self.market_cap = np.bincount(self._cell_of_row, self._caps, len(cells))[self._reported]
 
-        self._continuing = _find_continuing_rows(rows, self._firm_of_row, series_keys)
+        self._continuing = find_continuing_rows(rows, series_keys)
         common_counts = np.bincount(self._cell_of_row[self._continuing], minlength=len(cells))
         self.linked = common_counts[self._reported] > 0
         is_unfinished = np.zeros(len(cells), bool)
@@ -109,6 +110,19 @@ class Cells:
         is_mean = (self._directions == chain.ANCHOR) | (method in ("plain", "matched"))
         links = np.select([is_mean, by_ratio[pair]], ["mean", "ratio"], default="difference")
         return links[self._reported]
+
+    def link_factors(self, values: Array, method: str) -> Array:
+        """Find by how much the index moves into each cell for each unit that its common firms do.
+
+        That is one, except that a link by ratio multiplies it by the level over those firms' mean.
+        """
+        means = self.means(values)
+        is_after_backward_link = np.roll(self._directions == chain.BACKWARD, 1)
+        is_chained = (self._directions == chain.FORWARD) | is_after_backward_link
+        is_stable = chain.ratio_is_stable(means.common_now, means.common_before)
+        by_ratio = (is_chained & is_stable & (method == "chained"))[self._reported]
+        level, mean = self.index_of_means(means, method), means.common_now[self._reported]
+        return np.divide(level, mean, out=np.ones(len(level)), where=by_ratio)
 
     def sums_by_firm(self, values: Array) -> list[tuple[Array, Array]]:
         """Give each firm's value × cap and its cap, as firm × cell matrices, for each of `Means`.
@@ -180,12 +194,10 @@ class Cells:
         return csc_array((values, positions), shape=(cell_count, len(self._cell_of_row)))
 
 
-def _find_continuing_rows(
-    rows: pd.DataFrame, firm_of_row: np.ndarray, series_keys: list[str]
-) -> np.ndarray:
-    """Find the rows that follow the same firm's previous year, in the same sector and vintage."""
-    continues = (np.diff(firm_of_row) == 0) & (np.diff(rows["year"].to_numpy()) == 1)
-    for column in series_keys:
+def find_continuing_rows(rows: pd.DataFrame, series_keys: Sequence[str] = ()) -> np.ndarray:
+    """Find the rows that follow the same firm's previous year, with the same `series_keys`."""
+    continues = np.diff(rows["year"].to_numpy()) == 1
+    for column in ("firm", *series_keys):
         codes, _ = pd.factorize(rows[column])
         continues &= np.diff(codes) == 0
     return np.flatnonzero(continues) + 1

@@ -1,4 +1,8 @@
-"""How much the index owes to single firms, found by leaving each out in turn."""
+"""How much the index owes to single firms, found by leaving each out in turn.
+
+The other firms keep their m̄, and a chain its anchor. An `effect` is a share of the value without
+the firm. A value near zero counts as `NEAR_ZERO`, or every firm's share would be large.
+"""
 
 import numpy as np
 import pandas as pd
@@ -14,20 +18,12 @@ FIRMS_NAMED = 3  # in that note
 
 
 def leave_one_out(firm_years: pd.DataFrame, spec: Specification) -> pd.DataFrame:
-    """Find the well-covered year in which each firm moves the index most; largest effects first.
-
-    The other firms keep their m̄, and the chain its anchor. `effect` is a share of the index without
-    the firm. An index near zero counts as `NEAR_ZERO`, or every firm's share would be large.
-    """
+    """Find the well-covered year in which each firm moves the index most; largest effects first."""
     rows = counted_rows(firm_years)
     cells, mbar = Cells(rows), rows["mbar"].to_numpy()
     index = cells.index(mbar, spec.index)
-    sums_of_others = [
-        (_sum_other_rows(weighted), _sum_other_rows(caps))
-        for weighted, caps in cells.sums_by_firm(mbar)
-    ]
-    without = cells.index_of_sums(sums_of_others, spec.index)  # firm left out × year
-    effect = (index - without) / np.maximum(np.abs(without), NEAR_ZERO)
+    without = index_without_each_firm(cells, mbar, spec.index)
+    effect = measure_effect(index, without)
     effect[:, ~cells.is_well_covered] = np.nan
 
     firms = np.arange(len(effect))
@@ -58,7 +54,21 @@ def influence_note(influence: pd.DataFrame) -> str:
     return f"{who} the index by over {LARGE_EFFECT:.0%}: {named}{more}."
 
 
-def _sum_other_rows(matrix: Array) -> Array:
+def measure_effect(value: Array, without: Array) -> Array:
+    """Express the difference that a firm makes as a share of the value without it."""
+    return (value - without) / np.maximum(np.abs(without), NEAR_ZERO)
+
+
+def index_without_each_firm(cells: Cells, mbar: Array, method: str) -> Array:
+    """Compute the index as a matrix of the firm that is left out × year."""
+    sums_of_others = [
+        (sum_other_rows(weighted), sum_other_rows(caps))
+        for weighted, caps in cells.sums_by_firm(mbar)
+    ]
+    return cells.index_of_sums(sums_of_others, method)
+
+
+def sum_other_rows(matrix: Array) -> Array:
     """Replace each row by the sum of all the others."""
     # Subtracting a row from the total would lose the others to rounding, if that row is a giant's.
     zero = np.zeros_like(matrix[:1])

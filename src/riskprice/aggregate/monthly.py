@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from riskprice.aggregate.causes import CAUSES, add_cash, split_changes
 from riskprice.aggregate.cells import Cells
 from riskprice.aggregate.chain import is_thin
 from riskprice.aggregate.series import member_rows
@@ -12,18 +13,19 @@ from riskprice.solve.firm_years import mbar_at
 from riskprice.wording import all_years, count, some
 
 COLUMNS = {"month": "str", "firms": "int64", "mbar": "float64", "cv": "float64"}
+CAUSE_COLUMNS = {"month": "str"} | dict.fromkeys(["change", *CAUSES], "float64")
 FIRST_YEAR = 1970  # `month` counts from January of this year, as NumPy's dates do
 
 
 def monthly_series(
     firm_years: pd.DataFrame, firm_months: pd.DataFrame, spec: Specification
-) -> tuple[pd.DataFrame, list[str]]:
-    """Compute the index and dispersion by month, with notes on what they leave out.
+) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    """Compute the index and dispersion by month, the causes of its changes, and notes on gaps.
 
     A firm keeps the statements, σ and membership of the year that `firm_months` names. Only its
     market cap changes, with its price.
     """
-    firm_years = member_rows(firm_years)
+    firm_years = add_cash(member_rows(firm_years), spec.tax)
     rows = firm_years.merge(firm_months, on=["firm", "year"]).sort_values(["firm", "month"])
     notes = [_coverage_note(firm_years, rows, spec)]
     rows, missing_years = _add_rate_and_growth(rows, spec)
@@ -39,7 +41,10 @@ def monthly_series(
             f"No m̄ gives the market cap in {count(unsolved.sum(), 'firm-month')}, of "
             f"{some(rows.loc[unsolved, 'firm'].unique(), 3)}. The monthly index leaves those out."
         )
-    return _aggregate_by_month(rows[~unsolved], spec.index), notes
+    # Months are numbered one after the other, so they are linked just as years are.
+    rows = rows.assign(year=rows["month"]).drop(columns="unfinished", errors="ignore")
+    solved = rows[~unsolved]
+    return _aggregate_by_month(solved, spec.index), _split_monthly_changes(solved, spec), notes
 
 
 def well_covered_months(monthly: pd.DataFrame) -> pd.DataFrame:
@@ -76,18 +81,26 @@ def _solve_at_monthly_prices(rows: pd.DataFrame, spec: Specification) -> pd.Data
 def _aggregate_by_month(rows: pd.DataFrame, method: str) -> pd.DataFrame:
     if rows.empty:
         return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
-    # Months are numbered one after the other, so they are linked just as years are.
-    cells = Cells(rows[["firm", "market_cap"]].assign(year=rows["month"]))
-    mbar = rows["mbar"].to_numpy()
-    months = cells.keys["year"].to_numpy().astype("datetime64[M]")
+    cells, mbar = Cells(rows), rows["mbar"].to_numpy()
     return pd.DataFrame(
         {
-            "month": np.datetime_as_string(months),
+            "month": _name_months(cells.keys["year"]),
             "firms": cells.keys["firms"],
             "mbar": cells.index(mbar, method),
             "cv": cells.dispersion(mbar),
         }
     ).astype(COLUMNS)
+
+
+def _split_monthly_changes(rows: pd.DataFrame, spec: Specification) -> pd.DataFrame:
+    if rows.empty:
+        return pd.DataFrame(columns=list(CAUSE_COLUMNS)).astype(CAUSE_COLUMNS)
+    causes = split_changes(rows, spec).rename(columns={"year": "month"})
+    return causes.assign(month=_name_months(causes["month"])).astype(CAUSE_COLUMNS)
+
+
+def _name_months(numbers: pd.Series) -> np.ndarray:
+    return np.datetime_as_string(numbers.to_numpy().astype("datetime64[M]"))
 
 
 def _coverage_note(firm_years: pd.DataFrame, priced: pd.DataFrame, spec: Specification) -> str:

@@ -13,7 +13,7 @@ from .panel.firm_months import NoMonths, read_firm_months
 from .panel.inspection import inspect_source
 from .panel.joins import NoMatch
 from .panel.members import mark_members
-from .panel.schema import AMOUNTS, NO_SECTOR, Caveats, CleanPanel
+from .panel.schema import AMOUNTS, FINANCIAL_FIRM, NO_SECTOR, Caveats, CleanPanel
 from .panel.source_firms import name_filers
 from .panel.vintages import clean_vintages
 from .records import MID_YEAR
@@ -25,6 +25,7 @@ from .statements.thesis import Unavailable, thesis_panel
 
 __all__ = [
     "AMOUNTS",
+    "FINANCIAL_FIRM",
     "GRADES",
     "MARKET",
     "MID_YEAR",

@@ -47,7 +47,7 @@ def download_sec(download: Download) -> Downloaded:
 class Cleaned(NamedTuple):
     panel: pd.DataFrame
     cleaning_log: pd.DataFrame
-    source_firms: pd.DataFrame  # the name and largest market cap of each firm, kept or not
+    source_firms: pd.DataFrame  # each firm's name and size, and why it is dropped if it is
     caveats: pd.DataFrame
     notes: pd.DataFrame
     assumed: pd.DataFrame  # the notes on what the source left open, and which key changes it

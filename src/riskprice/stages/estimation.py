@@ -8,10 +8,19 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from riskprice.aggregate.causes import split_yearly_changes
+from riskprice.aggregate.coverage import describe_coverage, list_left_out, measure_cap_share
 from riskprice.aggregate.influence import influence_note, leave_one_out
+from riskprice.aggregate.level import doubt_level
 from riskprice.aggregate.series import index_notes, market_series, sector_series
+from riskprice.aggregate.series_influence import (
+    find_series_influence,
+    market_dispersion_note,
+    sector_dispersion_note,
+    sector_index_note,
+)
 from riskprice.clean import name_filers, tenor_note
-from riskprice.messages import Routine, Urgent, warn
+from riskprice.messages import Minor, Routine, Urgent, warn
 from riskprice.screen.statistics import measure_firms
 from riskprice.screen.verdicts import judge_firms
 from riskprice.settings.specification import Specification
@@ -65,13 +74,45 @@ class Aggregated(NamedTuple):
     market: pd.DataFrame
     sectors: pd.DataFrame
     influence: pd.DataFrame
+    series_influence: pd.DataFrame
+    left_out: pd.DataFrame
 
 
-@publishes("market", "sectors", "influence", per_spec=True)
-def aggregate(solved: pd.DataFrame, source_firms: pd.DataFrame, spec: Specification) -> Aggregated:
-    """Combine the firms' m̄ into the market's and sectors' indices, and find who sways them."""
+@publishes("market", "sectors", "influence", "series_influence", "left_out", per_spec=True)
+def aggregate(
+    solved: pd.DataFrame,
+    panel: pd.DataFrame,
+    firms: pd.DataFrame,
+    source_firms: pd.DataFrame,
+    spec: Specification,
+    vintages: pd.DataFrame | None = None,
+) -> Aggregated:
+    """Combine the firms' m̄ into indices, and find who sways them and who is left out."""
     market = market_series(solved, spec.index)
+    cap_share = measure_cap_share(solved, vintages if spec.real_time else panel)
+    market["cap_share"] = market["year"].map(cap_share)
     influence = leave_one_out(solved, spec)
-    notes = [*index_notes(market, spec.index), Urgent(influence_note(influence))]
+    series_influence = find_series_influence(solved, spec.index)
+    left_out = list_left_out(source_firms, panel, firms)
+    notes = [
+        Routine(doubt_level(solved)),  # a command prints it beside the index, and not as a note
+        *index_notes(market, spec.index),
+        Urgent(influence_note(influence)),
+        Minor(market_dispersion_note(series_influence)),
+        Minor(sector_index_note(series_influence)),
+        Routine(sector_dispersion_note(series_influence)),
+        Routine(describe_coverage(market, left_out)),
+    ]
     warn(*name_filers(notes, source_firms))
-    return Aggregated(market, sector_series(solved, spec.index), influence)
+    sectors = sector_series(solved, spec.index)
+    return Aggregated(market, sectors, influence, series_influence, left_out)
+
+
+class Explained(NamedTuple):
+    change_causes: pd.DataFrame
+
+
+@publishes("change_causes", per_spec=True)
+def causes(solved: pd.DataFrame, spec: Specification) -> Explained:
+    """Split each year's change in the index among its causes."""
+    return Explained(split_yearly_changes(solved, spec))

@@ -45,10 +45,11 @@ def month_end_prices(
 
 class Monthly(NamedTuple):
     monthly: pd.DataFrame
+    monthly_causes: pd.DataFrame
     monthly_notes: pd.DataFrame
 
 
-@publishes("monthly", per_spec=True, part="monthly")
+@publishes("monthly", "monthly_causes", per_spec=True, part="monthly")
 def monthly(
     firm_years: pd.DataFrame,
     firm_months: pd.DataFrame,
@@ -56,7 +57,7 @@ def monthly(
     spec: Specification,
 ) -> Monthly:
     """Solve and aggregate again at each month's end, with the market caps that prices imply."""
-    table, notes = monthly_series(firm_years, firm_months, spec)
+    table, causes, notes = monthly_series(firm_years, firm_months, spec)
     notes = name_filers(notes, source_firms)
     warn(*map(Routine, notes))
-    return Monthly(table, pd.DataFrame({"note": notes}, dtype="str"))
+    return Monthly(table, causes, pd.DataFrame({"note": notes}, dtype="str"))

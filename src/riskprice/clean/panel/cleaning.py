@@ -49,8 +49,12 @@ from riskprice.clean.panel.panel_tables import (
     suspects_table,
 )
 from riskprice.clean.panel.public_floats import move_floats, unmoved_notes
-from riskprice.clean.panel.schema import Caveats, CleanPanel
-from riskprice.clean.panel.source_firms import name_filers, source_firms_table
+from riskprice.clean.panel.schema import FINANCIAL_FIRM, Caveats, CleanPanel
+from riskprice.clean.panel.source_firms import (
+    add_sizes_and_reasons,
+    name_filers,
+    source_firms_table,
+)
 from riskprice.clean.panel.state_variable import count_missing_as_zero, derive_state_variable
 from riskprice.clean.panel.suspect_notes import suspect_notes
 from riskprice.clean.panel.suspects import find_suspects
@@ -109,7 +113,7 @@ def _clean(
 
     columns = columns_table(ledger, sides)
     assumed_in_reading = [note for file in declarations.values() for note in file.assumed()]
-    source_firms = source_firms_table(ledger)
+    source_firms = add_sizes_and_reasons(source_firms_table(ledger), all_statements, ledger)
     assumed = tuple(name_filers([*assumed_in_reading, *ledger.assumptions], source_firms))
     notes = (
         *map(Urgent, Caveats.of(panel).sentences()),
@@ -173,7 +177,7 @@ def join_side_files(
 def choose_rows(ledger: Ledger, settings: SourceSettings) -> None:
     """Derive δ, and keep one unbroken run of usable years for each company."""
     if settings.financials == "drop":
-        ledger.drop(find_financial_firms(ledger), "financial firm")
+        ledger.drop(find_financial_firms(ledger), FINANCIAL_FIRM)
 
     if "cfo" in ledger:  # raw statements
         remark_on_zeros(ledger)

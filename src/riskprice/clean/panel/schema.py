@@ -12,6 +12,7 @@ AMOUNTS = ("state_variable", "cash", "fixed_costs", "coupon_rate", "liabilities"
 COLUMNS = ("firm", "year", "name", "sector", "industry", *AMOUNTS)
 
 NO_SECTOR = "Unclassified"
+FINANCIAL_FIRM = "financial firm"  # a reason in the cleaning log
 
 # Optional columns that keep a caveat attached to the data when a panel is saved and read again.
 CAVEATS = ("origin", "market_cap_basis")
@@ -91,8 +92,9 @@ class CleanPanel:
     notes
         What the user should be told, a sentence or two each.
     source_firms
-        `firm, name, market_cap` for each firm of the `log`, kept or not. `market_cap` is its
-        largest in any year, or NaN if it has none.
+        `firm, name, market_cap, reason` for each firm of the `log`, kept or not. `market_cap` is
+        the median of its last three, and `reason` says why it is dropped. Both are blank for a firm
+        that was never a candidate, such as one in another currency or a company's second id.
     columns
         `field, column, passed_over`: the source's column that fed each field, and any other
         column that could have.

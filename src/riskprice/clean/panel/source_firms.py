@@ -3,27 +3,49 @@
 import re
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from riskprice.clean.panel.ledger import Ledger
 
 # The id of an SEC filer without a ticker. A file's name, as "CIK0000000007.json", is none.
 BARE_CIK = re.compile(r"(?<![\w.])0\d{9}\b")
+RECENT_CAPS = 3  # a firm's size is their median, so that one slip cannot make it the largest
 
 
 def source_firms_table(ledger: Ledger) -> pd.DataFrame:
-    """Tabulate each firm's latest `name`, or else its id, and its largest `market_cap`."""
-    rows = pd.DataFrame({"year": ledger["year"], "market_cap": ledger["market_cap"]})
-    by_firm = rows.fillna({"year": 0}).groupby(ledger.firm.codes)
-    latest_rows = by_firm["year"].idxmax().to_numpy()
+    """Tabulate each firm's latest `name`, or else its id."""
+    years = pd.Series(ledger["year"]).fillna(0)
+    latest_rows = years.groupby(ledger.firm.codes).idxmax().to_numpy()
     table = pd.DataFrame(
         {
             "firm": ledger.firm.text(latest_rows),
             "name": ledger.label("name").fill_blanks(ledger.firm).text(latest_rows),
-            "market_cap": by_firm["market_cap"].max().to_numpy(),
         }
     )
     return table[table["firm"] != ""].reset_index(drop=True)
+
+
+def add_sizes_and_reasons(firms: pd.DataFrame, joined: Ledger, finished: Ledger) -> pd.DataFrame:
+    """Add each firm's recent `market_cap`, and the commonest `reason` if cleaning drops it whole.
+
+    `joined` is the ledger once the side files are joined. Only its kept rows count, since they are
+    one for each company and year that was asked for, and have their caps in one currency.
+    """
+    rows = joined.kept_in_order()
+    firm = joined.firm.codes[rows]
+    caps = pd.Series(joined["market_cap"][rows], firm).loc[lambda cap: cap > 0]
+    sizes = caps.groupby(level=0).tail(RECENT_CAPS).groupby(level=0).median()
+
+    dropped = rows[~np.isin(firm, finished.firm.codes[finished.is_kept])]
+    reasons = pd.DataFrame(
+        {"firm": joined.firm.text(dropped), "reason": finished.drop_reason.text(dropped)}
+    )
+    commonest = reasons.value_counts().reset_index().drop_duplicates("firm").set_index("firm")
+    return firms.assign(
+        market_cap=firms["firm"].map(sizes.set_axis(joined.firm.names[sizes.index])),
+        reason=commonest["reason"].reindex(firms["firm"], fill_value="").array,
+    )
 
 
 def name_filers(notes: Iterable[str], firms: pd.DataFrame) -> list[str]:

@@ -4,6 +4,7 @@ from difflib import get_close_matches
 
 import pandas as pd
 
+from riskprice.aggregate.level import doubt_level
 from riskprice.clean import Caveats, CleanPanel, clean_source, match_ids
 from riskprice.errors import InputError
 from riskprice.exhibits.explain import screening, source_rows, valuation
@@ -70,7 +71,8 @@ def _explain_later_steps(
     sections.append(
         section("The price of risk", valuation.work_through_equation(firm_years, history, spec))
     )
-    return valuation.state_outcome(firm_years), sections
+    outcome = [valuation.state_outcome(firm_years), doubt_level(memory.table("solved"))]
+    return " ".join(filter(None, outcome)), sections
 
 
 def _test_firm(firm: str, panel: pd.DataFrame, memory: Memory) -> pd.Series:

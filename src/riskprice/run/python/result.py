@@ -15,6 +15,7 @@ from riskprice.checks.robustness.differences import Inputs
 from riskprice.checks.robustness.finished import Finished
 from riskprice.clean import Caveats
 from riskprice.errors import InputError
+from riskprice.messages import held_back
 from riskprice.run.python.lookup import find_exhibit, find_table, split_off_spec, topic_results
 from riskprice.settings.config import merge
 from riskprice.settings.style import Style
@@ -152,9 +153,11 @@ class Estimate:
         return self._summary()
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        folded = f"<details><summary>{len(self.notes)} note(s)</summary><ul>{notes}</ul></details>"
-        return f"<p>{escape(self._summary())}</p>{folded if notes else ''}"
+        summary = self._summary()
+        notes = [note for note in self.notes if note not in summary]
+        listed = "".join(f"<li>{escape(note)}</li>" for note in notes)
+        folded = f"<details><summary>{len(notes)} note(s)</summary><ul>{listed}</ul></details>"
+        return f"<p>{escape(summary)}</p>{folded if notes else ''}"
 
     def _summary(self) -> str:
         def level(market: pd.DataFrame) -> str:
@@ -172,7 +175,7 @@ class Estimate:
         memory = self._memory
         doubt = doubt_level(memory.table("solved") if memory else self.firm_years)
         if memory and memory.setup.spec() != memory.setup.spec("debiased"):
-            with suppress(InputError):
+            with suppress(InputError), held_back():  # its notes would pass for the headline's
                 market = memory.table("debiased_market")
                 advice = "" if doubt else ", which is the one to use for the level,"
                 sentences.append(f"The debiased index{advice} {level(market)}")
