@@ -11,6 +11,7 @@ from riskprice.checks.robustness import baselines, diagnostics
 from riskprice.checks.robustness.conclusions import Overturning
 from riskprice.checks.robustness.corrections import PUBLISHED, TOGETHER, largest_rise
 from riskprice.checks.robustness.growth_evidence import growth_correlations
+from riskprice.clean import name_filers
 from riskprice.credit.doubtful_costs import weigh_doubtful_costs
 from riskprice.credit.spreads import PRICED, USUAL_RECOVERY, model_recoveries
 from riskprice.exhibits.captions import describe_choices, is_debiased, percent
@@ -69,7 +70,7 @@ def _doubtful_cost_numbers(results: Results) -> Numbers:
     numbers = {
         "doubtful_year": str(costs.year),
         "doubtful_weight": format_value(costs.weight, ".0%"),
-        "doubtful_firm": str(costs.largest_firm),
+        "doubtful_firm": name_filers([costs.largest_firm], results["panel"])[0],
     }
     if costs.year in costs.index_without:
         index = results["market"].set_index("year")["mbar"]
