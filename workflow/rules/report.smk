@@ -64,6 +64,7 @@ rule write_report:
     params:
         recorded=study.setting("recorded"),
         lacking=study.setting("lacking"),
+        unused=study.setting("unused"),
     run:
         study.run("exhibits.report.documents.write_report", wildcards, input, output, params, log)
 

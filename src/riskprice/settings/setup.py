@@ -12,6 +12,7 @@ from riskprice.settings.robustness import Comparison
 from riskprice.settings.sec import WHO_ASKS
 from riskprice.settings.source import SourceSettings
 from riskprice.settings.specification import DEBIASED, Specification
+from riskprice.settings.unused import describe_unused_settings
 from riskprice.settings.validation import Evidence
 
 
@@ -157,6 +158,7 @@ class Setup:
             "draws": lambda: self.config.bootstrap.model_dump(exclude={"level"}),
             "as_published": lambda: self.config.specs["as_published"].model_dump(),
             "lacking": lambda: self.lacking,
+            "unused": lambda: describe_unused_settings(self),
             "recorded": lambda: self._recorded,
         }
         if name in views:

@@ -32,6 +32,11 @@ class Declaration:
     comments: dict[str, str] = field(default_factory=dict)  # for `inspect` to print beside a key
     assumptions: list[str] = field(default_factory=list)  # guesses that bear on the results
     needed: dict[str, str] = field(default_factory=dict)  # keys still to set, and what they take
+    applied: set[str] = field(default_factory=set)  # given keys that a step has acted on
+
+    def has_applied(self, key: str) -> bool:
+        """Tell whether the file gave occasion for a key, be its value given or detected."""
+        return key in self.applied or key in self.detected
 
     def detect(self, key: str, value: Any, comment: str = "") -> None:
         """Record a value that was detected from the file."""

@@ -44,6 +44,7 @@ def name_firms(tables: list[Table]) -> dict[str, str]:
     origins = dict.fromkeys(o for table in tables for o in table.row_origins().unique())
     pattern = declaration.given.firm_from
     if pattern:
+        declaration.applied.add("firm_from")
         return _choose_names({origin: _require_match(origin, pattern) for origin in origins})
 
     is_whole_source = len(tables) == 1 and tables[0].places is None

@@ -58,6 +58,7 @@ def choose_basis(
     quarters = given.quarters if given.quarters != "auto" else layout.quarters
     if not flows:
         return Basis()
+    declaration.applied |= {"quarters", "year_to_date"}
     if quarters == "last":
         _refuse_small_last_rows(name, rows, flows)
         return Basis()

@@ -33,6 +33,7 @@ def write_report(
     exhibits: pd.DataFrame,
     recorded: dict[str, Any],
     lacking: Lacking,
+    unused: list[str],
     all_files: list[dict[str, str]],
     earlier_notes: list[tuple[str, str]],
     **tables: pd.DataFrame,
@@ -47,6 +48,8 @@ def write_report(
         Every setting.
     lacking
         The settings for want of whose data some parts were skipped.
+    unused
+        The notes on settings that are written, but have no effect.
     all_files
         The name and SHA-256 of every data file.
     earlier_notes
@@ -61,7 +64,11 @@ def write_report(
     run = FinishedRun(results, recorded, exhibits, all_files)
     numbers = collect_key_numbers(results)
 
-    own_notes = [Urgent(describe_doubtful_costs(numbers)), *write_notes_on_exhibits(run, numbers)]
+    own_notes = [
+        *map(Urgent, unused),
+        Urgent(describe_doubtful_costs(numbers)),
+        *write_notes_on_exhibits(run, numbers),
+    ]
     warn(*own_notes)
     left_out = find_exhibits_without_evidence(results)
     shown = [exhibit for exhibit in run.exhibits if exhibit.name not in left_out]

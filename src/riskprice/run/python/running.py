@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from riskprice.errors import InputError
-from riskprice.messages import collected, warn
+from riskprice.messages import Urgent, collected, warn
 from riskprice.run.python.lookup import find_table
 from riskprice.run.python.result import Estimate, as_finished
 from riskprice.settings.config import (
@@ -22,7 +22,6 @@ from riskprice.settings.config import (
 )
 from riskprice.settings.setup import NamedSource, Setup
 from riskprice.settings.source import SourceSettings
-from riskprice.settings.unused import describe_unused_settings
 from riskprice.stages.memory import Memory
 from riskprice.storage import as_pandas
 
@@ -131,7 +130,7 @@ def prepare(
     if spec is not None:
         as_text["spec"] = spec
     setup = _set_up(merge(config or {}, as_text))
-    warn(*describe_unused_settings(setup))
+    warn(*map(Urgent, setup.setting("unused")))
 
     sources = {"source": _name_source(setup, source, for_source)}
     if is_other_in_memory:
