@@ -78,6 +78,7 @@ PEAK = {"claim": "A peak", "test": "peak", "year": 2008}
 CRISIS = {"label": "Crash", "start": 2008, "end": 2010}
 NAMED = {"panel": None, "dataset": "a", "datasets": {"a": {"path": "my.csv"}}}
 FEAR = {"comparisons": {"Fear": {"path": "two_series.csv", "column": "low", "unit": "percent"}}}
+ABSENT = {"comparisons": {"Absent": {"path": "absent.csv"}}}
 RETURNS = {"returns": {"path": "returns.csv"}}
 INDEX_FIGURE = "figure market_price_of_risk"
 
@@ -106,7 +107,8 @@ TRIALS = {
     ),
     **trials("SourceSettings", "panel", {"panel": "twice.csv"}, conflicts="last"),
     **trials("SourceSettings", "monthly", prices="prices.csv"),
-    **trials("Dialect", "panel", sheet="Data", delimiter=";", decimal="comma", missing="SIM01"),
+    **trials("Dialect", "panel", sheet="Data", decimal="comma", missing="SIM01"),
+    **trials("Dialect", "panel", {"delimiter": ";"}, delimiter=","),
     **trials("Dialect", "panel", {"panel": "odd.csv"}, encoding="cp1252"),
     **trials("Dialect", "panel", {"panel": "days.csv", "date_origin": "excel"}, date_origin="sas"),
     **trials("Dialect", "panel", {"panel": "dates.csv", "date_order": "dmy"}, date_order="mdy"),
@@ -124,15 +126,16 @@ TRIALS = {
     **trials("Evidence", "portfolio_returns", RETURNS, filing_lag=3, quantiles=2),
     **trials("Evidence", "portfolio_performance", RETURNS, factors="factors.csv"),
     **trials("Evidence", "credit_comparison", quotes=MARKETS["quotes"], ratings="ratings.csv"),
-    **trials("MarketFile", "portfolio_returns", {"returns": {"path": "absent.csv"}},
-             within("returns"), path="returns.csv", optional=True),
+    **trials("MarketFile", "market", {"returns": {"path": "absent.csv"}}, within("returns"),
+             path="returns.csv", optional=True),
     **trials("RatesFile", "portfolio_returns", RETURNS, within("returns"), unit="percent"),
     **trials("ReturnsFile", "portfolio_returns", RETURNS, within("returns"), members="members.csv"),
     **trials("SeriesFile", "outside_correlations", FEAR, within("comparisons", "Fear"),
-             path="absent.csv", column="high"),
-    **trials("SeriesFile", "market", {"rate": {"path": "yields.csv"}}, within("rate"), unit="bp"),
-    **trials("Comparison", "outside_correlations", {"comparisons": {"Fear": {"path": "absent.csv"}}},
-             within("comparisons", "Fear"), optional=True),
+             column="high"),
+    **trials("SeriesFile", "market", {"rate": {"path": "yields.csv"}}, within("rate"), unit="bp",
+             path="outside.csv"),
+    **trials("Comparison", "outside_correlations", merge(FEAR, ABSENT),
+             within("comparisons", "Absent"), optional=True),
 
     **trials("Filters", "firms", {"panel": "odd.csv"}, duplicates="keep", correlation="none",
              mean_reversion="none", normality="none", alpha=0.2, min_years=12),
@@ -164,7 +167,7 @@ TRIALS = {
     **trials("Style", "files outside_exhibits", FEAR | {"figures": {"formats": "png", "dpi": 50}},
              within("figures"), formats="svg", dpi=60, latex_prefix="my"),
     **trials("Crisis", INDEX_FIGURE, {"figures": {"crises": [CRISIS]}},
-             lambda new: {"figures": {"crises": [CRISIS | new]}}, label="Slump", start=2007, end=2012),
+             lambda new: {"figures": {"crises": [CRISIS | new]}}, label="Dip", start=2007, end=2012),
 }
 # fmt: on
 
@@ -230,7 +233,8 @@ def folder(tmp_path_factory):
     }
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False, encoding="utf-8")
-    (folder / "layout.yaml").write_text(yaml.safe_dump({"scale": {"cash": 2}}))
+    layout = {"columns": {title: title for title in statements.columns[:-2]}, "scale": {"cash": 2}}
+    (folder / "layout.yaml").write_text(yaml.safe_dump(layout))
     return folder
 
 
@@ -301,8 +305,5 @@ def test_another_value_changes_an_output_or_draws_a_message(key, folder, monkeyp
     name = key.partition(".")[2]
     new_messages = said_after - said_before
     is_used = after is not None and after != before
-    is_refused = after is None and bool(new_messages)
     is_remarked = any(name in message for message in new_messages)
-    assert is_used or is_refused or is_remarked, (
-        f"{trial.change} is ignored in silence. Said: {new_messages}"
-    )
+    assert is_used or is_remarked, f"{trial.change} is ignored in silence. Said: {new_messages}"

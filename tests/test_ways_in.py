@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from in_process import invoke
 from simulated_study import YEARS, write_inputs
 
@@ -208,15 +209,21 @@ def test_quarters_last_is_used_or_said_to_need_marked_rows(clean, my):
 
 
 @pytest.mark.parametrize(
-    ("read", "path", "field"),
+    ("read", "path", "field", "columns"),
     [
-        (read_returns, "returns.csv", "return"),
-        (read_factors, "factors.csv", "SMB"),
-        (read_quotes, "quotes.csv", "spread"),
+        (read_returns, "returns.csv", "return", {"firm": "ticker", "return": "return"}),
+        (
+            read_factors,
+            "factors.csv",
+            "SMB",
+            {name: name for name in ("Mkt-RF", "SMB", "HML", "RF")},
+        ),
+        (read_quotes, "quotes.csv", "spread", {"firm": "firm", "spread": "spread_bp"}),
     ],
 )
-def test_a_layouts_scale_applies_to_market_data_as_the_setting_does(my, read, path, field):
-    write_config(f"scale: {{{field}: 0.5}}", "layout.yaml")
+def test_a_layouts_scale_applies_to_market_data_as_the_setting_does(my, read, path, field, columns):
+    layout = {"columns": {"period_end": "date", **columns}, "scale": {field: 0.5}}
+    write_config(yaml.safe_dump(layout), "layout.yaml")
     by_layout, _ = read(RatesFile(path=path, layout="layout.yaml"))
     by_setting, _ = read(RatesFile(path=path, scale={field: 0.5}))
     pd.testing.assert_frame_equal(by_layout, by_setting)
@@ -246,7 +253,7 @@ def test_small_growth_titled_as_percent_is_read_so_or_the_user_is_told(
 
 
 def test_outside_series_are_correlated_alike_whatever_the_order_of_a_scenarios_keys():
-    index = pd.DataFrame({"year": YEARS, "firms": 30, "mbar": np.sin(YEARS)})
+    index = pd.DataFrame({"year": YEARS, "firms": 30, "rate": "4%", "mbar": np.sin(YEARS)})
     changes = {"base": "", "a": "rate growth", "b": "growth rate", "c": "rate_unit rate"}
     scenarios = pd.concat(index.assign(scenario=n, changes=keys) for n, keys in changes.items())
     outside = pd.DataFrame({"series": "Fear", "year": YEARS, "value": np.cos(YEARS)})

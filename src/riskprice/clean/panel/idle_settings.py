@@ -26,10 +26,12 @@ def note_idle_settings(
         notes += note_unused(settings, ["smoothing", "window"], "the source gives fixed costs")
     if not declarations["path"].has_applied("filing"):
         notes += note_unused(settings, ["filing"], "the source is not the SEC's company facts")
-    for declaration in declarations.values():
-        was_read = bool(declaration.detected)
+    files_read = [declaration for declaration in declarations.values() if declaration.detected]
+    for declaration in files_read:
         written = declaration.file or declaration.given  # without what a side file inherits
         for key, reason in REASON_BY_KEY.items():
-            if was_read and not declaration.has_applied(key):
+            is_inherited = key == "firm_from" and declaration.file is None
+            users = files_read if is_inherited else [declaration]
+            if not any(user.has_applied(key) for user in users):
                 notes += note_unused(written, [key], reason, section=declaration.setting)
     return notes

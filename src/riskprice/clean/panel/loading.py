@@ -1,6 +1,7 @@
 """The first step of cleaning: read the source and its side files, each into a `Ledger`."""
 
 from riskprice.clean.files.declaration import Declaration
+from riskprice.clean.panel.idle_settings import note_idle_settings
 from riskprice.clean.panel.ledger import Ledger
 from riskprice.clean.panel.public_floats import is_mid_year
 from riskprice.clean.panel.renamings import join_renamed_firms
@@ -58,4 +59,5 @@ def load(
         side.drop(side.firm.is_blank, "no firm id")
         if not side.is_kept.any():
             raise InputError(f"{side.name}: no row has a firm id.")
+    ledger.notes.extend(note_idle_settings(ledger, settings, declarations))
     return ledger, sides
