@@ -147,9 +147,9 @@ TRIALS = {
     ),
 
     **trials("Bootstrap", "market_bands", {}, within("bootstrap"), replicates=6, level=0.5, seed=1),
-    **entry_trials("Conclusion", "conclusions", "conclusions", RISE, claim="Up", year=2017,
-                   since=2008),
-    **entry_trials("Conclusion", "conclusions", "conclusions", PEAK, test="low"),
+    **entry_trials("Conclusion", "conclusions", "conclusions", RISE, since=2017),
+    **entry_trials("Conclusion", "conclusions", "conclusions", PEAK, claim="A top", test="low",
+                   year=2010),
     **entry_trials("Contract", "event_values", "events", EVENT, name="Flood", dataset="simulated",
                    firm="SIM02", year=2016, volatility=0.3, rate=0.05),
     **entry_trials("Event", "event_values", "events", EVENT, hazard=0.2, loss=0.5, horizon=2,
@@ -167,7 +167,8 @@ TRIALS = {
     **trials("Style", "files outside_exhibits", FEAR | {"figures": {"formats": "png", "dpi": 50}},
              within("figures"), formats="svg", dpi=60, latex_prefix="my"),
     **trials("Crisis", INDEX_FIGURE, {"figures": {"crises": [CRISIS]}},
-             lambda new: {"figures": {"crises": [CRISIS | new]}}, label="Dip", start=2007, end=2012),
+             lambda new: {"figures": {"crises": [CRISIS | new]}},
+             label="Slump", start=2007, end=2012),
 }
 # fmt: on
 
