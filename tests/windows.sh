@@ -31,7 +31,9 @@ windows_python() { : | wine "$home/python/python.exe" "$@" 2>&1 | cat; }
 
 set_up_python() {
     micromamba create --quiet --yes --prefix "$home/python" --platform win-64 \
-        --channel conda-forge python=3.11 pip
+        --channel conda-forge python=3.11
+    # micromamba puts pip in lib, as for Linux, which wine would confuse with Lib. uv brings another.
+    rm -rf "${home:?}/python/lib"
     wine winecfg -v win10 </dev/null >/dev/null 2>&1
     # Libraries written in Rust take random numbers from a DLL that wine 8 lacks. This one passes
     # the call on to an older function that does the same.
@@ -49,7 +51,7 @@ install_riskprice() {
     uv build --quiet --wheel --out-dir "$work" "$project"
     uv pip install --quiet --python-platform windows --python-version 3.11 \
         --target "$home/python/Lib/site-packages" --reinstall-package riskprice \
-        --requirement "$project/envs/requirements.txt" "$work"/riskprice-*.whl
+        --requirement "$project/envs/requirements.txt" pip "$work"/riskprice-*.whl
 }
 
 run_tests() {

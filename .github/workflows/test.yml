@@ -33,7 +33,7 @@ jobs:
           python-version: "3.11"
       - run: python -m venv .venv
       - run: .venv\Scripts\activate && pip install -r envs/requirements.txt .
-      - run: .venv\Scripts\activate && snakemake --cores all --logger riskprice
+      - run: .venv\Scripts\activate && snakemake --cores all verify --logger riskprice
       - run: .venv\Scripts\activate && pytest -m portable tests/workflow
 
   macos:

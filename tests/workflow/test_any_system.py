@@ -1,8 +1,10 @@
 """What differs between Linux, macOS and Windows: open files, names, encodings and signals."""
 
 import os
+import re
 import shutil
 import stat
+import string
 import subprocess
 import sys
 import time
@@ -20,6 +22,7 @@ from riskprice.clean.files.archives import files_in
 from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.errors import InputError
 from riskprice.run.workflow import folder_names
+from riskprice.run.workflow.rule_interface import wildcard
 from riskprice.storage import write
 
 pytestmark = [pytest.mark.portable, pytest.mark.xdist_group("any system")]
@@ -85,6 +88,16 @@ def test_names_may_have_spaces_accents_and_greek(finished):
     assert_right(finished / MARKET)
     (log,) = finished.glob(".snakemake/log/*.log")
     assert MARKET.as_posix() in log.read_text(encoding="utf-8")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_wildcard_matches_any_name_without_a_backslash():
+    """Snakemake on Windows would take one for a separator of folders."""
+    for character in set(string.punctuation + " é") - set("/\\{}"):
+        name = f"{character}a{character * 2}"
+        pattern = wildcard("dataset", [name, "b"]).removeprefix("{dataset,").removesuffix("}")
+        assert "\\" not in pattern
+        assert [text for text in (name, "xaxx", "a", "") if re.fullmatch(pattern, text)] == [name]
 
 
 def test_symbols_pass_through_a_pipe_that_is_not_utf8(command, finished):

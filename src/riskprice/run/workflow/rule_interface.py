@@ -16,7 +16,6 @@ What a rule needs depends on the job's dataset and specification. So most method
 of the job's wildcards, which Snakemake calls as it plans the run.
 """
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -359,7 +358,15 @@ class Study:
 
 def wildcard(name: str, values: Iterable[str]) -> str:
     """Write a wildcard that matches only these values, such as ``{spec,corrected|debiased}``."""
-    return "{" + name + "," + "|".join(map(re.escape, values)) + "}"
+    return "{" + name + "," + "|".join(map(_escape, values)) + "}"
+
+
+def _escape(text: str) -> str:
+    """Do as `re.escape`, but with no backslash, which Snakemake on Windows turns into a slash."""
+    in_brackets = {character: f"[{character}]" for character in ".$*+?()|]"}
+    # These two cannot come first within brackets, so a character that Windows forbids leads them.
+    in_brackets |= {"^": "[?^]", "[": "[?[]"}
+    return text.translate(str.maketrans(in_brackets))
 
 
 def memory_for(wildcards: Wildcards, input: NamedList) -> int:
