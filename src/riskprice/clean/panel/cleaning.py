@@ -14,6 +14,8 @@ year's panel is a vintage.
 """
 
 import shlex
+import subprocess
+import sys
 from contextlib import nullcontext, suppress
 from os import PathLike
 
@@ -252,5 +254,7 @@ def _suggest_inspect(error: InputError, source: Source) -> None:
     """Add to the error's message the command that inspects the source, if that is in files."""
     paths = [source] if isinstance(source, str | PathLike) else source
     if isinstance(paths, list | tuple):
-        command = shlex.join(["riskprice", "inspect", *map(str, paths)])
+        # Windows' Command Prompt knows only double quotes.
+        join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+        command = join(["riskprice", "inspect", *map(str, paths)])
         error.args = (f"{error} `{command}`, with the same settings, shows what was found.",)
