@@ -30,6 +30,7 @@ SYMBOLS = {
     "[": "{[}",  # after a row's \\, a bare [ or * would be read as its argument
     "*": "{*}",
     THIN_SPACE: r"\,",
+    "‘": "`",
     "’": "'",
     "–": "--",
     "m̄": r"\ensuremath{\bar m}",

@@ -121,7 +121,7 @@ class FinishedRun:
         headings[""] = "checks and comparisons"
         headings |= {spec: f"specification {spec}" for spec in others}
         sections = {
-            f"the exhibits of Nobel (2018), specification {self.headline_spec}": counterparts
+            f"as in Nobel (2018), specification {self.headline_spec}": counterparts
         }
         for spec, heading in headings.items():
             sections[heading] = [each for each in rest if each.spec == spec]
