@@ -17,8 +17,10 @@ import riskprice
 from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.libraries import list_versions
 from riskprice.run.workflow.code_fingerprint import fingerprint_code
+from riskprice.run.workflow.folder import Folder
+from riskprice.run.workflow.kept_copies import keep_results_of_lacking_files
 from riskprice.run.workflow.optional_files import list_lacking_files
-from riskprice.run.workflow.receipts import Receipt, is_internal
+from riskprice.run.workflow.receipts import Receipt, is_internal, write_receipt
 from riskprice.run.workflow.recipes import make_recipe
 from riskprice.run.workflow.snakemake_config import validate_config
 from riskprice.settings.setup import Setup
@@ -137,9 +139,10 @@ def test_line_endings_are_no_edit(work):
             (work / name).write_bytes(content.replace(b"\n", b"\r\n"))
     shutil.rmtree(work / ".snakemake")
     assert "Nothing to be done" in snakemake(work)
-    said = snakemake(work, MARKET, index="plain")
-    assert "edited" not in said
-    assert_current(work / "results/my", {"data": 0, "index": "plain"}, ["market"])
+    (work / "results/my/cleaning_log.csv").unlink()  # so that panel.csv must be replaced
+    said = snakemake(work, "results/my/cleaning_log.csv")
+    assert "rule clean:" in said
+    assert "edited" not in said and "different file" not in said
 
 
 def test_results_of_an_optional_file_outlive_it(work):
@@ -165,6 +168,24 @@ def test_results_of_an_optional_file_outlive_it(work):
     assert added and not added & contents(folder).keys()
     for name in (*added, Path("report.html")):
         assert kept[name] == with_ratings[name]
+
+
+def test_a_result_is_kept_that_was_made_for_an_optional_file_without_reading_it(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    Path("returns.csv").write_text("firm,date,return\n")
+    config = {"panel": "my.csv", "returns": {"path": "returns.csv", "optional": True}}
+    setup, results = Setup(validate_config(config, []), "my"), Path("results")
+    for job, purposes in {"market_data": ["market_files"], "real_time": []}.items():
+        recipe = make_recipe(setup, "", {}, purposes, [], reads_headline=False)
+        write_receipt(results, job, Receipt(recipe=recipe, outputs={f"{job}.csv": "0"}))
+        (results / f"{job}.csv").write_text(job)
+    Path("returns.csv").unlink()
+    for _ in range(2):
+        keep_results_of_lacking_files(Folder(results, setup))
+    (copy,) = results.glob("not_renewed/*/real_time.csv")
+    assert copy.read_text() == "real_time"
 
 
 def test_a_file_is_not_mistaken_for_an_optional_one_of_the_same_name(tmp_path, monkeypatch):

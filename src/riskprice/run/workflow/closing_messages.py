@@ -5,14 +5,16 @@
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from riskprice.errors import InputError
 from riskprice.messages import Rank, label_notes, marked, warn
 from riskprice.run.briefing import MOST_WORDS, brief_notes, count_words
 from riskprice.run.workflow.changed_settings import list_changed_settings
+from riskprice.run.workflow.data_files import find_files, list_data_names
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.ownership import list_leftovers
-from riskprice.run.workflow.receipts import is_internal, list_notes
+from riskprice.run.workflow.receipts import has_hash, is_internal, list_notes
 from riskprice.run.workflow.rerun_reasons import OUTDATED_INPUT, why_must_run
 from riskprice.run.workflow.short_log import find_short_log
 
@@ -103,10 +105,19 @@ def _describe_replaced_source(before: Folder, after: Folder) -> str:
     new_files = _name_source_files(after)
     removed = [name for sha256, name in old_files.items() if sha256 not in new_files]
     added = [name for sha256, name in new_files.items() if sha256 not in old_files]
-    if not removed or not added:
+    if not removed or not added or _is_still_the_source(old_files, after):
         return ""
     named = "of that name" if removed[0] == added[0] else f"named {removed[0]}"
     return f"The results of {added[0]} replace those of a different file {named}, in {after.path}."
+
+
+def _is_still_the_source(hashes: Iterable[str], folder: Folder) -> bool:
+    """Check whether today's source has files with all these hashes, but for their line endings."""
+    try:
+        files = find_files(list_data_names("source_files", folder.setup))
+    except InputError:
+        return False
+    return all(any(has_hash(file, recorded) for file in files) for recorded in hashes)
 
 
 def _name_source_files(folder: Folder) -> dict[str, str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from riskprice.run.workflow import old_folders
 from riskprice.run.workflow.folder import Folder
-from riskprice.run.workflow.optional_files import list_lacking_files
+from riskprice.run.workflow.optional_files import list_lacking_files, may_rest_on_skipped_file
 from riskprice.run.workflow.ownership import COPIES_FOLDER
 from riskprice.run.workflow.receipts import current_hash, is_internal
 from riskprice.run.workflow.rerun_reasons import list_held_jobs
@@ -35,8 +35,11 @@ def keep_files_known_by_name(folder: Folder) -> str:
 
 def keep_results_of_lacking_files(folder: Folder) -> str:
     """Copy the results of optional files that are not found, and return a note for the user."""
-    jobs = _list_jobs_on_lacking_files(folder)
-    files = [file for job in jobs for file in folder.receipt(job).outputs]
+    receipts = folder.receipts.values()
+    if not any(list_lacking_files(each, folder.setup) for each in receipts):
+        return ""
+    at_risk = [each for each in receipts if may_rest_on_skipped_file(each, folder.setup)]
+    files = [file for receipt in at_risk for file in receipt.outputs]
     copies = _copy_results(folder, files, NOT_RENEWED_FOLDER)
     if not copies:
         return ""
@@ -55,18 +58,6 @@ def _describe_lacking_files(folder: Folder) -> str:
     first, *others = dict.fromkeys(lacking)
     files = f"{first} and {len(others)} other optional file(s)" if others else first
     return f"Results made with {files}, which cannot be found, were not renewed."
-
-
-def _list_jobs_on_lacking_files(folder: Folder) -> set[str]:
-    """List the jobs that read a file which is now lacking, and all the jobs after those."""
-    receipts = folder.receipts
-    jobs: set[str] = set()
-    added = {job for job in receipts if list_lacking_files(receipts[job], folder.setup)}
-    while added:
-        jobs |= added
-        tables = {file for job in added for file in receipts[job].outputs}
-        added = {job for job in receipts if tables & receipts[job].inputs.keys()} - jobs
-    return jobs
 
 
 def _copy_results(folder: Folder, files: Collection[str], parent: str) -> Path | None:

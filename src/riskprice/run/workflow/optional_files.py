@@ -30,6 +30,17 @@ def list_lacking_files(receipt: Receipt, setup: Setup) -> list[str]:
     return [file for file in _list_files_read(recipe) if file in skipped]
 
 
+def may_rest_on_skipped_file(receipt: Receipt, setup: Setup) -> bool:
+    """Check whether a job ran while an optional file was found that is skipped today.
+
+    It need not have read the file: the real-time index, for one, is only made if there are returns.
+    """
+    found_then = (receipt.recipe or {}).get("optional_files")
+    if found_then is None:  # an earlier version did not record them
+        return True
+    return any(name in found_then for name in _list_skipped_names(setup))
+
+
 def list_optional_files(setup: Setup) -> dict[str, list[str]]:
     """Map each optional name that is found to its files, of which a folder has several."""
     skipped_names = _list_skipped_names(setup)
