@@ -1,21 +1,13 @@
 """Turn one filer's facts into rows: one for each fiscal year, with the amounts that δ needs."""
 
 import datetime as dt
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from riskprice.clean.files.dates import period_year
 from riskprice.clean.sec.cash import find_cash
 from riskprice.clean.sec.filed_floats import FirmYear, find_public_floats
-from riskprice.clean.sec.filings import (
-    Accession,
-    Filings,
-    Predecessor,
-    ReportedYear,
-    Taxonomies,
-    or_zero,
-)
+from riskprice.clean.sec.filings import Accession, Filings, ReportedYear, Taxonomies, or_zero
 from riskprice.clean.sec.interest import find_interest
 from riskprice.clean.sec.liabilities import find_liabilities
 from riskprice.clean.sec.sga import find_sga
@@ -42,16 +34,16 @@ class _FiscalYears:
     report_ends: dict[Accession, dt.date] = field(default_factory=dict)
 
 
-def annual_statements(
-    facts: Taxonomies, policy: str, predecessors: Sequence[Predecessor] = ()
-) -> list[dict[str, Any]]:
-    """Make one row, in $ million, for each full year that has an operating cash flow.
+def annual_statements(facts: Taxonomies, policy: str) -> list[dict[str, Any]]:
+    """Do as `make_statements` for one filer's facts.
 
     `policy` is "first" or "latest", and says which report counts where several give a year.
     """
-    if not facts.get("us-gaap") and "ifrs-full" in facts:
-        raise InputError("this firm reports under IFRS (ifrs-full); only US GAAP facts are read")
-    filings = Filings(facts, policy, predecessors)
+    return make_statements(Filings(facts, policy))
+
+
+def make_statements(filings: Filings) -> list[dict[str, Any]]:
+    """Make one row, in $ million, for each full year that has an operating cash flow."""
     fiscal_years = _find_fiscal_years(filings)
     years = [ReportedYear(filings, end) for end in sorted(fiscal_years.starts)]
 
@@ -74,7 +66,7 @@ def annual_statements(
         }
         for position, year in enumerate(years)
     ]
-    _add_public_floats(rows, filings, fiscal_years, [each.until for each in predecessors])
+    _add_public_floats(rows, filings, fiscal_years)
     return rows
 
 
@@ -95,18 +87,16 @@ def _find_fiscal_years(filings: Filings) -> _FiscalYears:
 
 
 def _add_public_floats(
-    rows: list[dict[str, Any]], filings: Filings, fiscal_years: _FiscalYears, handovers: list[str]
+    rows: list[dict[str, Any]], filings: Filings, fiscal_years: _FiscalYears
 ) -> None:
     """Enter each year's float as its market cap.
-
-    `handovers` are the days on which the firm first reported under a new CIK.
 
     `absurd_float` and `float_remark` say what was wrong with it. They are kept apart from the row's
     other remarks, since they do not apply if the user gives a file of market caps.
     """
     first_under_new_cik = {
         min((row["period_end"] for row in rows if row["filed"] >= day), default=None)
-        for day in handovers
+        for day in filings.handovers
     }
     years = []
     for row in rows:

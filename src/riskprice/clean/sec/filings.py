@@ -99,18 +99,26 @@ class Filings:
     def __init__(
         self, facts: Taxonomies, policy: str, predecessors: Sequence[Predecessor] = ()
     ) -> None:
+        if not facts.get("us-gaap") and "ifrs-full" in facts:
+            raise InputError(
+                "this firm reports under IFRS (ifrs-full); only US GAAP facts are read"
+            )
         self._facts = facts
         self._predecessors = predecessors
         self.latest_first = policy == "latest"
+        self.handovers = [each.until for each in predecessors]  # when a new CIK first reported
+        self._decoded: dict[str, list[Fact]] = {}
         self._by_tag: dict[str, dict[dt.date, list[Fact]]] = {}
 
     def annual_facts(self, tag: str, taxonomy: str = "us-gaap", unit: str = "USD") -> list[Fact]:
         """List the tag's full-year and point-in-time facts, the preferred filing first."""
-        annual = _decode_annual_facts(self._facts, tag, taxonomy, unit)
-        for facts, until in self._predecessors:
-            earlier = _decode_annual_facts(facts, tag, taxonomy, unit)
-            annual += [fact for fact in earlier if fact.filed < until]
-        return sorted(annual, key=attrgetter("filed"), reverse=self.latest_first)
+        if tag not in self._decoded:
+            annual = _decode_annual_facts(self._facts, tag, taxonomy, unit)
+            for facts, until in self._predecessors:
+                earlier = _decode_annual_facts(facts, tag, taxonomy, unit)
+                annual += [fact for fact in earlier if fact.filed < until]
+            self._decoded[tag] = sorted(annual, key=attrgetter("filed"), reverse=self.latest_first)
+        return self._decoded[tag]
 
     def facts_by_end(self, tag: str) -> dict[dt.date, list[Fact]]:
         """Group the tag's dollar facts by the end of their period, the preferred filing first."""

@@ -12,7 +12,7 @@ import pandas as pd
 
 from riskprice.clean.files.archives import files_in
 from riskprice.clean.records import MID_YEAR_FLOAT, Records
-from riskprice.clean.sec.annual_statements import annual_statements
+from riskprice.clean.sec.annual_statements import annual_statements, make_statements
 from riskprice.clean.sec.bulk_files import (
     find_company_facts,
     is_companion,
@@ -127,8 +127,9 @@ def _read_filers(
     for document in tracked(documents, "SEC documents"):
         try:
             cik, name, facts = _parse(document.read)
-            statements = annual_statements(facts, policy)
-            filers[describe_filer(cik, Filings(facts, policy))] = document
+            filings = Filings(facts, policy)
+            statements = make_statements(filings)
+            filers[describe_filer(cik, filings)] = document
         except InputError as error:
             failures.append((document.name, str(error).rstrip(".")))
             continue
@@ -178,7 +179,7 @@ def _join_successions(
             Predecessor(own_facts, until)
             for (_, _, own_facts), until in zip(earlier, handovers, strict=True)
         ]
-        for row in annual_statements(facts, policy, predecessors):
+        for row in make_statements(Filings(facts, policy, predecessors)):
             filer = filers[bisect_right(handovers, row["filed"])]
             joined.append(_label(row, documents[filer], filer.cik, latest_cik, name))
         handover_by_cik |= zip((filer.cik for filer in filers), handovers, strict=False)

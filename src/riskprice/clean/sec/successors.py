@@ -51,13 +51,14 @@ class Filer(NamedTuple):
 
 def describe_filer(cik: str, filings: Filings) -> Filer:
     """Gather a filer's totals, as given in any of its reports, and the dates of those reports."""
-    figures = {
-        Figure(total, fact.end, _round_if_large(fact.val))
+    as_filed = {
+        (total, fact.end, fact.val)
         for total, tags in TOTALS.items()
         for tag in tags
         for fact in filings.annual_facts(tag)
         if fact.val
     }
+    figures = {Figure(total, end, _round_if_large(dollars)) for total, end, dollars in as_filed}
     reports = [fact.filed for tag in CFO for fact in filings.annual_facts(tag)]
     floats = [fact.filed for fact in filings.annual_facts("EntityPublicFloat", "dei") if fact.val]
     listed = floats or reports
