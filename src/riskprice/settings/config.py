@@ -9,7 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from riskprice.errors import InputError
-from riskprice.locations import PROJECT
+from riskprice.locations import PROJECT, is_pattern
 from riskprice.settings.base import Settings, read_yaml, suggest
 from riskprice.settings.contracts import Event, Guarantee
 from riskprice.settings.robustness import MOST_SPECIFICATIONS, Bootstrap, Comparison, Conclusion
@@ -361,6 +361,8 @@ def _dataset_name(panel: Any, datasets: Mapping[str, Any]) -> str:
         if entry.get("path") and _resolved(entry["path"]) == paths:
             return name
     path = paths[0] if len(paths) == 1 else paths[0].parent  # several go by their folder
+    while is_pattern(path):  # and so do those of a pattern, however many match
+        path = path.parent
     uncompressed = re.sub(r"(?i)(\.\w+)\.(gz|zip)$", r"\1", path.name)  # my.csv.gz → my.csv
     name = Path(uncompressed).stem
     name = re.sub(r"[{}\\]|^\.", "_", name) or "panel"

@@ -19,7 +19,7 @@ from riskprice.clean.statements.missing_columns import (
 from riskprice.clean.statements.opening import Contents, open_one_table
 from riskprice.clean.statements.recognition import choose_layout
 from riskprice.errors import InputError
-from riskprice.locations import locate
+from riskprice.locations import locate_all
 from riskprice.settings.files import LONG_TABLE
 
 BARE_MONTH = r"\d\d?|[A-Za-z]+\.?"  # 3 or Mar., without a year
@@ -46,7 +46,8 @@ def open_dated_table(
         may_be_wide=may_be_wide,
         keeps_all_columns=not may_be_wide,
     )
-    table = open_one_table(locate(declaration.file.path), layouts.values(), declaration, contents)
+    paths = locate_all(declaration.file.path)
+    table = open_one_table(paths, layouts.values(), declaration, contents)
     _, layout = choose_layout(layouts, table.cells, [field], extra_titles)
     pivoted_fields = LONG_TABLE if may_be_wide else ()
     if absent := find_absent_declared(table, layout, exempt_fields=pivoted_fields):

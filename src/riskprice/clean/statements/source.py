@@ -6,6 +6,7 @@ facts go to clean/sec, and everything else to assembly.py. Both give `Records`.
 
 import os
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import TypeAlias
 
@@ -22,7 +23,7 @@ from riskprice.clean.statements.layouts import STATEMENT_FIELDS
 from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.clean.statements.thesis import thesis_panel
 from riskprice.errors import InputError
-from riskprice.locations import locate
+from riskprice.locations import locate_all
 from riskprice.settings.files import Held, named_files
 from riskprice.settings.sec import SEC, has_own_source_named_sec
 from riskprice.settings.source import SourceSettings
@@ -62,7 +63,7 @@ def read_source(
 
 
 def locate_source(source: Source) -> list[Path] | pd.DataFrame:
-    """Return a source's DataFrame, or its paths, each of which must exist."""
+    """Return a source's DataFrame, or the paths that it names or that match its patterns."""
     if isinstance(source, Held):
         return source.frame
     if isinstance(source, pd.DataFrame):
@@ -70,7 +71,7 @@ def locate_source(source: Source) -> list[Path] | pd.DataFrame:
     names = [source] if isinstance(source, str | os.PathLike) else source
     if len(names) == 0:
         raise InputError("the list of paths is empty.")
-    return [locate(os.fspath(name)) for name in names]
+    return [path for name in names for path in locate_all(os.fspath(name))]
 
 
 def _resolve(source: Source, settings: SourceSettings) -> list[Path] | pd.DataFrame:
@@ -109,7 +110,7 @@ def _find_files_to_skip(source_paths: list[Path], settings: SourceSettings) -> l
         names += named_files(None if side_file.sheet else side_file.path, side_file)
     resolved_sources = {path.resolve() for path in source_paths}
     skipped = []
-    for path in map(locate, names):
+    for path in chain.from_iterable(map(locate_all, names)):
         if path.resolve() not in resolved_sources:
             skipped += files_in(path)
     return skipped

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from riskprice.errors import InputError
+from riskprice.locations import find_data, locate_all
 from riskprice.messages import LOG, held_back, marked, rank_of, warn
 from riskprice.run.briefing import MOST_WORDS, brief_notes, count_words
 from riskprice.run.command.options import config_option, one_or_many, set_option, spec_option
@@ -164,8 +165,9 @@ def clean(
         with held_back():  # its notes are on settings that cleaning does not use
             named = request.prepare().source
         origin, reading = named.origin, named.settings
-    paths = map(Path, [origin] if isinstance(origin, str) else origin)
-    if log and log.exists() and any(path.exists() and log.samefile(path) for path in paths):
+    names = [origin] if isinstance(origin, str) else origin
+    paths = (path for name in names if find_data(name) for path in locate_all(name))
+    if log and log.exists() and any(map(log.samefile, paths)):
         raise InputError(f"--log {log}: that is the source itself; name another file.")
     try:
         cleaned = clean_source(origin, reading)

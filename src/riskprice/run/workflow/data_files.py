@@ -1,7 +1,8 @@
 """List the data files that the settings name for each purpose, such as ``source_files``.
 
 A rule asks for them with ``study.data(purpose)``. A *name* is a file or a folder as the settings
-give it. It need not exist yet, since a user's own rule may make it.
+give it, or a match of their patterns. It need not exist yet, since a user's own rule may
+make it.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -9,7 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from riskprice.clean import files_in, thesis_panel
-from riskprice.locations import BUNDLED, SURVEY_GROWTH, YEAR_END_YIELDS, locate, result_files
+from riskprice.locations import (
+    BUNDLED,
+    SURVEY_GROWTH,
+    YEAR_END_YIELDS,
+    is_pattern,
+    locate_all,
+    result_files,
+)
 from riskprice.settings.config import BUILT_IN_DATASETS
 from riskprice.settings.files import File, named_files, series_file
 from riskprice.settings.setup import Setup
@@ -20,14 +28,16 @@ BUNDLED_SERIES = dict.fromkeys(BUNDLED_YIELDS, YEAR_END_YIELDS) | {BUNDLED_GROWT
 
 
 def list_data_names(purpose: str, setup: Setup, spec: str = "") -> list[DataName]:
-    """List the names for one of the `PURPOSES`, each once."""
-    names = PURPOSES[purpose](setup, setup.spec(spec))
+    """List the names for one of the `PURPOSES`, each once. A pattern gives its matches of today."""
+    names: list[DataName] = []
+    for name in PURPOSES[purpose](setup, setup.spec(spec)):
+        names += locate_all(name) if is_pattern(name) else [name]
     return list(dict.fromkeys(names))
 
 
 def find_files(names: Iterable[DataName]) -> list[Path]:
     """Find every file that the names stand for, within folders too. Each name must exist."""
-    files = [file for name in names for file in files_in(locate(name))]
+    files = [file for name in names for path in locate_all(name) for file in files_in(path)]
     return list(dict.fromkeys(files))
 
 
