@@ -105,6 +105,15 @@ def test_bloombergs_sheets_are_read_by_label_or_by_code(read, figures, tmp_path)
         ("Cash 2019 (EUR m)", ("Cash", "EUR m", "2019")),
         ("Cash [FY 2019] ($USDmm, Historical rate)", ("Cash", "$USDmm", "FY 2019")),
         ("Cap [Mine] [12/31/2019] ($USDmm, Spot rate)", ("Cap [Mine]", "$USDmm", "12/31/2019")),
+        ("Cash - Capital IQ [CY 2019] (€EURmm, Spot rate)", ("Cash", "€EURmm", "CY 2019")),
+        ("Market capitalisation (m)\nm USD 2015", ("Market capitalisation", "m USD", "2015")),
+        ("Cash_x000D_\nth EUR\n31/12/2019", ("Cash", "th EUR", "31/12/2019")),
+        ("Total_assets_th_EUR_2019", ("Total_assets", "th_EUR", "2019")),
+        ("Cash (FY2019, $M)", ("Cash", "$M", "2019")),
+        ("Cash EUR 2018/19", ("Cash", "EUR", "2018/19")),
+        ("Cash 2019A", ("Cash", "", "2019")),
+        ("Cash 2019E", ("Cash E", "", "2019")),  # an estimate is another item
+        ("Cash FY19", ("Cash", "", "FY19")),
     ],
 )
 def test_a_title_is_taken_apart(title, parts):
@@ -160,6 +169,19 @@ def test_a_capital_iq_screen_needs_no_settings(clean, tmp_path):
     assert any("market_caps" in note for note in cleaned.assumed)
 
 
+def test_capital_iq_pro_has_labels_mnemonics_and_periods_in_three_rows(clean, tmp_path):
+    codes = "CASH_OPER CASH_INVEST SGA INTEREST_EXP TOTAL_LIAB CASH_ST_INVEST MARKETCAP".split()  # noqa: SIM905
+    plain = PLAIN.assign(interest=-PLAIN["interest"], market_cap=PLAIN["market_cap"] / 1000)
+    wide = across("{} {}".format, plain)
+    titles = [["Entity Name", "SP_ENTITY_NAME", ""]]
+    for field, year in map(str.split, wide.columns[1:]):
+        unit, period = ("$M", f"12/31/{year}") if field == "market_cap" else ("$000", f"FY{year}")
+        titles.append([f"{NAMES[field]} ({unit})", f"IQ_{codes[AMOUNTS.index(field)]}", period])
+    cleaned = clean(save([*zip(*titles, strict=True), *wide.to_numpy()], tmp_path / "in.csv"))
+    pd.testing.assert_frame_equal(cleaned.panel, clean(PLAIN).panel)
+    assert not any("in one unit" in note for note in cleaned.notes)
+
+
 def test_unknown_items_are_listed_once_and_can_be_mapped(read, figures):
     wide = across(lambda field, year: f"Posten {field}\nth EUR\n{year}")
     with pytest.raises(InputError) as refusal:
@@ -195,6 +217,24 @@ def test_a_row_of_units_is_heeded_and_logged(read, figures, tmp_path, form):
     assert records.rows["drop_reason"].tolist()[:3] == ["not a data row"] * 2 + [""]
 
 
+@pytest.mark.parametrize("is_wide", [False, True])
+def test_units_that_look_like_figures_or_stand_under_years(read, figures, tmp_path, is_wide):
+    rows = PLAIN.assign(market_cap=PLAIN["market_cap"] / 1000)
+    rows = across("{} {}".format, rows) if is_wide else rows
+    units = {"firm": "", "year": "", "market_cap": "($M)"}
+    below = [[units.get(title.split()[0], "($000)") for title in rows], *rows.to_numpy()]
+    records = read(save([rows.columns, *below], tmp_path / "in.csv"))
+    assert figures(records) == figures(PLAIN)
+    assert (records.rows["drop_reason"] == "not a data row").sum() == 1
+
+
+def test_opening_figures_give_way_to_the_year_that_ended_the_day_before(clean):
+    closing = PLAIN.assign(year=PLAIN["year"].astype(str) + "-12-31")
+    opening = PLAIN.assign(year=(PLAIN["year"] + 1).astype(str) + "-01-01", cfo=1)
+    dated = pd.concat([opening, closing]).rename(columns={"year": "period_end"})
+    pd.testing.assert_frame_equal(clean(dated).panel, clean(PLAIN).panel)
+
+
 def test_words_in_a_first_row_of_data_are_still_refused(read):
     rows = PLAIN.astype(object)
     rows.loc[0, ["cfo", "cfi"]] = "soon"
@@ -217,6 +257,20 @@ def test_ids_that_stand_once_read_as_if_repeated(read, figures, lengths, descend
     records = read(once(plain.assign(name=plain["firm"] + " Inc"), "firm", "name"))
     assert figures(records) == figures(plain)
     assert (records.rows["name"] == records.rows["firm"] + " Inc").all()
+
+
+def test_an_id_may_have_a_row_of_its_own(read, figures, tmp_path):
+    lines = [PLAIN.columns]
+    for firm, rows in PLAIN.groupby("firm"):
+        lines += [[firm], *rows.assign(firm="").to_numpy()]
+    found = read(save(lines, tmp_path / "in.csv")).rows.dropna(subset="year")
+    assert figures(found) == figures(PLAIN)
+
+
+def test_numeric_ids_that_stand_once_stay_whole_numbers(read, tmp_path):
+    ids = PLAIN["firm"].factorize()[0] + 1001
+    once(PLAIN.assign(firm=ids), "firm").to_csv(path := tmp_path / "in.csv", index=False)
+    assert read(path).rows["firm"].tolist() == list(map(str, ids))
 
 
 def test_a_year_may_stand_once_too(read, figures, tmp_path):
@@ -315,6 +369,11 @@ def test_comments_and_totals_in_a_reshaped_table_are_logged(clean, tmp_path):
     cleaned = clean(path)
     assert reasons(cleaned) == dict.fromkeys(["line 4", "line 45", "line 46"], "not a data row")
     pd.testing.assert_frame_equal(cleaned.panel, clean(PLAIN).panel)
+
+
+def test_dropped_rows_are_counted_as_the_file_has_them(clean):
+    notes = "\n".join(clean(quarters().drop(index=23), first_year=2013).notes)
+    assert "Dropped 7 of 23 rows: before first_year (4 rows" in notes
 
 
 def test_quarters_with_dates_alone_are_said_to_make_calendar_years(clean):

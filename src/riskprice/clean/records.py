@@ -35,6 +35,7 @@ MOVED_FLOAT = "public float (moved to the period’s end)"
 RAW_PREFIX = "="
 # Shown as the column that fed `firm`, if each firm has a file or sheet to itself.
 ID_FROM_FILE_NAME = "(the name of the file or sheet)"
+ROWS_SUMMED = "rows_summed"  # a column: 4 for a year made of quarters, and missing for other rows
 NOT_DATA = "not a data row"  # why a comment, a total or a row of units is dropped
 
 # A field, the source's column that fed it, and another column that could have fed it, or "".

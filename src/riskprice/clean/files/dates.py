@@ -75,8 +75,8 @@ def names_a_year(column: pd.Series) -> pd.Series:
     return matches(_replace_spans_by_years(column), BARE_YEAR)
 
 
-def is_bare_year(cell: str) -> bool:
-    return re.fullmatch(BARE_YEAR, cell, re.IGNORECASE) is not None
+def is_bare_year(cell: object) -> bool:
+    return re.fullmatch(BARE_YEAR, str(cell), re.IGNORECASE) is not None
 
 
 def period_year(end: dt.date) -> int:

@@ -26,6 +26,7 @@ MAX_ROWS = 20_000_000
 BATCH = 50_000  # rows held as Python objects at a time
 TOTAL = re.compile(r"((grand|sub)\W?)?totals?|sum|average|mean", re.IGNORECASE)
 NUMBER = re.compile(r"[-+−($€£¥ ]*[\d.,'’ ]*\d[\d.,]*([eE][-+]?\d+)?[%) ]*")
+THOUSANDS = re.compile(r"\(?[$€£¥]?['’]?000\)?")  # a unit, though it looks like a figure
 MISSING_CELL = re.compile(MISSING, re.IGNORECASE)
 INDEX_TITLE = re.compile(r"|index|unnamed\d+|level0|indexlevel0")  # as pandas saves an index
 
@@ -42,6 +43,8 @@ def is_figure(cell: Any) -> bool:
     """Check whether a cell holds a number or a date, rather than words or nothing."""
     if not isinstance(cell, str):
         return is_filled(cell)
+    if THOUSANDS.fullmatch(cell):
+        return False
     return bool(NUMBER.fullmatch(cell)) or is_period(cell)
 
 
@@ -75,9 +78,11 @@ def extract_table(name: str, unit: str, rows: Iterable[Row], search: Search) -> 
 
     _, titles = top[header_position]
     below = top[header_position + 1 :]
-    subtitles = find_subtitle_rows(table.header, below, search)
+    subtitles = find_subtitle_rows(positions.values(), below)
     table.non_data_rows += [number for number, _ in subtitles]
-    data = filter_data_rows(table, titles, chain((r for r in below if r not in subtitles), rows))
+    below = [row for row in below if row not in subtitles]
+    has_lone_ids = _ids_head_their_blocks(table.header, below, search)
+    data = filter_data_rows(table, titles, chain(below, rows), has_lone_ids)
     batches = []
     while batch := {
         number: [cells[position] for position in positions.values()]
@@ -90,15 +95,27 @@ def extract_table(name: str, unit: str, rows: Iterable[Row], search: Search) -> 
     table.cells = pd.concat(batches)
     if subtitles and not search.keeps_all_columns:
         for column in search.items.intersection(positions):
-            lines = (str(cell) for _, cells in subtitles for cell in cells[positions[column] :][:1])
-            table.cells[f"{column}:{SUBTITLE}"] = "\n".join(lines)
+            table.cells[f"{column}:{SUBTITLE}"] = join_subtitles(subtitles, positions[column])
     return table
 
 
-def find_subtitle_rows(header: Sequence[str], below: Sequence[Row], search: Search) -> list[Row]:
+def _ids_head_their_blocks(header: Sequence[str], below: Sequence[Row], search: Search) -> bool:
+    """Check whether the first column is of ids, and has them only on rows of their own."""
+    if search.roles is None or normal(header[0]) not in search.roles.firm:
+        return False
+    data = [cells for _, cells in below if count_filled(cells) > 1]
+    return bool(data) and not any(is_filled(cells[0]) for cells in data)
+
+
+def join_subtitles(rows: Iterable[Row], position: int) -> str:
+    """Join one column's cells in these rows, with a line for each."""
+    return "\n".join(str(cells[position]) for _, cells in rows if position < len(cells))
+
+
+def find_subtitle_rows(positions: Collection[int], below: Sequence[Row]) -> list[Row]:
     """Find the rows of labels or units that come first `below` a header, as CSMAR writes them.
 
-    Such a row has no figure, and has words in columns that hold figures further down::
+    Such a row has no figure, and has words at `positions` that hold figures further down::
 
         Stkcd   Accper      A001101000
         Code    Period end  Cash
@@ -109,10 +126,11 @@ def find_subtitle_rows(header: Sequence[str], below: Sequence[Row], search: Sear
     without_figures = list(takewhile(lambda row: not any(map(is_figure, row[1])), rows))
     if not 0 < len(without_figures) <= MAX_SUBTITLE_ROWS:
         return []
-    data = [cells for _, cells in rows[len(without_figures) :] if len(cells) >= len(header)]
+    width = max(positions, default=0) + 1
+    data = [cells for _, cells in rows[len(without_figures) :] if len(cells) >= width]
     figure_columns = [
         position
-        for position in wanted_positions(header, search).values()
+        for position in positions
         if any(is_figure(cells[position]) or is_abbreviated(cells[position]) for cells in data)
         and not holds_words(cells[position] for cells in data)
     ]
@@ -214,10 +232,13 @@ def join_caption(rows: Iterable[Row]) -> str:
     return "\n".join(line for line in lines if line)
 
 
-def filter_data_rows(table: Table, titles: Sequence[Any], rows: Iterable[Row]) -> Iterator[Row]:
+def filter_data_rows(
+    table: Table, titles: Sequence[Any], rows: Iterable[Row], has_lone_ids: bool = False
+) -> Iterator[Row]:
     """Yield the rows that hold data, and enter the others in `table.non_data_rows`.
 
-    `titles` is the header's row as it stands in the file. Empty rows are passed over.
+    `titles` is the header's row as it stands in the file. Empty rows are passed over. A cell
+    alone on its row is a comment, unless the table `has_lone_ids`.
     """
     width = len(table.header)
     first_column = next(position for position, title in enumerate(table.header) if title)
@@ -227,6 +248,9 @@ def filter_data_rows(table: Table, titles: Sequence[Any], rows: Iterable[Row]) -
         # Most rows have the header's width and both ends filled, which spares them slower checks.
         is_full = len(cells) == width and cells[first_column] != "" and cells[-1] != ""
         if not is_full and not any(map(is_filled, cells)):
+            continue
+        if has_lone_ids and count_filled(cells) == 1 and is_filled(cells[0]):
+            yield number, [cells[0], *[""] * (width - 1)]
             continue
         repeats_header = cells == titles
         if repeats_header and not is_filled(titles[0]):

@@ -33,7 +33,7 @@ def read_with_arrow(
         return None
     if shapes.may_need_reshaping(top, header_position, search):
         return None
-    if grid.find_subtitle_rows(table.header, top[header_position + 1 :], search):
+    if grid.find_subtitle_rows(positions.values(), top[header_position + 1 :]):
         return None
 
     first_column = next(position for position, title in enumerate(table.header) if title)

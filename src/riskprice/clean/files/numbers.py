@@ -39,7 +39,7 @@ def parse_numbers(
 ) -> pd.DataFrame:
     """Parse the columns as floats, NaN where missing. Only `rates` may have a % sign."""
     columns = list(columns)
-    plain = _parse_plain_numbers(table, columns)
+    plain = parse_plain_numbers(table, columns)
     if plain is not None:
         return plain
 
@@ -64,7 +64,7 @@ def parse_numbers(
     return pd.DataFrame(numbers, index=table.cells.index)
 
 
-def _parse_plain_numbers(table: Table, columns: list[str]) -> pd.DataFrame | None:
+def parse_plain_numbers(table: Table, columns: list[str]) -> pd.DataFrame | None:
     """Parse numbers that are all written as a program writes them, such as -1234.5.
 
     Most tables are like that, and this is far quicker. Returns None for any other table.

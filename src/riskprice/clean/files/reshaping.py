@@ -22,7 +22,7 @@ from riskprice.clean.files.shapes import (
     find_shape,
     header_from_cells,
 )
-from riskprice.clean.files.table import Row, Search, Table, normal
+from riskprice.clean.files.table import SUBTITLE, Row, Search, Table, normal
 from riskprice.errors import InputError
 
 
@@ -57,6 +57,8 @@ def find_tables(
         table.caption = block.caption
         if shape.name == DATES_ACROSS and " " in header[0]:  # such as "USD in millions"
             table.caption += f"\n{header[0]}"
+        if any(ITEM in labels for labels in column_labels.values()):
+            _take_out_subtitles(table, block, column_labels)
         cells = _collect_cells(table, block, search, has_items=bool(blocks_with_items))
         tables.append(make_long(table, cells, column_labels, search, search.roles))
     return tables
@@ -82,6 +84,17 @@ def _read_later_header(block: Block, shape: Shape) -> tuple[list[str], ColumnLab
     first_date = min(*shape.column_labels, *block.dates)
     header = shape.header[:first_date] + header_from_cells(block.titles)[first_date:]
     return header, {i: {PERIOD: date} for i, date in block.dates.items()}
+
+
+def _take_out_subtitles(table: Table, block: Block, column_labels: ColumnLabels) -> None:
+    """Move any rows of labels or units from the top of a block into its `column_labels`."""
+    subtitles = grid.find_subtitle_rows(column_labels.keys(), block.rows)
+    if not subtitles:
+        return
+    table.non_data_rows += [number for number, _ in subtitles]
+    block.rows = [row for row in block.rows if row not in subtitles]
+    for position, labels in column_labels.items():
+        labels[SUBTITLE] = f"{labels.get(SUBTITLE, '')}\n{grid.join_subtitles(subtitles, position)}"
 
 
 def _names_an_item(cells: Sequence[Any], search: Search) -> bool:

@@ -160,13 +160,36 @@ def _find_dates_across(top: list[Row], header_position: int | None, search: Sear
         is_below_header = header_position is not None and position > header_position
         if len(dated) < 2 or (is_below_header and len(others) > 1):
             continue
-        row_above = top[position - 1][1] if position > 0 else ()
-        titles_above = _fill_merged_titles(row_above, dated)
-        if search.items.intersection(map(normal, titles_above)):
-            items = dict(zip(dated, titles_above, strict=True))
-            dated = {i: {ITEM: items[i], **labels} for i, labels in dated.items()}
+        rows_above = top[max(position - MAX_ROWS_TO_DATES, 0) : position]
+        dated = _date_alike(_add_items_from_above(dated, rows_above, search), search)
         return Shape(DATES_ACROSS, position, header_from_cells(cells), dated)
     return None
+
+
+def _add_items_from_above(dated: ColumnLabels, rows: list[Row], search: Search) -> ColumnLabels:
+    """Give dated columns their items from the row above that names most, if any names one.
+
+    Capital IQ Pro has two such rows, and the other may give the unit::
+
+        Entity Name     Cash from Ops. ($000)  Cash from Ops. ($000)
+        SP_ENTITY_NAME  IQ_CASH_OPER           IQ_CASH_OPER
+                        FY2019                 FY2020
+    """
+
+    def count_items(titles: list[Any]) -> int:
+        return len(search.items.intersection(map(normal, titles)))
+
+    nearest_first = [_fill_merged_titles(cells, dated) for _, cells in reversed(rows)]
+    items = max(nearest_first, key=count_items, default=[])
+    # Further up, a single wanted name may be part of a caption.
+    if not count_items(items) or (items is not nearest_first[0] and count_items(items) < 2):
+        return dated
+    other_rows = [titles for titles in nearest_first if titles is not items]
+    labelled = {}
+    for n, (i, labels) in enumerate(dated.items()):
+        subtitle = "\n".join(str(titles[n]) for titles in other_rows)
+        labelled[i] = {ITEM: items[n], SUBTITLE: subtitle, **labels}
+    return labelled
 
 
 def _label_dated_columns(cells: Sequence[Any], search: Search) -> ColumnLabels:
@@ -188,7 +211,7 @@ def _label_dated_columns(cells: Sequence[Any], search: Search) -> ColumnLabels:
     for i, title in titles.items():
         if periods_by_item[title.item] > 1:
             labels[i] = {ITEM: title.item, PERIOD: title.period, SUBTITLE: title.unit}
-    return dict(sorted((labels | _date_alike(wanted, search)).items()))
+    return dict(sorted((labels | wanted).items()))
 
 
 def _date_alike(labels: ColumnLabels, search: Search) -> ColumnLabels:
@@ -196,8 +219,10 @@ def _date_alike(labels: ColumnLabels, search: Search) -> ColumnLabels:
 
     Capital IQ dates statements by their fiscal year, and market caps by the day.
     """
-    by_day = [each[ITEM] for each in labels.values() if not is_bare_year(each[PERIOD])]
-    if len(by_day) in (0, len(labels)):
+    wanted = [each for each in labels.values() if normal(each.get(ITEM, "")) in search.items]
+    by_year = {each[ITEM] for each in wanted if is_bare_year(each[PERIOD])}
+    by_day = [each[ITEM] for each in wanted if each[ITEM] not in by_year]
+    if not by_year or not by_day:
         return labels
     items = some(dict.fromkeys(by_day))
     search.declaration.assume(

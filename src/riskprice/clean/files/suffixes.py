@@ -8,22 +8,24 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from riskprice.clean.files.cells import as_text
-from riskprice.clean.files.numbers import parse_numbers
+from riskprice.clean.files.numbers import parse_numbers, parse_plain_numbers
 from riskprice.clean.files.table import Table
 from riskprice.errors import InputError
 
 SPELLINGS = {
     1e3: ("k", "tsd", "thousand", "千"),
-    1e4: ("万", "萬"),
-    1e6: ("m", "mm", "mn", "mln", "mio", "million", "百万", "百萬"),
-    1e8: ("亿", "億"),
-    1e9: ("b", "bn", "bln", "mrd", "billion", "十亿"),
-    1e12: ("t", "tn", "trn", "trillion", "万亿", "兆"),
+    1e4: ("万", "萬", "만"),
+    1e5: ("lakh",),
+    1e6: ("m", "mm", "mn", "mil", "mln", "mio", "million", "百万", "百萬"),
+    1e7: ("cr", "crore", "千万"),
+    1e8: ("亿", "億", "억"),
+    1e9: ("b", "bn", "bil", "bln", "mrd", "billion", "十亿"),
+    1e12: ("t", "tn", "tril", "trn", "trillion", "万亿", "兆", "조"),
 }
 SIZES = {suffix: size for size, suffixes in SPELLINGS.items() for suffix in suffixes}
 ABBREVIATED = (
     r"(?i)^(?P<before>[-+−–($€£¥ ]*[\d.,'’ ]*\d\)?) ?"
-    rf"(?P<suffix>{'|'.join(SIZES)})\.?元?"
+    rf"(?P<suffix>{'|'.join(SIZES)})\.?[元円원]?"
     r"(?P<after>[-)$€£¥ ]*)$"
 )
 # Where even thousands are abbreviated, a small amount is left as it is: 12.5K, but 950.
@@ -44,11 +46,16 @@ def parse_amounts(
 
     Also list the columns that have such suffixes, and so are now in single units.
     """
+    plain = parse_plain_numbers(table, list(columns))
+    if plain is not None:  # as in most tables, which are spared the search for suffixes
+        return plain, []
+
     parts_by_column = {}
     for column in columns:
         if column not in rates and not is_numeric_dtype(table.cells[column]):
             text = as_text(table.cells[column])
-            abbreviated = text[text.str.contains(r"\pL") & text.str.match(ABBREVIATED)]
+            with_letters = text[text.str.contains(r"\pL")]
+            abbreviated = with_letters[with_letters.str.match(ABBREVIATED)]
             if len(abbreviated):
                 parts_by_column[column] = abbreviated.str.extract(ABBREVIATED)
     if not parts_by_column:

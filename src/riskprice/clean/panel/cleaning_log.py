@@ -1,6 +1,6 @@
 """Write the cleaning log, which says what became of each row, and the notes that sum it up.
 
-The log has one row for each row of the source::
+The log has one row for each row of the source, or for each year that is made of several::
 
     firm  year  place          action   reason
     AAA   2019  a.csv, line 2  dropped  missing market_cap
@@ -17,6 +17,7 @@ from riskprice.clean.panel.largest import NOT_AMONG_LARGEST
 from riskprice.clean.panel.ledger import Label, Ledger, Mask, Positions
 from riskprice.clean.panel.public_floats import UNMOVED
 from riskprice.clean.panel.suspect_kinds import SUSPECT_PREFIX
+from riskprice.clean.records import ROWS_SUMMED
 from riskprice.messages import Routine
 from riskprice.wording import count, some
 
@@ -72,9 +73,10 @@ def _gather_remarks(ledger: Ledger) -> dict[str, Mask]:
 def summarise_log(ledger: Ledger) -> list[str]:
     """Write one note on the rows that were dropped, and one on those kept with a remark."""
     notes = []
-    dropped = (~ledger.is_kept).sum()
+    dropped = _count_source_rows(ledger, ~ledger.is_kept)
     if dropped:
-        notes.append(f"Dropped {dropped:,} of {len(ledger):,} rows: {tally_dropped(ledger)}.")
+        in_source = _count_source_rows(ledger, slice(None))
+        notes.append(f"Dropped {dropped:,} of {in_source:,} rows: {tally_dropped(ledger)}.")
     rows_by_remark = {
         remark: np.flatnonzero(has_remark)
         for remark, has_remark in _gather_remarks(ledger).items()
@@ -83,6 +85,11 @@ def summarise_log(ledger: Ledger) -> list[str]:
     if rows_by_remark:
         notes.append(Routine(f"Kept with a remark: {_tally(ledger, rows_by_remark)}."))
     return notes
+
+
+def _count_source_rows(ledger: Ledger, rows: Mask | Positions | slice) -> int:
+    """Count the source's rows behind these `rows`: four for a year that is a sum of quarters."""
+    return int(np.nan_to_num(ledger[ROWS_SUMMED][rows], nan=1).sum())
 
 
 def tally_dropped(ledger: Ledger) -> str:
@@ -99,7 +106,8 @@ def tally_dropped(ledger: Ledger) -> str:
 def _tally(ledger: Ledger, rows_by_reason: dict[str, Positions]) -> str:
     """List the reasons, commonest first, as in "missing cfo (3 rows: AAA, BBB); ..."."""
     merged = _merge_similar_reasons(rows_by_reason)
-    commonest_first = sorted(merged, key=lambda reason: -len(merged[reason]))
+    row_counts = {reason: _count_source_rows(ledger, rows) for reason, rows in merged.items()}
+    commonest_first = sorted(merged, key=lambda reason: -row_counts[reason])
     most_examples = 2 if len(merged) >= MANY_REASONS else 4
     has_no_firm = ledger.firm.is_blank
     parts = []
@@ -108,7 +116,7 @@ def _tally(ledger: Ledger, rows_by_reason: dict[str, Positions]) -> str:
         firms = ledger.firm.distinct(rows[~has_no_firm[rows]])
         places = ledger.places(rows[has_no_firm[rows]])
         examples = some([*firms, *places], most_examples)
-        parts.append(f"{reason} ({count(len(rows), 'row')}: {examples})")
+        parts.append(f"{reason} ({count(row_counts[reason], 'row')}: {examples})")
     if len(merged) > MOST_REASONS:
         others = count(len(merged) - MOST_REASONS, "other reason")
         parts.append(f"and {others}, in the cleaning log")

@@ -6,9 +6,10 @@ year from its neighbour, as March 2021 does after December 2019 and December 202
 """
 
 import numpy as np
+import pandas as pd
 
 from riskprice.clean.files.calendar import ending_years
-from riskprice.clean.panel.ledger import Floats, Ledger, Positions, is_group_start
+from riskprice.clean.panel.ledger import Floats, Ledger, Positions, is_group_start, to_dates
 from riskprice.errors import InputError
 from riskprice.settings.source import SourceSettings
 
@@ -25,6 +26,7 @@ def keep_whole_years(ledger: Ledger, settings: SourceSettings) -> None:
         ledger.drop(ledger["year"] > settings.last_year, "after last_year")
     forget_stray_dates(ledger)
     _drop_years_of_zeros(ledger)
+    _drop_opening_rows(ledger)
     _drop_stubs(ledger, settings.conflicts)
     # This comes last, since a stub in the first year shows only beside the year before.
     if settings.first_year is not None:
@@ -55,6 +57,16 @@ def _drop_years_of_zeros(ledger: Ledger) -> None:
     inflow, outflow = ("cfo", "cfi") if "cfo" in ledger else ("state_variable", "fixed_costs")
     has_no_outflow = (ledger[outflow] == 0) | np.isnan(ledger[outflow])
     ledger.drop((ledger[inflow] == 0) & has_no_outflow, "no cash flow but zeros")
+
+
+def _drop_opening_rows(ledger: Ledger) -> None:
+    """Drop a row of 1 January that follows one of 31 December, as CSMAR's opening balances do."""
+    rows = _dated_rows_in_order(ledger)
+    ends = ledger["period_end"][rows]
+    is_firms_first = is_group_start(ledger.firm.codes[rows])
+    is_next_day = (np.diff(ends, prepend=np.nan) == 1) & ~is_firms_first
+    is_new_years_day = pd.DatetimeIndex(to_dates(ends[is_next_day])).day_of_year == 1
+    ledger.drop(rows[is_next_day][is_new_years_day], "opening figures, a day after the year's end")
 
 
 def _drop_stubs(ledger: Ledger, conflicts: str) -> None:

@@ -19,7 +19,7 @@ import pandas as pd
 
 from riskprice.clean.files.calendar import HALF, QUARTER, YEAR, ending_months
 from riskprice.clean.files.declaration import Declaration
-from riskprice.clean.records import RAW_PREFIX
+from riskprice.clean.records import RAW_PREFIX, ROWS_SUMMED
 from riskprice.clean.statements.amounts import Amounts
 from riskprice.clean.statements.fiscal_years import (
     InterimFlows,
@@ -181,7 +181,7 @@ def _sum_into_years(rows: pd.DataFrame, basis: Basis, may_have_gaps: set[str]) -
         years[column] = figures.sum(axis=1, min_count=fewest_figures)
     for period in reversed(periods[:-1]):
         years["place"] = period["place"] + " + " + years["place"]
-    years["periods_summed"] = float(periods_a_year)
+    years[ROWS_SUMMED] = float(periods_a_year)
     return pd.concat([years, rows[~is_kept]], ignore_index=True)
 
 

@@ -327,21 +327,24 @@ sources:
       interest: [IS_INT_EXPENSE, Interest Expense]
       liabilities: [BS_TOT_LIAB2, Total Liabilities]
       cash:
+        - C&CE_AND_STI_DETAILED
         - CASH_CASH_EQTY_STI_DETAILED
+        - CASH_AND_MARKETABLE_SECURITIES
         - Cash, Cash Equivalents & STI
         - BS_CASH_NEAR_CASH_ITEM + BS_MKT_SEC_OTHER_ST_INVEST
         - BS_CASH_NEAR_CASH_ITEM
+        - Cash & Equivalents
 
-  capital_iq: # a screening report; it writes interest as negative
+  capital_iq: # a screening report's titles, and then the mnemonics; it writes interest as negative
     columns:
-      ticker: "Exchange:Ticker"
-      cfo: Cash from Ops.
-      cfi: Cash from Investing
-      sga: [SG&A Exp., Selling General & Admin Exp.]
-      interest: abs(Interest Expense)
-      liabilities: Total Liabilities
-      cash: Total Cash & ST Investments
-      market_cap: "Market Capitalization [My Setting]"
+      ticker: ["Exchange:Ticker", SP_TICKER]
+      cfo: [Cash from Ops., IQ_CASH_OPER]
+      cfi: [Cash from Investing, IQ_CASH_INVEST]
+      sga: [SG&A Exp., Selling General & Admin Exp., IQ_SGA, IQ_SGA_SUPPL]
+      interest: [abs(Interest Expense), abs(IQ_INTEREST_EXP)]
+      liabilities: [Total Liabilities, IQ_TOTAL_LIAB]
+      cash: [Total Cash & ST Investments, IQ_CASH_ST_INVEST]
+      market_cap: ["Market Capitalization [My Setting]", IQ_MARKETCAP, SP_MARKETCAP]
 
 market_caps:
   usual:

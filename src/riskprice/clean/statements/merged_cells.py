@@ -61,6 +61,8 @@ def _repeat_ids(table: Table, rows: pd.DataFrame, id_column: str) -> bool:
     if not continues.any():
         return False
 
+    # Empty cells make pandas save a column of whole numbers as 1004.0.
+    rows["firm"] = rows["firm"].str.replace(r"^(\d+)\.0$", r"\1", regex=True)
     blocks = (~continues).cumsum()
     for field in rows.columns.intersection(FIRMS_LABELS):
         if (rows[field][continues] == "").all():
@@ -76,9 +78,7 @@ def _find_continuing_rows(rows: pd.DataFrame, is_empty: pd.Series) -> pd.Series:
     is_kept = rows["drop_reason"] == ""
 
     periods = rows.groupby(PERIOD, dropna=False).ngroup()[is_kept]
-    is_new_period = (
-        periods != periods.shift()
-    )  # a row that repeats its neighbour is left to cleaning
+    is_new_period = periods != periods.shift()  # a repeat of the row above is left to cleaning
     was_seen = pd.DataFrame({"block": blocks[is_kept], "period": periods}).duplicated()
     starts_again = (was_seen & is_new_period).reindex(rows.index, fill_value=False)
     has_ended = starts_again.groupby(blocks).cummax()

@@ -68,6 +68,8 @@ def read_stated_units(
     """
     units = pd.DataFrame(index=table.cells.index)
     captions = [table.caption] if isinstance(table.caption, str) else table.caption.unique()
+    if all(_subtitles_give_sizes(table, figure) for figure in figures):
+        captions = []  # they may be those same subtitles, which would seem to disagree
     in_captions = {caption: _read_unit_in_title(caption, table) for caption in captions}
     in_captions = {caption: unit for caption, unit in in_captions.items() if unit}
     for figure in figures:
@@ -86,6 +88,15 @@ def read_stated_units(
     if abbreviated:
         _report_columns_without_suffixes(table, layout, figures, units)
     return units
+
+
+def _subtitles_give_sizes(table: Table, figure: str) -> bool:
+    """Check whether each of a figure's subtitles says thousands, millions or the like."""
+    subtitles = table.cells.get(f"{figure}:{SUBTITLE}")
+    if subtitles is None:
+        return False
+    units = by_value(subtitles, _find_unit_in_subtitle, "str").unique()
+    return all(_recognise_unit(unit) != "units" for unit in units)
 
 
 def _add_subtitles_units(units: pd.DataFrame, table: Table, figure: str) -> None:
