@@ -12,6 +12,7 @@ PLACES = (
     "model",  # a fold
     # Sample: all but the first are folds
     "sample",
+    "left_out",
     "columns_read",
     "suspect_values",
     "influential_firms",
@@ -19,6 +20,7 @@ PLACES = (
     # Results
     "index",
     "index_by_year",  # a fold
+    "causes",
     "monthly_index",
     "sectors",  # a fold, as are the next five
     "sensitivity",

@@ -8,9 +8,17 @@ import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from riskprice.aggregate.coverage import describe_coverage
 from riskprice.aggregate.influence import influence_note
 from riskprice.aggregate.series import index_notes
-from riskprice.exhibits.captions import MODEL_SPREADS, describe_assumptions, qualify_band
+from riskprice.aggregate.series_influence import find_firm_behind_dispersion_peak, sector_index_note
+from riskprice.clean import name_filers
+from riskprice.exhibits.captions import (
+    MODEL_SPREADS,
+    describe_assumptions,
+    is_debiased,
+    qualify_band,
+)
 from riskprice.exhibits.report.explorer import build_explorer
 from riskprice.exhibits.report.finished_run import FinishedRun
 from riskprice.exhibits.report.headline import (
@@ -22,6 +30,8 @@ from riskprice.exhibits.report.headline import (
 from riskprice.exhibits.report.peak import discuss_peak
 from riskprice.exhibits.report.placement import Placement
 from riskprice.exhibits.report.skipped import MANUAL_ON_DATA, Lacking, describe_skipped_parts
+from riskprice.exhibits.results import Results
+from riskprice.exhibits.topics.causes import describe_yearly_causes, select_covered_span
 from riskprice.exhibits.topics.checks import describe_suspect_effect
 from riskprice.wording import format_number
 
@@ -40,6 +50,12 @@ def render_page(
         """Clear a value that the page prints. Markup is cleared already, or is an image."""
         return value if isinstance(value, Markup) else run.without_paths(value)
 
+    notes_on_index = [
+        *index_notes(results["market"], results.spec.index),
+        influence_note(results["influence"]),
+        sector_index_note(results["series_influence"]),
+        describe_doubtful_costs(numbers),
+    ]
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -59,11 +75,10 @@ def render_page(
             cleaning=_count_cleaning_actions(results["cleaning_log"]).itertuples(),
             notes=notes,
             assumed=list(results["assumed"]["note"]),
-            index_notes=[
-                *index_notes(results["market"], results.spec.index),
-                influence_note(results["influence"]),
-                describe_doubtful_costs(numbers),
-            ],
+            index_notes=name_filers(notes_on_index, results["source_firms"]),
+            coverage=describe_coverage(results["market"], results["left_out"]),
+            dispersion_doubt=_doubt_highest_dispersion(results),
+            causes=_describe_causes(results),
             second_level=describe_debiased_index(run, numbers),
             which_to_use=advise_which_index(run, numbers),
             opening=write_opening(run, numbers),
@@ -81,6 +96,27 @@ def render_page(
         )
         .lstrip()
     )
+
+
+def _doubt_highest_dispersion(results: Results) -> str:
+    """Write " (but 0.69 without AAA)" if one firm moves the market's highest CV much."""
+    peak = find_firm_behind_dispersion_peak(results["series_influence"])
+    if peak is None:
+        return ""
+    aside = f" (but {format_number(peak['value_without'], '.2f')} without {peak['firm']})"
+    return name_filers([aside], results["source_firms"])[0]
+
+
+def _describe_causes(results: Results) -> str:
+    """Say why the headline index moved, and what the weights did to the debiased one."""
+    headline = describe_yearly_causes(results["change_causes"], results["market"])
+    if not headline or is_debiased(results):
+        return headline
+    debiased = select_covered_span(results["debiased_change_causes"], results["debiased_market"])
+    change, weights = (
+        format_number(debiased[part].sum(), "+.3f") for part in ("change", "weights")
+    )
+    return f"{headline.removesuffix('.')}; debiased, the weights account for {weights} of {change}."
 
 
 def _count_cleaning_actions(log: pd.DataFrame) -> pd.DataFrame:

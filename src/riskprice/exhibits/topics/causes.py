@@ -104,11 +104,11 @@ def describe_monthly_causes(causes: pd.DataFrame, monthly: pd.DataFrame, index: 
         f"{_name_month(peak)}; prices account for {_signed(causes.at[peak, 'prices'])} and new "
         f"statements for {_signed(statements[peak])}."
     ]
-    peak_of_prices = causes["prices"].idxmax()
-    if peak_of_prices != peak and causes.at[peak_of_prices, "prices"] > 0:
+    rest = causes["change"] - statements
+    if rest.idxmax() != peak and rest.max() > 0:
         sentences.append(
-            f"Prices alone lift it most in {_name_month(peak_of_prices)}, by "
-            f"{causes.at[peak_of_prices, 'prices']:.3f}."
+            f"Without new statements, the largest would be {_signed(rest.max())}, in "
+            f"{_name_month(rest.idxmax())}."
         )
     if statements.any():
         by_month = statements.groupby(statements.index.month).mean()

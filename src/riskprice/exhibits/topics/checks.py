@@ -1,13 +1,15 @@
-"""Tables for checking the data: the columns read, suspect values, and influential firms."""
+"""Tables for checking the data: the columns read, suspect values, and firms that matter."""
 
 import pandas as pd
 
+from riskprice.aggregate.coverage import select_largest_missed
 from riskprice.exhibits.content import YEAR, TableExhibit
 from riskprice.exhibits.results import Results
 
-# To keep the tables short. suspect_values.csv and influence.csv have every row.
+# To keep the tables short. suspect_values.csv, influence.csv and left_out.csv have every row.
 MOST_SUSPECTS = 150
 MOST_FIRMS = 5
+MOST_LEFT_OUT = 10
 
 
 def columns_read(results: Results) -> TableExhibit:
@@ -45,6 +47,21 @@ def influential_firms(results: Results) -> TableExhibit:
             "mbar": ("Index", ".3f"),
             "mbar_without": ("Without it", ".3f"),
             "effect": ("Effect", "+.1%"),
+        },
+    )
+
+
+def largest_left_out(results: Results) -> TableExhibit:
+    return TableExhibit(
+        select_largest_missed(results["left_out"], MOST_LEFT_OUT),
+        "The largest firms that cleaning or the filters drop, other than financial firms and "
+        "duplicates. A market cap is the median of the firm’s last three, in the source’s unit.",
+        {
+            "firm": ("Firm", ""),
+            "name": ("Name", ""),
+            "market_cap": ("Market cap", ",.0f"),
+            "step": ("Step", ""),
+            "reason": ("Reason", ""),
         },
     )
 

@@ -1,11 +1,18 @@
 """Exhibits of the index, its sensitivity and its dispersion (Nobel 2018, chapter 4)."""
 
+from collections.abc import Callable
 from itertools import count
 
 import pandas as pd
 from matplotlib.axes import Axes
 
 from riskprice.aggregate.series import sector_means
+from riskprice.aggregate.series_influence import (
+    market_dispersion_note,
+    sector_dispersion_note,
+    sector_index_note,
+)
+from riskprice.clean import name_filers
 from riskprice.exhibits.captions import describe_assumptions, describe_growth, describe_rate
 from riskprice.exhibits.content import YEAR, FigureExhibit, TableExhibit
 from riskprice.exhibits.drawing.canvas import DISPERSION, PRICE_OF_RISK, Canvas
@@ -35,6 +42,7 @@ def market_price_of_risk(results: Results, canvas: Canvas) -> FigureExhibit:
 
 def sector_price_of_risk(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = f"Market-cap weighted m̄ by sector, with {describe_assumptions(results.spec)}."
+    caption = _add_influence(caption, sector_index_note, results)
     return plot_sectors(canvas, results["sectors"], "mbar", PRICE_OF_RISK, caption)
 
 
@@ -68,11 +76,13 @@ def rate_sensitivity(results: Results, canvas: Canvas) -> FigureExhibit:
 
 def market_dispersion(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = "Dispersion of m̄ across all firms: the standard deviation over the mean, unweighted."
+    caption = _add_influence(caption, market_dispersion_note, results)
     return plot_market(canvas, results.spec_name, results["market"], "cv", DISPERSION, caption)
 
 
 def sector_dispersion(results: Results, canvas: Canvas) -> FigureExhibit:
     caption = "Dispersion of m̄ across the firms of each sector."
+    caption = _add_influence(caption, sector_dispersion_note, results)
     return plot_sectors(canvas, results["sectors"], "cv", DISPERSION, caption)
 
 
@@ -115,6 +125,14 @@ def scenario_indices(results: Results) -> TableExhibit:
     return TableExhibit(
         indices.reindex(columns=list(headings)).reset_index(), caption, YEAR | headings
     )
+
+
+def _add_influence(
+    caption: str, write_note: Callable[[pd.DataFrame], str], results: Results
+) -> str:
+    """Add the note on single firms that move what a figure shows, if any do."""
+    (note,) = name_filers([write_note(results["series_influence"])], results["source_firms"])
+    return f"{caption} {note}".strip()
 
 
 def _draw_scenarios(

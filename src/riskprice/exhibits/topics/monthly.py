@@ -9,6 +9,7 @@ from riskprice.exhibits.captions import describe_assumptions, is_debiased
 from riskprice.exhibits.content import FigureExhibit
 from riskprice.exhibits.drawing.canvas import DASHES, PRICE_OF_RISK, Canvas, shorten_name
 from riskprice.exhibits.results import Results
+from riskprice.exhibits.topics.causes import describe_monthly_causes
 
 FEWEST_MONTHS = 12  # that an outside series must share with the index
 OUTSIDE_HEIGHT = 0.35  # of its panel, against the index's
@@ -57,7 +58,9 @@ def _write_caption(results: Results, covered: pd.DataFrame) -> str:
     ]
     if len(covered) < len(results["monthly"]):
         sentences.append("Months with few firms are left out.")
-    return " ".join([*sentences, results["monthly_notes"]["note"].iloc[0]])
+    index = f"‘{results.spec_name}’"
+    sentences.append(describe_monthly_causes(results["monthly_causes"], results["monthly"], index))
+    return " ".join(filter(None, [*sentences, results["monthly_notes"]["note"].iloc[0]]))
 
 
 def _align_outside_series(outside: pd.DataFrame, months: pd.Index) -> dict[str, pd.Series]:
