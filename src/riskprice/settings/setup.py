@@ -79,7 +79,7 @@ class Setup:
             "filings": self.config.is_downloaded(self.name),
             "monthly": "prices" in self.dataset.side_files(),
             "vintages": self._varies_in_real_time,  # the panel as it was known in each year
-            "real_time": self.spec().real_time or evidence.returns,
+            "real_time": self.spec().real_time or evidence.returns or self.name == "thesis",
             "robustness": self.config.robustness,
             "outside": self.comparisons,
             "other_dataset": self.dataset.compare_with,

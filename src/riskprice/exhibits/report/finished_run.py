@@ -120,9 +120,7 @@ class FinishedRun:
         headings[self.headline_spec] = f"further exhibits of specification {self.headline_spec}"
         headings[""] = "checks and comparisons"
         headings |= {spec: f"specification {spec}" for spec in others}
-        sections = {
-            f"as in Nobel (2018), specification {self.headline_spec}": counterparts
-        }
+        sections = {f"as in Nobel (2018), specification {self.headline_spec}": counterparts}
         for spec, heading in headings.items():
             sections[heading] = [each for each in rest if each.spec == spec]
         return {
