@@ -27,8 +27,8 @@ def read_frame(name: str, origin: str, frame: pd.DataFrame, search: Search) -> l
     title_rows = [list(frame.columns.get_level_values(i)) for i in range(frame.columns.nlevels)]
     is_long = len(title_rows) == 1 and shapes.is_long(title_rows[0], search)
     top = list(enumerate(_list_rows(frame.head(grid.SUBTITLE_SEARCH))))
-    positions = grid.wanted_positions(title_rows[0], search).values()
-    if not is_long or grid.find_subtitle_rows(positions, top):
+    wanted_columns = grid.wanted_positions(title_rows[0], search).values()
+    if not is_long or grid.find_subtitle_rows(wanted_columns, top):
         rows = enumerate(chain(title_rows, _list_rows(frame)), start=1 - len(title_rows))
         return find_tables(name, "row", origin, rows, search)
     top_left = frame.iloc[: grid.HEADER_SEARCH, :2].to_numpy(object)
