@@ -103,7 +103,7 @@ TRIALS = {
         currency="EUR", market_caps="caps.csv", sectors="sectors.csv", members="members.csv",
         largest=5, first_year=2008, last_year=2015, suspects="drop", financials="keep",
         gaps="drop_firm", smoothing="moving_average", window=2, filing="latest", seed=1,
-        cap_date="december",
+        cap_date="december", carry="country",
     ),
     **trials("SourceSettings", "panel", {"panel": "twice.csv"}, conflicts="last"),
     **trials("SourceSettings", "monthly", prices="prices.csv"),

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 # Spreadsheets run a cell that starts like this as a formula; a leading apostrophe stops that.
 # Text that already has apostrophes there gets one more, so a reader can always take one off.
 FORMULA_START = r"'*[=+\-@\t\r]"
+# A carried column is text, and may hold numbers. These are harmless, and must stay numbers.
+SIGNED_NUMBER = r"[+-][.,]?\d[\d.,]*([eE][+-]?\d+)?%?"
 
 
 @contextmanager
@@ -83,7 +85,9 @@ def csv_text(table: pd.DataFrame) -> str:
     safe = table.copy()
     for column in table.columns:
         if infer_dtype(table[column]) == "string":
-            safe[column] = table[column].str.replace(pattern, r"'\1", regex=True)
+            text = table[column]
+            guarded = text.str.replace(pattern, r"'\1", regex=True)
+            safe[column] = guarded.mask(text.str.fullmatch(SIGNED_NUMBER, na=False), text)
     safe.columns = table.columns.astype(str).str.replace(pattern, r"'\1", regex=True)
     return safe.to_csv(index=False, lineterminator="\n")
 

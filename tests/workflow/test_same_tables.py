@@ -24,6 +24,7 @@ CONFIG = {
     "datasets": {"mine": {"path": "my.csv", "window": 2, "quantiles": 3, **MARKETS}},
     "compare_with": {"path": "my.csv", "keep": {"country": "US"}},
     "first_year": 2007,
+    "carry": ["country"],
     "growth": 0.03,
     "specs": {
         "own": {"rate": "yields.csv", "tax": 0.25, "normality": "none", "charge_growth": 0.005},

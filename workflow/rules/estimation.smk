@@ -27,6 +27,7 @@ rule solve:
     input:
         panel=rules.clean.output.panel,
         vintages=branch(study.in_real_time, rules.vintages.output.vintages),
+        dates=rules.clean.output.dates,
         verdicts=rules.screen.output.verdicts,
         series_files=study.data("series_files"),
         caveats=rules.clean.output.caveats,

@@ -16,9 +16,10 @@ from .panel.members import mark_members
 from .panel.schema import AMOUNTS, FINANCIAL_FIRM, NO_SECTOR, Caveats, CleanPanel
 from .panel.source_firms import name_filers
 from .panel.vintages import clean_vintages
-from .records import MID_YEAR
+from .records import MID_YEAR, list_carried
 from .sec.cache import begin_refresh
 from .sec.download import download_company_facts, download_largest
+from .statements.carried_columns import title_carried_columns
 from .statements.layouts import STATEMENT_FIELDS
 from .statements.template import simulated_statements
 from .statements.thesis import Unavailable, thesis_panel
@@ -49,6 +50,7 @@ __all__ = [
     "files_in",
     "growth_title_note",
     "inspect_source",
+    "list_carried",
     "mark_members",
     "match_ids",
     "month_label",
@@ -62,5 +64,6 @@ __all__ = [
     "simulated_statements",
     "tenor_note",
     "thesis_panel",
+    "title_carried_columns",
     "yields",
 ]

@@ -33,6 +33,7 @@ MOVED_FLOAT = "public float (moved to the period’s end)"
 # While a source is read, its columns of figures are named like "=Total Debt". The prefix keeps
 # them apart from the fields that are then computed from them.
 RAW_PREFIX = "="
+CARRIED_PREFIX = "carried:"  # before the title of a column that the setting `carry` names
 # Shown as the column that fed `firm`, if each firm has a file or sheet to itself.
 ID_FROM_FILE_NAME = "(the name of the file or sheet)"
 ROWS_SUMMED = "rows_summed"  # a column: 4 for a year made of quarters, and missing for other rows
@@ -41,6 +42,11 @@ NOT_DATA = "not a data row"  # why a comment, a total or a row of units is dropp
 # A field, the source's column that fed it, and another column that could have fed it, or "".
 # For example: ("cfo", "Operating Cash Flow", "").
 ColumnChoice = tuple[str, str, str]
+
+
+def list_carried(table: pd.DataFrame) -> list[str]:
+    """List a table's columns that the setting `carry` has taken from the source."""
+    return [column for column in table.columns if str(column).startswith(CARRIED_PREFIX)]
 
 
 @dataclass
@@ -85,6 +91,7 @@ class Records:
         self.rows = self.rows.reset_index(drop=True)
         blank = repeated("", self.rows.index)
         optional = [column for column in OPTIONAL_LABELS if column in self.rows]
+        optional += list_carried(self.rows)
         for column in (*IDS, *LABELS, *optional, "drop_reason", "remark"):
             given = self.rows.get(column)
             self.rows[column] = blank if given is None else given.astype("str").fillna("")

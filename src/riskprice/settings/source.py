@@ -66,6 +66,7 @@ class SourceSettings(FirmData):
     sectors: Side = None
     members: Side = None
     prices: Prices = None
+    carry: Names = ()  # columns of the source to copy to the panel and to the firm-years
     largest: int | None = Field(default=None, ge=1)  # the firms that count each year, by cap
     cap_date: Literal["period_end", "december"] = "period_end"
     first_year: int | None = None

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from riskprice.clean import list_carried
 from riskprice.errors import InputError
 from riskprice.models import event_firm
 from riskprice.models.firm import Array
@@ -106,6 +107,12 @@ def assumed_columns(spec: Specification, years: pd.Series) -> dict[str, pd.Serie
 def as_first_known(solved: pd.DataFrame) -> pd.DataFrame:
     """Keep one row for each firm-year. In real time, that is from the year's own vintage."""
     return select_as_of_years(solved).sort_values(["firm", "year"], ignore_index=True)
+
+
+def add_source_columns(firm_years: pd.DataFrame, histories: pd.DataFrame) -> pd.DataFrame:
+    """Add each firm-year's `period_end` and carried columns, from the panel or its vintages."""
+    columns = ["firm", "year", "period_end", *list_carried(histories)]
+    return firm_years.merge(select_as_of_years(histories)[columns], "left", on=["firm", "year"])
 
 
 def unsolved_notes(firm_years: pd.DataFrame) -> list[str]:

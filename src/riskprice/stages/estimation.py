@@ -25,7 +25,12 @@ from riskprice.screen.statistics import measure_firms
 from riskprice.screen.verdicts import judge_firms
 from riskprice.settings.specification import Specification
 from riskprice.solve.doubts import question_assumptions
-from riskprice.solve.firm_years import as_first_known, solve_firm_years, unsolved_notes
+from riskprice.solve.firm_years import (
+    add_source_columns,
+    as_first_known,
+    solve_firm_years,
+    unsolved_notes,
+)
 from riskprice.solve.unfinished_years import unfinished_note
 from riskprice.stages.signatures import publishes
 
@@ -55,14 +60,16 @@ class Solved(NamedTuple):
 @publishes("firm_years", per_spec=True)
 def solve(
     panel: pd.DataFrame,
+    dates: pd.DataFrame,
     verdicts: pd.DataFrame,
     spec: Specification,
     vintages: pd.DataFrame | None = None,
 ) -> Solved:
     """Solve for the price of risk, m̄, in each year of each kept firm."""
     warn(*question_assumptions(spec, panel["year"]))
-    solved = solve_firm_years(vintages if spec.real_time else panel, verdicts, spec)
-    firm_years = as_first_known(solved)
+    histories = vintages if spec.real_time else panel.assign(period_end=dates["period_end"])
+    solved = solve_firm_years(histories, verdicts, spec)
+    firm_years = add_source_columns(as_first_known(solved), histories)
     unsolved = name_filers(unsolved_notes(firm_years), panel)
     warn(*map(Routine, unsolved), unfinished_note(panel), tenor_note(spec))
     if spec.event_hazard and not spec.event_loss:

@@ -16,7 +16,8 @@ def with_dates(rows: pd.DataFrame, dates: pd.DataFrame) -> pd.DataFrame:
     If one of the two dates is unknown, the other stands for it. If both are, 31 December does.
     """
     if "cap_date" not in rows:
-        rows = rows.merge(dates[["firm", "year", *DATES]], how="left")
+        undated = rows.drop(columns="period_end", errors="ignore")
+        rows = undated.merge(dates[["firm", "year", *DATES]], how="left")
         for column in dates.columns.intersection(["ticker", *NUMBERINGS]):
             rows[column] = rows["firm"].map(dates.groupby("firm")[column].last()).fillna("")
     december = pd.to_datetime(rows["year"].astype(str) + "-12-31")

@@ -5,10 +5,12 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from riskprice.clean.panel.currencies import read_currencies
 from riskprice.clean.panel.ledger import Ledger, Positions, to_dates
 from riskprice.clean.panel.schema import AMOUNTS, CAVEATS, COLUMNS
+from riskprice.clean.records import list_carried
 from riskprice.settings.files import NUMBERINGS
 
 
@@ -37,7 +39,14 @@ def panel_table(ledger: Ledger) -> pd.DataFrame:
     is_member = ledger["is_member"][rows]  # 1 or 0, or NaN throughout if there is no index
     if not np.isnan(is_member).all():
         panel["member"] = is_member == 1
+    for column in list_carried(ledger.records.rows):
+        panel[column] = ledger.label(column).text(rows)
     return panel
+
+
+def period_ends(ledger: Ledger) -> NDArray[np.datetime64]:
+    """Give the last day of the period for each row of the panel, or NaT where it is unknown."""
+    return to_dates(ledger["period_end"][panel_rows(ledger)])
 
 
 def dates_table(ledger: Ledger) -> pd.DataFrame:
@@ -47,7 +56,7 @@ def dates_table(ledger: Ledger) -> pd.DataFrame:
     optional["currency"] = read_currencies(ledger)
     return _firm_years(ledger, rows).assign(
         ticker=ledger.label("ticker").fill_blanks(ledger.firm).text(rows),
-        period_end=to_dates(ledger["period_end"][rows]),
+        period_end=period_ends(ledger),
         cap_date=to_dates(ledger["cap_date"][rows]),
         **{name: label.text(rows) for name, label in optional.items() if not label.is_blank.all()},
     )

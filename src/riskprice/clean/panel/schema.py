@@ -84,7 +84,7 @@ class CleanPanel:
         `COLUMNS`, with nothing missing. Firms stand in the source's order, and each has one
         unbroken, ascending run of years. δ and market cap are positive; cash, fixed costs and
         liabilities are not negative. With the setting `members` there is also `member`, which
-        is true while the firm was in the index.
+        is true while the firm was in the index. Any carried columns come last.
     log
         `firm, year, place, action, reason` for each source row. `action` is ``kept`` or
         ``dropped``; `reason` says why a row was dropped or how a kept row was changed, in words

@@ -18,6 +18,7 @@ from riskprice.clean.panel.cleaning import (
 )
 from riskprice.clean.panel.ledger import Ledger, NothingLeft
 from riskprice.clean.panel.loading import SideFiles, declare, load
+from riskprice.clean.panel.panel_tables import period_ends
 from riskprice.clean.panel.suspects import find_suspects
 from riskprice.clean.statements.source import Source
 from riskprice.errors import InputError
@@ -25,7 +26,7 @@ from riskprice.settings.source import SourceSettings
 
 
 def clean_vintages(source: Source, settings: SourceSettings) -> Iterator[tuple[int, pd.DataFrame]]:
-    """Yield each year with its vintage.
+    """Yield each year with its vintage, which has the panel's columns and `period_end`.
 
     A year is skipped if none of its rows is usable, or if its few rows fail a check that the
     whole source passes.
@@ -62,7 +63,7 @@ def _clean_vintage(
         ledger = without_suspects(ledger, find_suspects(ledger), settings)
     if year not in ledger["year"][ledger.is_kept]:
         return None
-    return finish_panel(ledger, sides, settings)
+    return finish_panel(ledger, sides, settings).assign(period_end=period_ends(ledger))
 
 
 def _without_later_rows(side: Ledger, year: float, last_day: float) -> Ledger:

@@ -19,7 +19,7 @@ import pandas as pd
 
 from riskprice.clean.files.calendar import HALF, QUARTER, YEAR, ending_months
 from riskprice.clean.files.declaration import Declaration
-from riskprice.clean.records import RAW_PREFIX, ROWS_SUMMED
+from riskprice.clean.records import RAW_PREFIX, ROWS_SUMMED, list_carried
 from riskprice.clean.statements.amounts import Amounts
 from riskprice.clean.statements.fiscal_years import (
     InterimFlows,
@@ -187,7 +187,7 @@ def _sum_into_years(rows: pd.DataFrame, basis: Basis, may_have_gaps: set[str]) -
 
 def _drop_incomplete_years(rows: pd.DataFrame, months: int) -> None:
     """Drop exact repeats, and then each year that does not have every period once."""
-    is_repeat = rows.duplicated(rows.columns.drop(["place", "order", "source"]))
+    is_repeat = rows.duplicated(rows.columns.drop(["place", "order", "source", *list_carried(rows)]))
     rows.loc[is_repeat & (rows["drop_reason"] == ""), "drop_reason"] = "repeats an earlier row"
 
     period = PERIOD_NAMES[months]

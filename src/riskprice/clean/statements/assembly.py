@@ -13,8 +13,8 @@ import numpy as np
 
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.reading import Tables, Tabular
-from riskprice.clean.files.table import Table
-from riskprice.clean.records import NOT_DATA, RAW_PREFIX, SECTOR_LABELS, Records
+from riskprice.clean.files.table import Table, normal
+from riskprice.clean.records import NOT_DATA, RAW_PREFIX, SECTOR_LABELS, Records, list_carried
 from riskprice.clean.statements.amounts import (
     Amounts,
     declare_amounts,
@@ -24,6 +24,7 @@ from riskprice.clean.statements.amounts import (
     group_by_statement,
 )
 from riskprice.clean.statements.annualising import annualise
+from riskprice.clean.statements.carried_columns import copy_carried_columns
 from riskprice.clean.statements.first_days import date_caps_of_first_days
 from riskprice.clean.statements.fiscal_years import relabel_by_ending_year
 from riskprice.clean.statements.joining import is_market_series, join_statements
@@ -54,8 +55,10 @@ def read_records(
 ) -> Records:
     """Read tables of any shape, in any known layout, but for the `skipped_files` among them."""
     layouts = candidate_layouts("sources", settings)
-    tables = open_tables(source, layouts.values(), declaration, Contents(AMOUNTS), skipped_files)
+    contents = Contents(AMOUNTS, label_titles=list(map(normal, settings.carry)))
+    tables = open_tables(source, layouts.values(), declaration, contents, skipped_files)
     layout = recognise_source(tables, layouts, settings)
+    copy_carried_columns(tables.name, tables.usable, settings.carry)
     amounts = _choose_amounts(tables, layout, settings)
     _drop_undated_amounts(tables.usable, layout)
     used_tables = [table for table in tables.usable if _is_useful(table, layout, amounts)]
@@ -69,7 +72,7 @@ def read_records(
 
     if all(table.shape for table in used_tables):
         # A wide table has a cell for every firm and period, so an empty one is not a row of data.
-        has_figures = joined.rows.filter(like=RAW_PREFIX).notna().any(axis=1)
+        has_figures = joined.rows.filter(regex=f"^{RAW_PREFIX}").notna().any(axis=1)
         joined.rows = joined.rows[has_figures | (joined.rows["drop_reason"] == NOT_DATA)]
     if layout.own_years and "year" not in settings.columns:
         _use_ending_years(joined, declaration)
@@ -151,7 +154,9 @@ def _drop_undated_amounts(tables: list[Table], layout: Layout) -> None:
 
 
 def _is_useful(table: Table, layout: Layout, amounts: Amounts) -> bool:
-    """Tell whether a table gives sectors or dated amounts."""
+    """Tell whether a table gives sectors, carried columns or dated amounts."""
+    if list_carried(table.cells):
+        return True
     if any(layout.has(label, table.cells) for label in SECTOR_LABELS):
         return True
     return is_dated(table, layout) and bool(find_fields(table, amounts))

@@ -16,7 +16,7 @@ import pandas as pd
 
 from riskprice.clean.files.cells import as_text
 from riskprice.clean.files.table import Table
-from riskprice.clean.records import SECTOR_LABELS
+from riskprice.clean.records import SECTOR_LABELS, list_carried
 from riskprice.messages import Routine
 from riskprice.settings.files import ID_FIELDS
 
@@ -64,7 +64,7 @@ def _repeat_ids(table: Table, rows: pd.DataFrame, id_column: str) -> bool:
     # Empty cells make pandas save a column of whole numbers as 1004.0.
     rows["firm"] = rows["firm"].str.replace(r"^(\d+)\.0$", r"\1", regex=True)
     blocks = (~continues).cumsum()
-    for field in rows.columns.intersection(FIRMS_LABELS):
+    for field in [*rows.columns.intersection(FIRMS_LABELS), *list_carried(rows)]:
         if (rows[field][continues] == "").all():
             rows[field] = rows[field].groupby(blocks).transform("first")
     return True

@@ -23,6 +23,7 @@ class Contents:
     fields: Collection[str]  # what it measures, such as ["return"]
     default_item: str | None = None  # the title for a wide table's cells, if it names none
     extra_titles: Collection[str] = ()  # of measured columns, beside those in the layouts
+    label_titles: Collection[str] = ()  # of columns of text, beside those in the layouts
     may_be_wide: bool = True  # with a column for each firm or each period
     keeps_all_columns: bool = False  # also those that no layout names
     min_columns: int = 2  # that a table must have of the named ones, to be of use
@@ -51,7 +52,8 @@ def open_one_table(
 def _build_search(
     layouts: Collection[Layout], declaration: Declaration, contents: Contents
 ) -> Search:
-    wanted = frozenset((*_titles_in(layouts), "firm", "date", *contents.extra_titles))
+    other_titles = ("firm", "date", *contents.extra_titles, *contents.label_titles)
+    wanted = frozenset((*_titles_in(layouts), *other_titles))
     return Search(
         wanted,
         declaration,
@@ -64,6 +66,9 @@ def _build_search(
 def _assign_roles(layouts: Collection[Layout], contents: Contents) -> Roles:
     """Say which titles stand for firms, periods and items, so that a wide table can be melted."""
     keep_titles = {title for layout in layouts for title in layout.keep}
+    # Unlike a column of ids, these do not tell one firm's or period's figures from another's.
+    attributes = set(_titles_in(layouts, ["unit", "form"])) - keep_titles
+    attributes |= set(contents.label_titles) - set(_titles_in(layouts))
     return Roles(
         firm=("firm", *_titles_in(layouts, ["firm", "ticker"])),
         period=("date", *_titles_in(layouts, ["year", "period_end"])),
@@ -71,7 +76,7 @@ def _assign_roles(layouts: Collection[Layout], contents: Contents) -> Roles:
         default_item=contents.default_item,
         item_column=next(iter(_titles_in(layouts, ["item"])), None),
         value_column=next(iter(_titles_in(layouts, ["value"])), None),
-        attributes=frozenset(_titles_in(layouts, ["unit", "form"])) - keep_titles,
+        attributes=frozenset(attributes),
         qualifiers=item_qualifiers(),
     )
 

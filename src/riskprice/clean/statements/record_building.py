@@ -102,7 +102,7 @@ def _declare_shapes_and_scales(tables: list[Table], layout: Layout) -> None:
 
 def _keep_labels(rows: pd.DataFrame) -> pd.DataFrame:
     """Drop the vendor's figures and the working columns, and give the dates their fields' names."""
-    working = [*rows.filter(like=RAW_PREFIX), *PERIOD_DETAILS, "has_year_label", "order"]
+    working = [*rows.filter(regex=f"^{RAW_PREFIX}"), *PERIOD_DETAILS, "has_year_label", "order"]
     date_names = {"end": "period_end"} | {f"<{field}>": field for field in OTHER_DATES}
     return rows.drop(columns=working, errors="ignore").rename(columns=date_names)
 

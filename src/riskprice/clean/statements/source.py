@@ -19,6 +19,7 @@ from riskprice.clean.records import Records
 from riskprice.clean.sec.bulk_files import is_sec_source
 from riskprice.clean.sec.reader import read_company_facts
 from riskprice.clean.statements.assembly import read_records, refuse_unused_scales
+from riskprice.clean.statements.carried_columns import copy_carried_labels
 from riskprice.clean.statements.layouts import STATEMENT_FIELDS
 from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.clean.statements.thesis import thesis_panel
@@ -58,6 +59,7 @@ def read_source(
         )
     records = read_company_facts(sec_paths if len(sec_paths) > 1 else sec_paths[0], settings)
     _scale_sec_amounts(records, settings)
+    copy_carried_labels(records.name, records.rows, settings.carry)
     records.rows["stated_months"] = float(YEAR)  # no flow of another length is read
     return records
 

@@ -26,6 +26,7 @@ from riskprice.clean.records import (
     OPTIONAL_LABELS,
     RAW_PREFIX,
     ColumnChoice,
+    list_carried,
 )
 from riskprice.clean.spelling import merge_spellings
 from riskprice.clean.statements.file_names import name_firms
@@ -53,7 +54,7 @@ class Statement:
 
     `rows` has these columns:
 
-    - `firm`, and labels such as `name` and `sector`;
+    - `firm`, labels such as `name` and `sector`, and any carried columns;
     - those of `read_periods`, which include `year`, `end` and `drop_reason`;
     - the figures, each under RAW_PREFIX and its title;
     - any `OTHER_DATES`, in angle brackets so that `<end>` is not taken for the period's end;
@@ -144,6 +145,8 @@ def _read_periods_and_labels(
         else:
             rows[field] = labels(table.cells[column])
         used.append((field, column))
+    for column in list_carried(table.cells):
+        rows[column] = table.cells[column]
     return rows, used
 
 

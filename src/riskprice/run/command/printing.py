@@ -156,7 +156,7 @@ def clean(
       riskprice clean compustat.csv --log cleaning.csv > panel.csv
       riskprice clean companyfacts.zip --set market_caps=caps.csv > panel.csv
     """
-    from riskprice.clean import clean_source
+    from riskprice.clean import clean_source, title_carried_columns
     from riskprice.storage import write_table
 
     origin, reading = one_or_many(source), _source_settings(settings, "clean")
@@ -174,10 +174,11 @@ def clean(
     except InputError:
         warn(note_passed_over_config(request, "panel", None))
         raise
-    warn(note_passed_over_config(request, "panel", cleaned.panel), *cleaned.notes)
+    panel = title_carried_columns(cleaned.panel)
+    warn(note_passed_over_config(request, "panel", panel), *cleaned.notes)
     if log:
         write_table(cleaned.log, log)
-    _print(cleaned.panel)
+    _print(panel)
 
 
 @click.command()

@@ -9,6 +9,7 @@ import numpy as np
 from riskprice.checks.robustness.finished import read_results
 from riskprice.errors import InputError
 from riskprice.messages import LOG, held_back
+from riskprice.run.python.lookup import find_table
 from riskprice.run.python.running import prepare
 from riskprice.run.workflow.receipts import read_receipt
 from riskprice.settings.base import suggest
@@ -74,7 +75,7 @@ def _read_config(folder: Path) -> dict[str, Any]:
 
 def _cleans_to(memory: Memory, panel: Path) -> bool:
     try:
-        return csv_text(memory.table("panel")) == panel.read_text(encoding="utf-8")
+        return csv_text(find_table(memory, "panel")) == panel.read_text(encoding="utf-8")
     except InputError:
         return False
 

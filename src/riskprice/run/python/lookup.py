@@ -8,7 +8,7 @@ import re
 
 import pandas as pd
 
-from riskprice.clean import Caveats
+from riskprice.clean import Caveats, title_carried_columns
 from riskprice.errors import InputError
 from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS, Topic
 from riskprice.exhibits.results import Results
@@ -43,9 +43,10 @@ def find_table(memory: Memory, name: str) -> pd.DataFrame:
     if spec and not publication.per_spec:
         raise _not_for_each_spec(spec, table)
     _require(memory.setup, publication.part, f"table '{name}'")
+    found = title_carried_columns(memory.table(table, spec))
     if table == "panel":  # which has its caveats already
-        return memory.table(table).copy()
-    return Caveats.of(memory.table("panel")).stamp(memory.table(table, spec))
+        return found.copy()
+    return Caveats.of(memory.table("panel")).stamp(found)
 
 
 def split_off_spec(setup: Setup, name: str) -> tuple[str, str]:

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from riskprice.clean import Caveats
+from riskprice.clean import Caveats, title_carried_columns
 from riskprice.messages import collected, rank_of
 from riskprice.run.workflow.listed_settings import keep_listed
 from riskprice.run.workflow.orders import Order
@@ -103,7 +103,7 @@ def _encode_output(output: str, results: Mapping[str, Any], caveats: pd.DataFram
     people get it: in CSV, with the data's caveats.
     """
     if output not in results:
-        table = results[output.removesuffix("_csv")]
+        table = title_carried_columns(results[output.removesuffix("_csv")])
         if output != "panel_csv":  # which has its caveats already
             table = Caveats(**caveats.to_dict("records")[0]).stamp(table)
         return csv_text(table).encode()
