@@ -114,7 +114,8 @@ def test_short_and_unusable_histories_say_why(statements):
     found = riskprice.estimate(statements, mean_reversion="none", normality="none")
     short = found.explain("BBB")
     assert re.search(r"too_few_years.* 2 years.* 5\b", opening(short))
-    assert re.search(r"2012 .* missing .* dropped: missing liabilities", short)
+    assert re.search(r"2012 .* missing .* dropped", short)
+    assert "2012, 2015: missing liabilities (row 11)" in flat(short)
     outcome = opening(found.explain("CCC"))
     assert re.search(r"market_cap .*2010 to 2017", outcome)
 
@@ -131,3 +132,42 @@ def test_a_source_that_has_changed_is_refused(statements, tmp_path):
     statements.assign(cash=1.0).to_csv(path, index=False)
     with pytest.raises(InputError, match=r"source.* changed"):
         found.explain("BBB")
+
+
+def test_no_line_is_too_long_for_a_terminal(statements, tmp_path):
+    amounts = statements.select_dtypes(float).columns
+    statements[amounts] *= 1e9
+    folder = tmp_path / ("a folder with a long name " * 3).strip()
+    folder.mkdir()
+    for amount in amounts:
+        statements[["firm", "year", amount]].to_csv(folder / f"yearly {amount}.csv", index=False)
+    text = riskprice.estimate(folder, normality="none", mean_reversion="none").explain("BBB")
+    assert max(map(len, text.splitlines())) <= 100
+    cfo = statements.query("firm == 'BBB' and year == 2017")["cfo"].item()
+    assert "in billions" in flat(text)
+    assert re.search(rf"2017 +{cfo / 1e9:,.0f} ", text)
+
+
+def test_a_change_in_logs_is_not_given_as_a_percentage(statements):
+    flows = ["cfo", "sga", "interest"]
+    statements.loc[15, flows] = 4 * statements.loc[14, flows]
+    text = riskprice.estimate(statements, normality="none").explain("BBB")
+    assert f"{math.log(4):+.3f}" in text
+    assert "%" not in text
+
+
+def test_doubtful_costs_are_named_with_their_years(panel):
+    is_dear = (panel["firm"] == "SIM01") & (panel["year"] >= 2016)
+    panel.loc[is_dear, "fixed_costs"] = 3 * panel["state_variable"]
+    found = riskprice.estimate(panel, normality="none", mean_reversion="none", correlation="none")
+    assert re.search(r"doubtful in 2016–2017", opening(found.explain("SIM01")))
+    assert "doubtful" not in found.explain("SIM02")
+
+
+@pytest.mark.parametrize("typed", ["APPL", "Apple"])
+def test_a_large_firm_is_suggested_before_nearer_spellings(panel, typed):
+    ids = dict(zip(panel["firm"].unique(), ["AAPL", "PPL", "APP", "PYPL", "AMPL"], strict=False))
+    panel = panel.assign(firm=panel["firm"].replace(ids), name="")
+    panel.loc[panel["firm"] == "AAPL", "market_cap"] *= 1000
+    with pytest.raises(InputError, match=r"mean AAPL\b"):
+        riskprice.estimate(panel).explain(typed)

@@ -85,7 +85,9 @@ def test_a_large_file_keeps_the_text_too(source, tmp_path, monkeypatch):
 
 
 def test_the_csv_file_guards_formulas_but_not_numbers_and_reads_back(source, tmp_path):
-    printed = invoke(f"clean {as_tidy_file(source, tmp_path).as_posix()} --set carry=Country").stdout
+    printed = invoke(
+        f"clean {as_tidy_file(source, tmp_path).as_posix()} --set carry=Country"
+    ).stdout
     written = pd.read_csv(StringIO(printed), dtype=str, keep_default_na=False)
     assert set(written["Country"]) == {*AWKWARD, "'=1+1"} - {"=1+1"}
     (tmp_path / "panel.csv").write_text(printed, encoding="utf-8")

@@ -187,7 +187,9 @@ def _sum_into_years(rows: pd.DataFrame, basis: Basis, may_have_gaps: set[str]) -
 
 def _drop_incomplete_years(rows: pd.DataFrame, months: int) -> None:
     """Drop exact repeats, and then each year that does not have every period once."""
-    is_repeat = rows.duplicated(rows.columns.drop(["place", "order", "source", *list_carried(rows)]))
+    is_repeat = rows.duplicated(
+        rows.columns.drop(["place", "order", "source", *list_carried(rows)])
+    )
     rows.loc[is_repeat & (rows["drop_reason"] == ""), "drop_reason"] = "repeats an earlier row"
 
     period = PERIOD_NAMES[months]

@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from riskprice.errors import InputError
 from riskprice.exhibits.drawing.crises import CrisisName
+from riskprice.exhibits.drawing.images import NotebookFigure
 from riskprice.exhibits.drawing.labels import Labels
 from riskprice.settings.style import Style
 
@@ -116,7 +117,9 @@ class Canvas:
     ) -> tuple[Figure, list[Axes]]:
         """Make a figure and its axes, row by row. A `height` of 1 is a one-panel figure's."""
         height = height or (1.0 if rows == 1 else 0.1 + 0.6 * rows)
-        figure = Figure((self.style.width, height * self.style.height), layout="constrained")
+        figure = NotebookFigure(
+            (self.style.width, height * self.style.height), layout="constrained"
+        )
         return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
     def colour(self, series: int) -> str:

@@ -10,6 +10,16 @@ from PIL.PngImagePlugin import PngInfo
 
 UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 COMPRESSION = 3  # of PNG: a third quicker than the usual 6, for files a tenth larger
+NOTEBOOK_DPI = 120  # a figure of the default width then fills a notebook's cell
+
+
+class NotebookFigure(Figure):
+    """A figure that Jupyter shows as a picture. A plain one needs pyplot to have been used."""
+
+    def _repr_png_(self) -> bytes:
+        file = BytesIO()
+        self.savefig(file, format="png", dpi=NOTEBOOK_DPI)
+        return file.getvalue()
 
 
 def save_images(figure: Figure, title: str, forms: Iterable[str], dpi: int) -> dict[str, bytes]:

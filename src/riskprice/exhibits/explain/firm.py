@@ -14,6 +14,7 @@ from riskprice.screen.verdicts import KEPT, find_verdicts
 from riskprice.stages.memory import Memory
 
 MOST_SUGGESTIONS = 5  # of firms that the user may have meant, to keep the message short
+NEAREST_IDS = 2  # among those suggestions
 
 
 def explain_firm(memory: Memory, firm: object, log: pd.DataFrame | None = None) -> Explanation:
@@ -71,7 +72,11 @@ def _explain_later_steps(
     sections.append(
         section("The price of risk", valuation.work_through_equation(firm_years, history, spec))
     )
-    outcome = [valuation.state_outcome(firm_years), doubt_level(memory.table("solved"))]
+    outcome = [
+        valuation.state_outcome(firm_years),
+        valuation.doubt_costs(firm_years),
+        doubt_level(memory.table("solved")),
+    ]
     return " ".join(filter(None, outcome)), sections
 
 
@@ -109,11 +114,21 @@ def _find_firm(given: str, cleaned: CleanPanel) -> str:
     suggestions = (
         matches
         or list(names.index[names.str.contains(given, case=False, regex=False)])
-        or get_close_matches(given.upper(), ids, n=3)
+        or _find_similar_ids(given, cleaned.source_firms)
     )
     shown = [
-        f"{firm} ({names[firm]})" if firm in names else firm
+        firm if names.get(firm, firm) == firm else f"{firm} ({names[firm]})"
         for firm in suggestions[:MOST_SUGGESTIONS]
     ]
     advice = f"Did you mean {' or '.join(shown)}?" if shown else f"Its first is '{ids[0]}'."
     raise InputError(f"the source has no firm with the id '{given}'. {advice}")
+
+
+def _find_similar_ids(given: str, firms: pd.DataFrame) -> list[str]:
+    """List the largest firm whose id is spelt somewhat like `given`, and then the nearest ids.
+
+    Many short tickers are about equally near. APPL is nearer to PPL, but is likelier to mean AAPL.
+    """
+    similar = get_close_matches(given.upper(), firms["firm"].tolist(), n=len(firms))
+    largest = firms[firms["firm"].isin(similar)].nlargest(1, "market_cap")["firm"]
+    return list(dict.fromkeys([*largest, *similar[:NEAREST_IDS]]))

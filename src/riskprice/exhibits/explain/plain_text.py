@@ -10,6 +10,8 @@ from riskprice.wording import format_number
 
 FEWEST_DIGITS = 4  # of an amount, so that a reader can redo the sums
 WIDTH = 96
+WIDEST_AMOUNT = 10_000_000  # seven columns of smaller amounts fit within that width
+UNITS = {1e3: "thousands", 1e6: "millions", 1e9: "billions", 1e12: "trillions"}
 INDENT = "    "  # of a table or an equation, which is never wrapped
 
 
@@ -23,7 +25,7 @@ class Explanation(str):
 def section(title: str, paragraphs: Iterable[str]) -> str:
     """Underline the title and wrap the paragraphs, but not those that are indented."""
     blocks = [
-        each if each.startswith(INDENT) else textwrap.fill(each, WIDTH)
+        each if each.startswith(INDENT) else textwrap.fill(each, WIDTH, break_on_hyphens=False)
         for each in paragraphs
         if each
     ]
@@ -57,6 +59,20 @@ def amount(value: float) -> str:
     return number(value, f",.{decimals}f")
 
 
+def choose_unit(amounts: pd.DataFrame) -> tuple[float, str]:
+    """Choose a divisor that makes a table of amounts narrow enough, and write a sentence on it."""
+    largest = amounts.abs().replace(np.inf, np.nan).max(axis=None)
+    if not largest >= WIDEST_AMOUNT:
+        return 1.0, ""
+    unit = next((unit for unit in UNITS if largest / unit < WIDEST_AMOUNT), max(UNITS))
+    return unit, f"The table is in {UNITS[unit]} of the source's unit."
+
+
+def log_growth(value: float) -> str:
+    """Write a change in logs as a plain number, since a percentage would be read as growth."""
+    return format_number(value, "+.3f")
+
+
 def number(value: float, form: str) -> str:
-    """Write a number so that a slight fall still shows as one: −0.0%."""
+    """Write a number, with its minus even if it rounds to zero: a test may turn on the sign."""
     return format_number(value, form, keep_sign=True)

@@ -6,7 +6,7 @@ Throughout, `firm` is the firm's row of the table `firms`, and `history` its row
 import numpy as np
 import pandas as pd
 
-from riskprice.exhibits.explain.plain_text import amount, number, table
+from riskprice.exhibits.explain.plain_text import amount, log_growth, number, table
 from riskprice.screen.filters import BY_VERDICT, FEWEST_YEARS, FILTERS, Filter
 from riskprice.screen.verdicts import KEPT
 from riskprice.settings.specification import Specification
@@ -25,8 +25,8 @@ def explain_volatility(firm: pd.Series, history: pd.DataFrame, spec: Specificati
         return [f"σ, the volatility of growth, cannot be measured on {len(history)} year(s)."]
     growth = _growth(history)
     text = (
-        f"σ is the volatility of growth. The {len(growth)} growth rates have a mean of "
-        f"{number(growth.mean(), '.1%')} and a sample standard deviation of {growth.std():.4f}."
+        f"σ is the volatility of log growth. Its {len(growth)} values have a mean of "
+        f"{log_growth(growth.mean())} and a sample standard deviation of {growth.std():.4f}."
     )
     if pd.notna(firm.get("sigma")):
         text += (
@@ -123,8 +123,8 @@ def _describe_worst_year(verdict: str, history: pd.DataFrame, spec: Specificatio
         year = (growth - growth.mean()).abs().idxmax()
         return (
             f"The year farthest out is {year}: δ went from {amount(flow[year - 1])} to "
-            f"{amount(flow[year])}, a growth of {number(growth[year], '+.1%')} against its mean "
-            f"of {number(growth.mean(), '+.1%')}."
+            f"{amount(flow[year])}, a log growth of {log_growth(growth[year])} against its mean "
+            f"of {log_growth(growth.mean())}."
         )
     return ""
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskprice.clean import NON_POSITIVE, STATEMENT_FIELDS
-from riskprice.exhibits.explain.plain_text import amount, number, table
+from riskprice.exhibits.explain.plain_text import amount, choose_unit, log_growth, table
 from riskprice.settings.setup import NamedSource
 
 # The amounts of a source that gives δ itself. One that gives statements has `cfo` and the like.
@@ -16,20 +16,26 @@ PANEL_FIELDS = ("state_variable", "fixed_costs", "coupon_rate", "liabilities", "
 
 
 def list_rows(rows: pd.DataFrame) -> list[str]:
-    """Tabulate the rows, each with its place in the source and whether it was kept."""
+    """Tabulate the rows' amounts, and say what cleaning did to them and where they stand."""
     rows = rows.sort_values("year", kind="stable")
-    fields = STATEMENT_FIELDS if "cfo" in rows else PANEL_FIELDS
-    outcomes = rows["action"].where(rows["reason"] == "", rows["action"] + ": " + rows["reason"])
-    columns = {
-        "place": rows["place"],
-        "year": rows["year"].astype("string").fillna("missing"),
-        **{field: rows[field].map(amount) for field in fields},
-        "fate": outcomes,
-    }
+    fields = list(STATEMENT_FIELDS if "cfo" in rows else PANEL_FIELDS)
+    money = [field for field in fields if field != "coupon_rate"]
+    unit, unit_sentence = choose_unit(rows[money])
+    amounts = rows[fields].assign(**rows[money] / unit)
+    years = rows["year"].astype("string").fillna("no year")
+    columns = {"year": years, **amounts.map(amount), "": rows["action"]}
+    outcomes = [
+        f"{action.capitalize()} in {_describe_years(group['year'])}: {reason} "
+        f"({_first_place(group)})."
+        for (action, reason), group in rows.groupby(["action", "reason"], sort=False)
+        if reason
+    ]
     return [
         "These are the amounts as cleaning took them, after any scaling, sums of quarters and "
-        "joins of side files.",
-        table(columns, align_left=("place", "fate")),
+        f"joins of side files. The first row is at {_first_place(rows)}, and the cleaning log has "
+        f"the place of each. {unit_sentence}",
+        table(columns, align_left=[""]),
+        *outcomes,
     ]
 
 
@@ -58,29 +64,31 @@ def derive_flows(rows: pd.DataFrame, history: pd.DataFrame, source: NamedSource)
     """Tabulate δ, its growth and the parts of the fixed charges F, year by year."""
     flow, costs = history["state_variable"], history["fixed_costs"]
     interest = history["coupon_rate"] * history["liabilities"]
-    growth = np.log(flow).diff()
-    columns = {
-        "year": history["year"],
-        "δ": flow.map(amount),
-        "growth": ["" if np.isnan(each) else number(each, "+.1%") for each in growth],
-    }
     if "cfo" in rows:
         kept = rows[rows["action"] == "kept"].set_index("year")
         sga = history["year"].map(kept["sga"])
-        columns |= {"investment": (costs - sga).map(amount), "sga": sga.map(amount)}
+        parts = {"investment": costs - sga, "sga": sga}
         meaning = (
             "The cash flow before fixed charges is δ = cfo + sga + interest. The fixed charges are "
             "F = investment + sga + interest, where investment is the outflow −cfi, smoothed over "
             f"the years (smoothing={source.settings.smoothing}, window={source.settings.window})."
         )
     else:
-        columns["fixed_costs"] = costs.map(amount)
+        parts = {"fixed_costs": costs}
         meaning = (
             "The source gives δ, the cash flow before fixed charges, as state_variable. The fixed "
             "charges are F = fixed_costs + interest, where interest = coupon_rate × liabilities."
         )
-    columns |= {"interest": interest.map(amount), "F": (costs + interest).map(amount)}
-    return [f"{meaning} Growth is the change in ln δ.", table(columns)]
+    amounts = pd.DataFrame({"δ": flow, **parts, "interest": interest, "F": costs + interest})
+    unit, unit_sentence = choose_unit(amounts)
+    shown = (amounts / unit).map(amount)
+    growth = np.log(flow).diff().map(log_growth, na_action="ignore").fillna("")
+    shown.insert(1, "log growth", growth)
+    return [
+        f"{meaning} Log growth is the change in ln δ, so that a doubling is +0.693. "
+        + unit_sentence,
+        table({"year": history["year"], **shown}),
+    ]
 
 
 def _describe_years(years: pd.Series) -> str:
@@ -89,3 +97,10 @@ def _describe_years(years: pd.Series) -> str:
     if len(known) > 2 and known[-1] - known[0] == len(known) - 1:
         return f"{known[0]} to {known[-1]}"
     return ", ".join(map(str, known)) or "no year"
+
+
+def _first_place(rows: pd.DataFrame) -> str:
+    """Give the first row's place, with its file named once, as in "a.json, income + balance"."""
+    place = rows["place"].iloc[0]
+    file = place.partition(", ")[0]
+    return place.replace(f" + {file}, ", " + ")

@@ -5,11 +5,13 @@ Throughout, `firm_years` are the firm's rows of that table, and `history` its ro
 
 import pandas as pd
 
+from riskprice.credit.spreads import costs_doubtful
 from riskprice.exhibits.explain.plain_text import amount, indent_lines, number, table
 from riskprice.models import event_firm
 from riskprice.models.firm import default_exponent
 from riskprice.settings.specification import Specification
 from riskprice.solve.firm_years import SOLVED, STATUSES
+from riskprice.wording import all_years
 
 
 def state_outcome(firm_years: pd.DataFrame) -> str:
@@ -22,6 +24,17 @@ def state_outcome(firm_years: pd.DataFrame) -> str:
     return (
         f"It is kept. Its price of risk m̄, the extra return that its shareholders ask for each "
         f"unit of volatility, is {number(last['mbar'], '.4f')} in {last['year']}."
+    )
+
+
+def doubt_costs(firm_years: pd.DataFrame) -> str:
+    """Name the years in which the firm's costs are doubtful, if there are any."""
+    years = firm_years.loc[costs_doubtful(firm_years), "year"]
+    if years.empty:
+        return ""
+    return (
+        f"Its costs are doubtful in {all_years(years)}: the fixed charges F are over twice its "
+        "cash flow δ. If they are overstated, its m̄ is too low in those years."
     )
 
 

@@ -57,11 +57,7 @@ def split_off_spec(setup: Setup, name: str) -> tuple[str, str]:
 
 def find_exhibit(setup: Setup, name: str, kind: str, spec: str = "") -> tuple[Topic, str]:
     """Find the topic and the plain name of a "figure" or a "table"."""
-    topics = {
-        exhibit: topic
-        for topic in TOPICS.values()
-        for exhibit in (topic.figures if kind == "figure" else topic.tables)
-    }
+    topics = _map_to_topics(kind)
     by_number = {THESIS_NUMBERS[each]: each for each in topics if each in THESIS_NUMBERS}
     exhibit = name.removeprefix(f"{kind}s/")
     if numbered := re.fullmatch(rf"(?i)\s*(?:{kind}\s*)?(\d+\.\d+)\s*", name):
@@ -72,14 +68,20 @@ def find_exhibit(setup: Setup, name: str, kind: str, spec: str = "") -> tuple[To
 
     if exhibit in topics and topics[exhibit].part in SETTING_FOR:
         _require(setup, topics[exhibit].part, f"{kind} '{name}'")
-    available = [each for each, topic in topics.items() if topic.applies_to(setup)]
-    if exhibit not in available:
-        if kind == "table":
-            available += _list_published_tables(setup)
-        raise InputError(f"this estimate has no {kind} '{name}'. It has: {', '.join(available)}.")
+    if exhibit not in topics or not topics[exhibit].applies_to(setup):
+        available = ", ".join(list_names(setup, kind))
+        raise InputError(f"this estimate has no {kind} '{name}'. It has: {available}.")
     if spec and not topics[exhibit].per_spec:
         raise _not_for_each_spec(spec, name)
     return topics[exhibit], exhibit
+
+
+def list_names(setup: Setup, kind: str) -> list[str]:
+    """List the name of each "figure" or "table" that these settings give, in alphabetical order."""
+    names = [name for name, topic in _map_to_topics(kind).items() if topic.applies_to(setup)]
+    if kind == "table":
+        names += _list_published_tables(setup)
+    return sorted(set(names))
 
 
 def topic_results(memory: Memory, topic: Topic, spec: str = "") -> Results:
@@ -89,6 +91,14 @@ def topic_results(memory: Memory, topic: Topic, spec: str = "") -> Results:
         tables += topic.reads_if_robust
     settings = {name: memory.setup.setting(name, spec) for name in topic.all_settings}
     return Results(lambda table: memory.table(table, spec), tables, settings)
+
+
+def _map_to_topics(kind: str) -> dict[str, Topic]:
+    return {
+        exhibit: topic
+        for topic in TOPICS.values()
+        for exhibit in (topic.figures if kind == "figure" else topic.tables)
+    }
 
 
 def _list_published_tables(setup: Setup) -> list[str]:

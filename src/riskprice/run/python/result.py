@@ -16,7 +16,13 @@ from riskprice.checks.robustness.finished import Finished
 from riskprice.clean import Caveats
 from riskprice.errors import InputError
 from riskprice.messages import held_back
-from riskprice.run.python.lookup import find_exhibit, find_table, split_off_spec, topic_results
+from riskprice.run.python.lookup import (
+    find_exhibit,
+    find_table,
+    list_names,
+    split_off_spec,
+    topic_results,
+)
 from riskprice.settings.config import merge
 from riskprice.settings.style import Style
 from riskprice.stages.memory import Memory
@@ -64,6 +70,30 @@ class Estimate:
     cleaning_log: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...]
     _memory: Memory | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def figures(self) -> list[str]:
+        """List the names that `figure` takes.
+
+        Examples
+        --------
+        >>> import riskprice
+        >>> "two_indices" in riskprice.estimate("simulated").figures
+        True
+        """
+        return list_names(self._require_memory().setup, "figure")
+
+    @property
+    def tables(self) -> list[str]:
+        """List the names that `table` takes.
+
+        Examples
+        --------
+        >>> import riskprice
+        >>> "market_bands" in riskprice.estimate("simulated").tables
+        True
+        """
+        return list_names(self._require_memory().setup, "table")
 
     def figure(self, name: str, **style: Any) -> Figure:
         """Draw one of the figures that a run publishes.
