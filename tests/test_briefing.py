@@ -68,7 +68,7 @@ def test_estimate_is_brief_and_gives_every_note_once_on_request(tmp_path, caplog
     rows = riskprice.estimate("simulated").table("panel").drop(columns=["origin", "sector"])
     rows.loc[5, "market_cap"] = None
     rows.to_csv(path := tmp_path / "my.csv", index=False)
-    notes = set(riskprice.estimate(path).notes)
+    notes = set(riskprice.estimate(path, "debiased").notes)
     monkeypatch.setattr(LOG, "propagate", True)
 
     def said(*options):

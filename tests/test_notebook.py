@@ -41,8 +41,8 @@ def test_a_figure_shows_once_with_or_without_pyplot(show):
 
 
 def test_an_estimate_lists_what_it_can_make(panel):
-    found = riskprice.estimate(panel, robustness=False)
+    found = riskprice.estimate(panel)
     assert {"market", "panel", "sector_firms", "change_causes"} <= set(found.tables)
     assert "market_price_of_risk" in found.figures
-    assert "market_bands" not in found.tables
-    assert "market_bands" in riskprice.estimate(panel).tables
+    assert "two_datasets" not in found.figures
+    assert "two_datasets" in riskprice.estimate(panel, compare_with=found).figures

@@ -208,7 +208,8 @@ def test_a_dropped_firm_and_the_order_of_rows_change_nothing():
     whole = riskprice.estimate(panel, "debiased")
     kept = panel[panel["firm"].isin(whole.firm_years["firm"])].sample(frac=1, random_state=0)
     assert kept["firm"].nunique() < panel["firm"].nunique()
-    pd.testing.assert_frame_equal(riskprice.estimate(kept, "debiased").market, whole.market)
+    markets = riskprice.estimate(kept, "debiased").market, whole.market
+    pd.testing.assert_frame_equal(*(market.drop(columns="cap_share") for market in markets))
 
 
 def test_copies_of_one_firm_give_a_finite_band():

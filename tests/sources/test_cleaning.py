@@ -74,7 +74,7 @@ def test_a_non_positive_cash_flow_before_the_first_market_cap_costs_only_its_row
     assert cleaned.panel.groupby("firm")["year"].min().to_dict() == {"NA": 2012, "CCC": 2010}
     firms = cleaned.source_firms.set_index("firm")
     assert firms.at["BBB", "name"] == "Société BBB"
-    assert firms.at["BBB", "market_cap"] == statements["market_cap"][8:16].max()
+    assert firms.at["BBB", "market_cap"] == statements["market_cap"][13:16].median()
 
 
 def test_a_non_positive_cash_flow_drops_the_firm(clean, statements):

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 from riskprice import InputError
-from riskprice.clean.sec import cache, client, download
+from riskprice.clean.cache import SEC_CACHE
+from riskprice.clean.sec import client, download
 from riskprice.clean.statements import thesis
 from riskprice.messages import collected
 
@@ -120,13 +121,13 @@ def test_a_block_stops_the_download_at_once_and_it_resumes(fetch, server, answer
 
 
 def test_the_cache_is_compressed_and_its_old_form_is_read(fetch, server):
-    (old := cache.CACHE / "companyfacts" / "CIK0000000001.json").parent.mkdir(parents=True)
+    (old := SEC_CACHE.folder / "companyfacts" / "CIK0000000001.json").parent.mkdir(parents=True)
     old.write_bytes(server.answers[FACTS(1)][0][1])
     fetch("AAA", "BRK-B")
     assert FACTS(1) not in [path for path, *_ in server.requests]
     packed = Path("out", "companyfacts.zip").read_bytes()
 
-    cache.begin_refresh()
+    SEC_CACHE.begin_refresh()
     fetch("AAA", "BRK-B")
     stored = [gzip.decompress(file.read_bytes()) for file in sorted(old.parent.iterdir())]
     assert stored == [server.answers[FACTS(cik)][0][1] for cik in (1, 2)]
@@ -137,7 +138,7 @@ def test_a_document_that_fails_in_a_refresh_keeps_its_earlier_copy(fetch, server
     fetch("AAA", "BRK-B")
     packed = Path("out", "companyfacts.zip").read_bytes()
     server.answers[FACTS(2)] = [(500, b"", {})]
-    cache.begin_refresh()
+    SEC_CACHE.begin_refresh()
     with collected() as notes:
         fetch("AAA", "BRK-B")
     assert Path("out", "companyfacts.zip").read_bytes() == packed

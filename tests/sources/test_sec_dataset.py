@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 from riskprice import InputError, progress
-from riskprice.clean.sec import cache, client
+from riskprice.clean.cache import SEC_CACHE
+from riskprice.clean.sec import client
 from riskprice.clean.sec.download import download_largest
 from riskprice.messages import collected
 from riskprice.settings.config import load_config
@@ -123,15 +124,15 @@ def test_a_refresh_fetches_each_document_once_even_if_it_is_cut_off(server, mark
     fetch(server)
     market({6: dict.fromkeys(YEARS, 9000)})
     assert fetch(server) == [1, 2, 3, 4]
-    cache.begin_refresh()
+    SEC_CACHE.begin_refresh()
     server.answers[FACTS(6)].insert(0, (403, b"", {}))
     with pytest.raises(InputError, match=f"{FACTS(6)}.*rate limit"):
         fetch(server)
     assert FACTS(1) in asked(server)
-    cache.begin_refresh()
+    SEC_CACHE.begin_refresh()
     assert fetch(server) == [1, 4, 6]
     assert FACTS(1) not in asked(server)
-    assert not cache.REFRESHED.exists()
+    assert not SEC_CACHE.refreshed.exists()
 
 
 def test_an_unfinished_year_fills_no_places(server, market):
@@ -144,7 +145,7 @@ def test_an_unfinished_year_fills_no_places(server, market):
     assert any("2021" in note for note in notes)
 
     market(early | {cik: dict.fromkeys([*YEARS, 2021], 4000 - 1000 * cik) for cik in (1, 2)})
-    cache.begin_refresh()
+    SEC_CACHE.begin_refresh()
     assert fetch(server) == [1, 2, 3, 4, 6]
 
 
@@ -239,8 +240,8 @@ def test_the_name_is_built_in_unless_the_user_has_taken_it(monkeypatch):
     assert running(panel="exports/sec.csv") == own
     assert load_config({"compare_with": "sec.csv"}).datasets["sec"].path == "sec.csv"
 
-    (cache.CACHE / "frames").mkdir(parents=True)
-    (cache.CACHE / "company_tickers.json").touch()
+    (SEC_CACHE.folder / "frames").mkdir(parents=True)
+    (SEC_CACHE.folder / "company_tickers.json").touch()
     assert running(panel="sec") == built_in
     Path("sec").mkdir()
     Path("sec", "CIK0000000001.json").touch()

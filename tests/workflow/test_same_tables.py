@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import subprocess
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -50,16 +49,15 @@ def finished(tmp_path_factory):
     (folder / "config.yaml").write_text(yaml.safe_dump(CONFIG, sort_keys=False))
     run = SimpleNamespace(folder=folder)
 
-    def call(command, env):
+    def call(command):
         targets = ["all", f"{RESULTS.as_posix()}/debiased/credit.csv"]
-        status, run.printed = run_snakemake([*targets, *command[3:]], folder, env)
+        status, run.printed = run_snakemake([*targets, *command[3:]], folder)
         assert status == 0, run.printed[-3000:]
         return status
 
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        patch.setattr(subprocess, "call", call)
-        patch.setattr("riskprice.run.command.project.PARENT", "_NOT_THE_PARENT")
+        patch.setattr("riskprice.run.command.project._call_snakemake", call)
         invoke("run --spec own --cores 1")
     return run
 

@@ -26,11 +26,32 @@ FILINGS = [
 ]
 
 
+rule download_prices:
+    """Yahoo's closes for the source's firms, by way of the cache in data/yahoo_closes/."""
+    input:
+        source_files=study.data("source_files"),
+        filings=branch(study.has("filings"), FILINGS),
+        stamp=study.stamp("download_prices"),
+    output:
+        downloaded_prices=f"{DATASET}/work/downloaded_prices.parquet",
+    log:
+        f"{LOGS}/download_prices.log",
+    localrule: True
+    params:
+        source=study.setting("source"),
+    run:
+        study.run("stages.data.download_prices", wildcards, input, output, params, log)
+
+
+PRICES = rules.download_prices.output.downloaded_prices
+
+
 rule clean:
     """The canonical panel, and a log that accounts for every row of the source."""
     input:
         source_files=study.data("source_files"),
         filings=branch(study.has("filings"), FILINGS),
+        downloaded_prices=branch(study.has("downloaded_prices"), PRICES),
         stamp=study.stamp("clean"),
     output:
         panel=f"{DATASET}/work/panel.parquet",
@@ -60,6 +81,7 @@ rule vintages:
         source_files=study.data("source_files"),
         filings=branch(study.has("filings"), FILINGS),
         columns_read=rules.clean.output.columns_read,
+        downloaded_prices=branch(study.has("downloaded_prices"), PRICES),
         stamp=study.stamp("vintages"),
     output:
         vintages=f"{DATASET}/work/vintages.parquet",
@@ -77,6 +99,7 @@ rule month_end_prices:
         source_files=study.data("source_files"),
         periods=rules.clean.output.periods,
         source_firms=rules.clean.output.source_firms,
+        downloaded_prices=branch(study.has("downloaded_prices"), PRICES),
         stamp=study.stamp("month_end_prices"),
     output:
         firm_months=f"{DATASET}/work/firm_months.parquet",

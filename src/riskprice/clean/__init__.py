@@ -18,9 +18,10 @@ Start with `panel/cleaning.py`, which lists the steps. The data passes through, 
 - `records.py` defines what both of them return: rows under riskprice's field names.
 - `panel/` joins side files to the records, checks them, and makes the panel and the log.
 
-`markets/` reads yields, returns, quotes and ratings. Three modules serve several folders: `ids.py`
-matches one file's firms to another's, `spelling.py` says when two ids are the same, and
-`repeats.py` finds the rows that repeat or contradict one another.
+`markets/` reads yields, returns, quotes and ratings, and `yahoo.py` downloads share prices. Four
+modules serve several folders: `ids.py` matches one file's firms to another's, `spelling.py` says
+when two ids are the same, `repeats.py` finds the rows that repeat or contradict one another, and
+`cache.py` keeps what is downloaded.
 
 Other packages import only from here, and `__init__.pyi` lists what is offered.
 """

@@ -1,3 +1,4 @@
+from .cache import SEC_CACHE, YAHOO_CACHE
 from .files.archives import files_in
 from .ids import match_ids
 from .markets.factors import MARKET, RISK_FREE
@@ -8,7 +9,7 @@ from .markets.quotes import STANDARD_TENOR
 from .markets.ratings import GRADES
 from .markets.series import MONTHLY, YearlySeries, read_yearly
 from .markets.yields import risk_free_rates, tenor_note, yields
-from .panel.cleaning import NON_POSITIVE, clean_source
+from .panel.cleaning import NON_POSITIVE, clean_source, download_yahoo_prices
 from .panel.firm_months import NoMonths, read_firm_months
 from .panel.inspection import inspect_source
 from .panel.joins import NoMatch
@@ -17,7 +18,6 @@ from .panel.schema import AMOUNTS, FINANCIAL_FIRM, NO_SECTOR, Caveats, CleanPane
 from .panel.source_firms import name_filers
 from .panel.vintages import clean_vintages
 from .records import MID_YEAR, list_carried
-from .sec.cache import begin_refresh
 from .sec.download import download_company_facts, download_largest
 from .statements.carried_columns import title_carried_columns
 from .statements.layouts import STATEMENT_FIELDS
@@ -34,19 +34,21 @@ __all__ = [
     "NON_POSITIVE",
     "NO_SECTOR",
     "RISK_FREE",
+    "SEC_CACHE",
     "STANDARD_TENOR",
     "STATEMENT_FIELDS",
+    "YAHOO_CACHE",
     "Caveats",
     "CleanPanel",
     "NoMatch",
     "NoMonths",
     "Unavailable",
     "YearlySeries",
-    "begin_refresh",
     "clean_source",
     "clean_vintages",
     "download_company_facts",
     "download_largest",
+    "download_yahoo_prices",
     "files_in",
     "growth_title_note",
     "inspect_source",

@@ -33,6 +33,7 @@ OTHER_MARKET = re.compile(r"(?:\.(?:[LTVF]|[A-Z]{2})|\s[A-Z]{2}(?: EQUITY)?)$", 
 REUTERS_CLASS = re.compile(r"^([A-Z]+)([a-z])$")  # BRKb
 MARK_BEFORE_CLASS = re.compile(r"(?<=[A-Z])[-/ _](?=[A-Z]$)")  # in BRK-B or BRK/B
 TICKER_WITH_CLASS = re.compile(r"^([A-Z]{1,5})\.[A-C]$")  # BRK.B
+YAHOO_SYMBOL = re.compile(r"(?!\d+$)[A-Z0-9][A-Z0-9.&-]{0,19}")  # a bare number is a vendor's id
 
 
 def to_join_key(ids: pd.Series) -> pd.Series:
@@ -116,6 +117,22 @@ def _parse_ticker(text: str, home_suffix: str) -> Ticker:
         ticker = REUTERS_CLASS.sub(r"\1.\2", ticker)
     ticker = MARK_BEFORE_CLASS.sub(".", ticker.upper())
     return Ticker(text.upper(), ticker, TICKER_WITH_CLASS.sub(r"\1", ticker))
+
+
+def to_yahoo_symbols(tickers: str) -> list[str]:
+    """Spell each of a firm's tickers as Yahoo does, and leave out any that is no ticker.
+
+    >>> to_yahoo_symbols("BRKb.N|ALB US Equity|BA.L|001690")
+    ['BRK-B', 'ALB', 'BA.L']
+    """
+    symbols = []
+    for text in map(str.strip, tickers.split(SEPARATOR)):
+        ticker = _parse_ticker(text, home_suffix="")
+        if ticker.has_class:
+            symbols.append(ticker.without_market.replace(".", "-"))
+        else:
+            symbols.append(US_MARKET.sub("", text).upper())
+    return [symbol for symbol in dict.fromkeys(symbols) if YAHOO_SYMBOL.fullmatch(symbol)]
 
 
 def group_lookalikes(names: list[str]) -> list[list[str]]:

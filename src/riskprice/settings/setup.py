@@ -1,9 +1,10 @@
 """`Setup`: the config as one dataset sees it. Rules and `estimate` get their settings here."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 from riskprice.errors import InputError
 from riskprice.locations import find_data
@@ -23,6 +24,15 @@ class NamedSource:
     name: str
     origin: Any
     settings: SourceSettings
+
+    def with_downloads(self, filings: list[Path] | None = None, prices: Any = None) -> Self:
+        """Put the downloaded filings, and the DataFrame of prices, in place of their names.
+
+        The first of the `filings` has the company facts. The reader finds the rest beside it.
+        """
+        origin = filings[0] if filings else self.origin
+        settings = self.settings if prices is None else self.settings.with_prices(prices)
+        return replace(self, origin=origin, settings=settings)
 
 
 @dataclass(frozen=True)
@@ -77,7 +87,8 @@ class Setup:
         evidence = self.evidence
         parts = {
             "filings": self.config.is_downloaded(self.name),
-            "monthly": "prices" in self.dataset.side_files(),
+            "downloaded_prices": self.dataset.downloads_prices,
+            "monthly": self.dataset.has_prices,
             "vintages": self._varies_in_real_time,  # the panel as it was known in each year
             "real_time": self.spec().real_time or evidence.returns or self.name == "thesis",
             "robustness": self.config.robustness,

@@ -4,16 +4,17 @@ A side file adds what the statements lack: market caps, sectors, index membershi
 """
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field
 
 from riskprice.locations import find_data
-from riskprice.settings.files import ID_FIELDS, File, FilePath, Names, Paths, Reading
+from riskprice.settings.files import ID_FIELDS, File, FilePath, Held, Names, Paths, Reading
 
 __all__ = ["SIDE_FILES", "FilePath", "Names", "SideFile", "SourceSettings"]
 
 SIDE_FILES = ("market_caps", "sectors", "members", "prices")
+YAHOO = "yahoo"  # as the setting `prices`, unless the user has a file or folder of that name
 
 
 class FirmData(Reading):
@@ -86,9 +87,22 @@ class SourceSettings(FirmData):
         own = self.market_caps.scale if isinstance(self.market_caps, SideFile) else {}
         return self.scale | own
 
+    @property
+    def downloads_prices(self) -> bool:
+        return self.prices == YAHOO and find_data(YAHOO) is None
+
+    @property
+    def has_prices(self) -> bool:
+        return self.downloads_prices or "prices" in self.side_files()
+
+    def with_prices(self, table: Any) -> Self:
+        """Return a copy whose prices are this DataFrame, or which has none if it is None."""
+        return self.model_copy(update={"prices": None if table is None else Held(table)})
+
     def side_files(self) -> dict[str, SideFile]:
-        """Return the side files by setting, less optional prices that are not found."""
+        """Return the side files by setting, less prices that are skipped or yet to download."""
         files = {name: SideFile.of(given) for name in SIDE_FILES if (given := getattr(self, name))}
-        if isinstance(self.prices, PriceFile) and self.prices.is_skipped:
+        is_skipped = isinstance(self.prices, PriceFile) and self.prices.is_skipped
+        if is_skipped or self.downloads_prices:
             del files["prices"]
         return files

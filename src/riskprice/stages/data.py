@@ -1,13 +1,13 @@
-"""Download a dataset's source, and clean it into the panel."""
+"""Download a dataset's source and prices, and clean it into the panel."""
 
 import tempfile
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
-from riskprice.clean import Caveats, clean_source, clean_vintages
+from riskprice.clean import Caveats, clean_source, clean_vintages, download_yahoo_prices
 from riskprice.messages import warn
 from riskprice.screen.histories import stack_vintages
 from riskprice.settings.sec import FACTS_ZIP, SUBMISSIONS_ZIP, TICKERS
@@ -44,6 +44,16 @@ def download_sec(download: Download) -> Downloaded:
         )
 
 
+class DownloadedPrices(NamedTuple):
+    downloaded_prices: pd.DataFrame
+
+
+def download_prices(source: NamedSource, filings: list[Path] | None = None) -> DownloadedPrices:
+    """Download Yahoo's closing prices for the source's firms."""
+    source = source.with_downloads(filings=filings)
+    return DownloadedPrices(download_yahoo_prices(source.origin, source.settings))
+
+
 class Cleaned(NamedTuple):
     panel: pd.DataFrame
     cleaning_log: pd.DataFrame
@@ -59,9 +69,13 @@ class Cleaned(NamedTuple):
 
 
 @publishes("panel", "cleaning_log")
-def clean(source: NamedSource, filings: list[Path] | None = None) -> Cleaned:
-    """Clean the source into the panel. `filings` are given if `download_sec` has fetched it."""
-    source = _point_at_filings(source, filings)
+def clean(
+    source: NamedSource,
+    filings: list[Path] | None = None,
+    downloaded_prices: pd.DataFrame | None = None,
+) -> Cleaned:
+    """Clean the source into the panel, with whatever the two stages above have downloaded."""
+    source = source.with_downloads(filings, downloaded_prices)
     cleaned = clean_source(source.origin, source.settings)
     without_suspects = cleaned.without_suspects() if len(cleaned.suspects) else cleaned.panel
     if len(without_suspects) == len(cleaned.panel):  # nothing to compare, as under `suspects: drop`
@@ -87,7 +101,10 @@ class Vintages(NamedTuple):
 
 
 def vintages(
-    columns_read: pd.DataFrame, source: NamedSource, filings: list[Path] | None = None
+    columns_read: pd.DataFrame,
+    source: NamedSource,
+    filings: list[Path] | None = None,
+    downloaded_prices: pd.DataFrame | None = None,
 ) -> Vintages:
     """Clean the source once for each year, from that year's rows and earlier ones alone."""
     if "fixed_costs" in set(columns_read["field"]):
@@ -95,10 +112,5 @@ def vintages(
             "Real time takes this panel's fixed costs as given. If they were smoothed over all "
             "years, as the thesis's were, they already hold hindsight. Raw statements avoid that."
         )
-    source = _point_at_filings(source, filings)
+    source = source.with_downloads(filings, downloaded_prices)
     return Vintages(stack_vintages(clean_vintages(source.origin, source.settings)))
-
-
-def _point_at_filings(source: NamedSource, filings: list[Path] | None) -> NamedSource:
-    """Point a downloaded source at its company facts. The reader finds the rest beside them."""
-    return replace(source, origin=filings[0]) if filings else source

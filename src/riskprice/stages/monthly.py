@@ -21,15 +21,19 @@ class Priced(NamedTuple):
 
 
 def month_end_prices(
-    periods: pd.DataFrame, source_firms: pd.DataFrame, source: NamedSource
+    periods: pd.DataFrame,
+    source_firms: pd.DataFrame,
+    source: NamedSource,
+    downloaded_prices: pd.DataFrame | None = None,
 ) -> Priced:
     """Find each firm's latest public statement in each month, and its price's change since."""
+    source = source.with_downloads(prices=downloaded_prices)
     prices = source.settings.prices
     if "prices" not in source.settings.side_files():
         absent = f"{prices.path} was not found. " if isinstance(prices, PriceFile) else ""
         raise InputError(
-            f"prices: the monthly index needs closing prices. {absent}Set prices=FILE, a file "
-            "with a firm, a date and a price, adjusted for splits, in each row."
+            f"prices: the monthly index needs closing prices. {absent}Set prices=yahoo, or "
+            "prices=FILE with a firm, a date and a price, adjusted for splits, in each row."
         )
     try:
         firm_months, notes = read_firm_months(periods, source.settings)

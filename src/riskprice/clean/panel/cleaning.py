@@ -62,6 +62,8 @@ from riskprice.clean.panel.suspect_notes import suspect_notes
 from riskprice.clean.panel.suspects import find_suspects
 from riskprice.clean.panel.unit_errors import check_units
 from riskprice.clean.panel.whole_years import keep_whole_years
+from riskprice.clean.panel.yahoo_prices import gather_yahoo_prices
+from riskprice.clean.records import MID_YEAR
 from riskprice.clean.statements.layouts import MARKET_FIELDS
 from riskprice.clean.statements.source import Source
 from riskprice.errors import InputError
@@ -73,6 +75,8 @@ NON_POSITIVE = "firm has a non-positive δ"  # a reason in the log, which `expla
 
 def clean_source(source: Source, settings: SourceSettings) -> CleanPanel:
     """Clean a DataFrame, files, SEC facts, or 'thesis' or 'simulated'."""
+    if settings.downloads_prices:
+        return _clean_with_yahoo_prices(source, settings)
     declarations = declare(settings)
     try:
         ledger, sides = load(source, settings, declarations)
@@ -81,6 +85,20 @@ def clean_source(source: Source, settings: SourceSettings) -> CleanPanel:
         if declarations["path"].detected:
             _suggest_inspect(error, source)
         raise
+
+
+def download_yahoo_prices(source: Source, settings: SourceSettings) -> pd.DataFrame:
+    """Get Yahoo's closes for the source's firms, as a table of `firm, date, price`."""
+    return gather_yahoo_prices(clean_source(source, settings.with_prices(None)))
+
+
+def _clean_with_yahoo_prices(source: Source, settings: SourceSettings) -> CleanPanel:
+    """Download prices only if there are public floats to move, as a file is read only then."""
+    unpriced = clean_source(source, settings.with_prices(None))
+    bases = set(unpriced.panel.get("market_cap_basis", ()))
+    if not any(MID_YEAR in basis for basis in bases):
+        return unpriced
+    return clean_source(source, settings.with_prices(gather_yahoo_prices(unpriced)))
 
 
 def clean_declared(

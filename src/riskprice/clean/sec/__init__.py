@@ -24,5 +24,5 @@ examples of them. The modules for reading, in order:
 - `successors.py` recognises a firm that has changed its CIK, whose filings are then read as one.
 
 And for downloading: `download.py` gathers the documents of named filers, or of those that
-`largest_filers.py` finds. `client.py` makes the requests, and `cache.py` keeps the answers.
+`largest_filers.py` finds. `client.py` makes the requests, and `clean/cache.py` keeps the answers.
 """

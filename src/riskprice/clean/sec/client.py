@@ -11,7 +11,7 @@ from pathlib import Path
 
 import requests
 
-from riskprice.clean.sec import cache
+from riskprice.clean.cache import SEC_CACHE, absence_mark, find_stored
 from riskprice.clean.sec.bulk_files import is_block_page, parse_document
 from riskprice.errors import InputError
 from riskprice.locations import offline
@@ -77,17 +77,17 @@ class Client:
         """
         document = company_document(kind, cik)
         if document in self.skipped:
-            return cache.find_stored(document)
+            return find_stored(document)
         try:
             file = self.fetch("data.sec.gov", ROUTES[kind] + document.name, document)
         except Unanswered as error:
             if len(self.skipped) >= MOST_SKIPPED or not self._is_answering():
                 raise
             self.skipped[document] = error.failure
-            write(cache.absence_mark(document), self.skipped[document])
-            return cache.find_stored(document)
+            write(absence_mark(document), self.skipped[document])
+            return find_stored(document)
         if file is None:
-            earlier_failure = cache.absence_mark(document).read_text(encoding="utf-8")
+            earlier_failure = absence_mark(document).read_text(encoding="utf-8")
             if earlier_failure:  # which an offline run cannot try again
                 self.skipped[document] = earlier_failure
         return file
@@ -96,18 +96,18 @@ class Client:
         """Make sure that a document is cached, and return its file; None if the SEC has none."""
         address = (self._mirror or f"https://{host}").rstrip("/") + route
         if offline():
-            if not cache.find_stored(document) and not cache.absence_mark(document).exists():
+            if not find_stored(document) and not absence_mark(document).exists():
                 raise InputError(
                     f"{document} is not cached, and RISKPRICE_OFFLINE forbids downloads."
                 )
-        elif not cache.is_current(document) and document not in self._absent:
+        elif not SEC_CACHE.is_current(document) and document not in self._absent:
             content = self._get(address)
             if content is None:
                 self._absent.add(document)
-                write(cache.absence_mark(document), b"")
+                write(absence_mark(document), b"")
             else:
-                cache.store(document, content)
-        file = cache.find_stored(document)
+                SEC_CACHE.store(document, content)
+        file = find_stored(document)
         if file and document not in self._absent:
             self._sound_address = address
         return file
@@ -156,7 +156,7 @@ class Client:
 
 def company_document(kind: str, cik: int) -> Path:
     """Name a filer's document of one of the `ROUTES` in the cache."""
-    return cache.CACHE / kind / f"CIK{cik:010d}.json"
+    return SEC_CACHE.folder / kind / f"CIK{cik:010d}.json"
 
 
 def _read_requested_pause(response: requests.Response) -> float:

@@ -5,9 +5,9 @@ import zipfile
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
+from riskprice.clean.cache import SEC_CACHE
 from riskprice.clean.files.archives import DAMAGED
 from riskprice.clean.sec.bulk_files import read_file, read_tickers
-from riskprice.clean.sec.cache import CACHE, end_refresh
 from riskprice.clean.sec.client import ROUTES, Client, company_document
 from riskprice.clean.sec.largest_filers import find_largest_filers
 from riskprice.errors import InputError
@@ -19,6 +19,7 @@ from riskprice.storage import atomic, write
 from riskprice.wording import some
 
 CIK = re.compile(r"(?:CIK[ :]?)?([0-9]{1,10})")  # as in "320193" or "CIK 0000320193"
+TICKER_LIST = SEC_CACHE.folder / TICKERS
 MOST_FIRMS_NAMED = 30  # in a message
 
 
@@ -49,7 +50,7 @@ def download_largest(
 def _connect(user_agent: str, mirror: str | None) -> Client:
     """Make a client, and fetch the ticker list, which every download needs."""
     client = Client(user_agent, mirror)
-    if not client.fetch("www.sec.gov", f"/files/{TICKERS}", CACHE / TICKERS):
+    if not client.fetch("www.sec.gov", f"/files/{TICKERS}", TICKER_LIST):
         raise InputError(f"the SEC's {TICKERS} was not found at its usual address.")
     return client
 
@@ -70,11 +71,11 @@ def _gather(client: Client, firms: Mapping[int, str], target: Path) -> None:
     for kind, documents in found.items():
         warn(*_describe_lacking(client, kind, firms, documents))
 
-    write(target.with_name(TICKERS), (CACHE / TICKERS).read_bytes())
+    write(target.with_name(TICKERS), TICKER_LIST.read_bytes())
     _pack(sorted(found["submissions"].values()), target.with_name(SUBMISSIONS_ZIP))
     _pack(sorted(found["companyfacts"].values()), target)
     if not offline():
-        end_refresh()
+        SEC_CACHE.end_refresh()
 
 
 def _describe_lacking(
@@ -110,7 +111,7 @@ def _pack(files: list[Path], target: Path) -> None:
 
 def _look_up_ciks(firms: Sequence[str]) -> dict[str, int]:
     """Map each ticker or CIK, as the user wrote it, to its number. Warn of those not found."""
-    listed = {ticker.upper(): cik for ticker, cik in read_tickers(CACHE / TICKERS)}
+    listed = {ticker.upper(): cik for ticker, cik in read_tickers(TICKER_LIST)}
     found, unknown = {}, []
     for firm in map(str, firms):
         name = firm.strip().upper()
@@ -124,7 +125,7 @@ def _look_up_ciks(firms: Sequence[str]) -> dict[str, int]:
             unknown.append(firm)
     if unknown:
         problem = (
-            f"not in the SEC's list, {CACHE / TICKERS}: {some(unknown, MOST_FIRMS_NAMED)}. "
+            f"not in the SEC's list, {TICKER_LIST}: {some(unknown, MOST_FIRMS_NAMED)}. "
             "It has current tickers only; name a delisted firm by its CIK."
         )
         if not found:

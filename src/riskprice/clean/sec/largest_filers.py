@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import msgspec
 
+from riskprice.clean.cache import SEC_CACHE
 from riskprice.clean.sec.bulk_files import parse_fields, read_file
-from riskprice.clean.sec.cache import CACHE, is_current
 from riskprice.clean.sec.client import Client, company_document
 from riskprice.clean.sec.filings import MILLION
 from riskprice.clean.sec.reader import read_checked_floats
@@ -112,7 +112,7 @@ def _share_reported(ranking: list[_FiledFloat], earlier_places: dict[int, float]
 
 
 def _estimate_cost(ciks: list[int]) -> str:
-    lacking = sum(not is_current(company_document("companyfacts", cik)) for cik in ciks)
+    lacking = sum(not SEC_CACHE.is_current(company_document("companyfacts", cik)) for cik in ciks)
     minutes = ceil(lacking * SECONDS_PER_FILER / 60)
     megabytes = ceil(len(ciks) * MEGABYTES_PER_FILER)
     return (
@@ -149,7 +149,7 @@ def _rank_floats(
 
 def _read_frame(client: Client, name: str) -> list[_FiledFloat]:
     """Fetch and read one frame. The SEC has none for a quarter in which no float is dated yet."""
-    file = client.fetch("data.sec.gov", ROUTE + name, CACHE / "frames" / name)
+    file = client.fetch("data.sec.gov", ROUTE + name, SEC_CACHE.folder / "frames" / name)
     if file is None:
         return []
     try:

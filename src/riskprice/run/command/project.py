@@ -25,7 +25,7 @@ SECONDS_TO_STOP = 10  # after Ctrl-C; Snakemake needs about one
 @spec_option
 @config_option
 @set_option
-@click.option("--refresh", is_flag=True, help="Download the dataset's SEC filings anew.")
+@click.option("--refresh", is_flag=True, help="Download SEC filings and Yahoo's prices anew.")
 @click.option("--cores", type=click.IntRange(1), help="[default: all]")
 @click.option("--verbose", is_flag=True, help="Show Snakemake's full log.")
 @click.option(
@@ -69,8 +69,7 @@ def run(
         changes["spec"] = spec
     if out:
         changes["results"] = out
-    if refresh:
-        _begin_refresh(changes)
+    rules_to_force = _begin_refresh(changes) if refresh else []
     # The file must lie where a cluster's jobs can read it too.
     try:
         Path(".snakemake").mkdir(exist_ok=True)
@@ -85,8 +84,8 @@ def run(
         write(overrides, json.dumps(changes, default=str))
         command = [sys.executable, "-m", "snakemake", "--configfile", str(overrides)]
         command += ["--snakefile", str(PROJECT / "Snakefile"), "--cores", str(cores or "all")]
-        if refresh:
-            command += ["--forcerun", "download_sec"]
+        if rules_to_force:
+            command += ["--forcerun", *rules_to_force]
         command += ["--workflow-profile", str(PROJECT / "profiles" / "default"), "--nocolor"]
         if not verbose and not snakemake_arguments:
             command += ["--logger", "riskprice"]
@@ -106,21 +105,29 @@ def _call_snakemake(command: list[str]) -> int:
         raise
 
 
-def _begin_refresh(changes: dict[str, Any]) -> None:
-    """Mark the cached filings as out of date, if the dataset to be run has any."""
-    from riskprice.clean import begin_refresh
+def _begin_refresh(changes: dict[str, Any]) -> list[str]:
+    """Mark the dataset's cached downloads as out of date, and list the rules that fetch them."""
+    from riskprice.clean import SEC_CACHE, YAHOO_CACHE
     from riskprice.settings.base import read_yaml
     from riskprice.settings.config import default_config_file, load_config, merge
     from riskprice.settings.setup import Setup
 
     config = load_config(merge(read_yaml(default_config_file()), changes))
-    name = config.dataset or "thesis"
-    if not config.is_downloaded(name):
+    setup = Setup(config, config.dataset or "thesis")
+    cache_by_rule = {}
+    if setup.has("filings"):
+        cache_by_rule["download_sec"] = SEC_CACHE
+    if setup.has("downloaded_prices"):
+        cache_by_rule["download_prices"] = YAHOO_CACHE
+    if not cache_by_rule:
         raise InputError(
-            f"--refresh: {name} is not downloaded from the SEC. It is for `riskprice run sec`, and "
-            "for a dataset with tickers."
+            f"--refresh: {setup.name} is not downloaded from the SEC. It is for `riskprice run "
+            "sec`, for a dataset with tickers, and for prices=yahoo."
         )
     if offline():
         raise InputError("--refresh: RISKPRICE_OFFLINE forbids downloads.")
-    Setup(config, name).setting("download")  # which refuses a missing user_agent
-    begin_refresh()
+    if setup.has("filings"):
+        setup.setting("download")  # which refuses a missing user_agent
+    for cache in cache_by_rule.values():
+        cache.begin_refresh()
+    return list(cache_by_rule)

@@ -12,6 +12,8 @@ from riskprice.settings.setup import Setup
 BUNDLES = {"spec", "source", "other_source", "settings", "evidence", "recorded", "names"}
 # Names in a recipe for which the config has another.
 CONFIG_KEYS = {"draws": "bootstrap", "origin": "path", "chunk": "chunks"}
+# What riskprice works out from the settings, and how a message calls each.
+DERIVED = {"lacking": "optional files", "unused": "unused settings"}
 LONGEST_VALUE = 40  # characters; a longer value would drown the message, and is not spelt out
 
 
@@ -23,7 +25,8 @@ class Change(NamedTuple):
     now: str
 
     def __str__(self) -> str:
-        if max(len(self.before), len(self.now)) > LONGEST_VALUE:
+        is_long = max(len(self.before), len(self.now)) > LONGEST_VALUE
+        if is_long or self.setting in DERIVED.values():
             return f"other {self.setting}"
         return f"{self.setting}={self.before} (now {self.now})"
 
@@ -76,6 +79,10 @@ def _compare(keys: list[str], before: Any, now: Any) -> list[Change]:
     # They are compared as text, since the order of a grid or of the scenarios bears on the results.
     if json.dumps(before) == json.dumps(now):
         return []
+    if before is None and now == []:  # a list that an earlier version did not have
+        return []
+    if keys[0] in DERIVED:
+        return [Change(DERIVED[keys[0]], "", "")]
     inner_changes = []
     if isinstance(before, dict) and isinstance(now, dict):
         for key in before | now:

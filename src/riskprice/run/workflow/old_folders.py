@@ -7,7 +7,7 @@ Only their names say that they are riskprice's, so `kept_copies` copies them bef
 from contextlib import suppress
 from pathlib import Path
 
-from riskprice.run.workflow.receipts import Receipt, hash_files
+from riskprice.run.workflow.receipts import Receipt, hash_files, write_receipt
 from riskprice.settings.sec import FACTS_ZIP, SUBMISSIONS_ZIP, TICKERS
 from riskprice.storage import read_json
 
@@ -40,6 +40,12 @@ def add_receipt_for_version_0_1(folder: Path, receipts: dict[str, Receipt]) -> d
     files = {path.relative_to(folder).as_posix() for path in candidates if path.is_file()}
     replaced = {file for receipt in receipts.values() for file in receipt.outputs}
     return receipts | {RECEIPT_NAME: Receipt(outputs=hash_files(folder, sorted(files - replaced)))}
+
+
+def save_receipt_for_version_0_1(folder: Path, receipts: dict[str, Receipt]) -> None:
+    """Write that receipt down, since a run replaces the provenance from which it is made."""
+    if RECEIPT_NAME in receipts:
+        write_receipt(folder, RECEIPT_NAME, receipts[RECEIPT_NAME])
 
 
 def _read_figure_formats(folder: Path) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from riskprice.run.workflow import kept_copies, ownership
 from riskprice.run.workflow.folder import Folder
+from riskprice.run.workflow.old_folders import save_receipt_for_version_0_1
 from riskprice.run.workflow.receipts import current_hash, is_internal
 
 
@@ -36,6 +37,7 @@ class Safekeeping:
         self._files_at_start = self._find_existing(recorded)
         self._notes_on_copies.append(kept_copies.keep_files_known_by_name(folder))
         self._notes_on_copies.append(kept_copies.keep_results_of_lacking_files(folder))
+        save_receipt_for_version_0_1(folder.path, folder.receipts)
 
     def list_notes(self) -> list[str]:
         """Say what the run has kept and removed. A note is empty if there is nothing to say."""

@@ -1,0 +1,77 @@
+"""Keep downloaded documents in a folder, so that each is fetched once, until a refresh.
+
+A document is known by its plain path, such as ``data/sec/companyfacts/CIK0000320193.json``. It is
+stored compressed, with ``.gz`` added. One that lies there uncompressed is read too.
+"""
+
+import gzip
+from dataclasses import dataclass
+from pathlib import Path
+
+from riskprice.locations import DOWNLOADS
+from riskprice.settings.sec import TICKERS
+from riskprice.storage import write
+
+COMPRESSION_LEVEL = 6  # the highest takes several times as long, and saves next to nothing
+
+
+@dataclass(frozen=True)
+class Cache:
+    """The documents of one service."""
+
+    folder: Path
+
+    @property
+    def refreshed(self) -> Path:
+        """Name the file that exists during a refresh, and lists what has been fetched anew.
+
+        So a refresh that is cut off resumes, and no document is lost before its successor has come.
+        """
+        return self.folder / ".refreshed"
+
+    def begin_refresh(self) -> None:
+        """Make every document count as out of date, unless a refresh is under way already."""
+        if not self.refreshed.exists():
+            write(self.refreshed, "")
+
+    def end_refresh(self) -> None:
+        self.refreshed.unlink(missing_ok=True)
+
+    def is_current(self, document: Path) -> bool:
+        """Tell whether a document is cached and, during a refresh, has been fetched anew."""
+        if find_stored(document) is None:
+            return False
+        return not self.refreshed.exists() or document.as_posix() in self._list_refreshed()
+
+    def store(self, document: Path, content: bytes) -> None:
+        if document.name == TICKERS:  # readers look for it under this name, beside the facts
+            write(document, content)
+        else:
+            write(_compressed(document), gzip.compress(content, COMPRESSION_LEVEL, mtime=0))
+            document.unlink(missing_ok=True)
+        if self.refreshed.exists():
+            write(self.refreshed, "\n".join([*self._list_refreshed(), document.as_posix()]))
+
+    def _list_refreshed(self) -> list[str]:
+        return self.refreshed.read_text(encoding="utf-8").splitlines()
+
+
+SEC_CACHE = Cache(DOWNLOADS / "sec")
+YAHOO_CACHE = Cache(DOWNLOADS / "yahoo_closes")
+
+
+def find_stored(document: Path) -> Path | None:
+    """Find the file that holds a document, in either form."""
+    return next((file for file in (_compressed(document), document) if file.exists()), None)
+
+
+def absence_mark(document: Path) -> Path:
+    """Name the file that tells an offline run that a document could not be had.
+
+    It is empty if the service had no such document, and otherwise says why the request failed.
+    """
+    return document.with_name(f".{document.name}.absent")
+
+
+def _compressed(document: Path) -> Path:
+    return document.with_name(f"{document.name}.gz")
