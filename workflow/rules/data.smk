@@ -48,7 +48,9 @@ rule clean:
     input:
         source_files=study.data("source_files"),
         filings=branch(study.has("filings"), FILINGS),
-        downloaded_prices=branch(study.has("downloaded_prices"), rules.download_prices.output.downloaded_prices),
+        downloaded_prices=branch(
+            study.has("downloaded_prices"), rules.download_prices.output.downloaded_prices
+        ),
         stamp=study.stamp("clean"),
     output:
         panel=f"{DATASET}/work/panel.parquet",
@@ -78,7 +80,9 @@ rule vintages:
         source_files=study.data("source_files"),
         filings=branch(study.has("filings"), FILINGS),
         columns_read=rules.clean.output.columns_read,
-        downloaded_prices=branch(study.has("downloaded_prices"), rules.download_prices.output.downloaded_prices),
+        downloaded_prices=branch(
+            study.has("downloaded_prices"), rules.download_prices.output.downloaded_prices
+        ),
         stamp=study.stamp("vintages"),
     output:
         vintages=f"{DATASET}/work/vintages.parquet",
@@ -96,7 +100,9 @@ rule month_end_prices:
         source_files=study.data("source_files"),
         periods=rules.clean.output.periods,
         source_firms=rules.clean.output.source_firms,
-        downloaded_prices=branch(study.has("downloaded_prices"), rules.download_prices.output.downloaded_prices),
+        downloaded_prices=branch(
+            study.has("downloaded_prices"), rules.download_prices.output.downloaded_prices
+        ),
         stamp=study.stamp("month_end_prices"),
     output:
         firm_months=f"{DATASET}/work/firm_months.parquet",
