@@ -1,6 +1,10 @@
-"""The same settings give the same tables from the workflow, the command and Python."""
+"""The same settings give the same tables from the workflow, the command and Python.
+
+The module's run has every optional part, so it also shows whether docs/columns.md is complete.
+"""
 
 import json
+import re
 import shutil
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,10 +17,17 @@ from simulated_study import MARKETS, write_inputs
 from warm_start import run_snakemake
 
 import riskprice
+from riskprice.exhibits.catalogue import TOPICS
+from riskprice.settings.specification import Specification
+from riskprice.stages.signatures import iterate_stages, publication_of
 from riskprice.storage import csv_text
 
 pytestmark = pytest.mark.xdist_group("same tables")
+ROOT = Path(__file__).parents[2]
 RESULTS = Path("results/mine")
+FIRM_YEAR = {"firm": "SIM01", "year": 2017}
+CAPM = {"market_return": 0.1, "market_volatility": 0.15, "correlation": 0.7}
+LOAN = {"assets": 100, "debt": 200, "term": 3, "recovery": 0.1}  # which two values of σ fit
 # Each group of settings differs from its defaults, and every optional part of the study is on.
 CONFIG = {
     "dataset": "mine",
@@ -35,7 +46,11 @@ CONFIG = {
     "conclusions": [{"claim": "A peak", "test": "peak", "year": 2008}],
     "comparisons": {"Fear": "outside.csv"},
     "credit_event": "insolvency",
-    "events": [{"name": "Fire", "firm": "SIM01", "year": 2017, "hazard": 0.1, "loss": 0.3}],
+    "events": [
+        {"name": "Fire", **FIRM_YEAR, "hazard": 0.1, "loss": 0.3},
+        {"name": "Flood", **FIRM_YEAR, "hazard": 0.1, "loss": 0.3, "threshold": 100, **CAPM},
+    ],
+    "guarantees": [{"name": "Loan", **FIRM_YEAR, **LOAN, "default_probability": 0.9}],
     "figures": {"formats": ["png"], "dpi": 50, "decimal": "comma"},
     "seed": 5,
 }
@@ -138,3 +153,69 @@ def test_the_provenance_has_the_spec_that_was_asked_for(in_its_folder):
     settings = json.loads((RESULTS / "provenance.json").read_bytes())["settings"]
     assert settings["datasets"]["mine"]["specs"] == ["own"]
     assert settings["specs"]["debiased"]["volatility"] == "shrunk"
+
+
+def defined_in(text):
+    """Find the names that open a bullet, as in "- `low` and `high` are", and no others."""
+    openings = re.findall(r"(?m)^- ((?:`[^`]+`(?:, | and )?)+)", text)
+    return set(re.findall(r"`([^`]+)`", "".join(openings)))
+
+
+def read_columns_page():
+    """Map each path in a heading of docs/columns.md to its own columns and the shared ones."""
+    page = (ROOT / "docs/columns.md").read_text(encoding="utf-8")
+    sections = dict(re.findall(r"(?ms)^#+ (.*?)\n(.*?)(?=^#|\Z)", page))
+    shared = defined_in(sections["Shared columns"])
+    return {
+        path: shared | defined_in(text)
+        for heading, text in sections.items()
+        for path in re.findall(r"`(\S+\.csv)`", heading)
+    }
+
+
+def names_from_the_user(results):
+    """Give the names for which each placeholder of the page stands in this folder of results."""
+
+    def values(files, column):
+        return {value for file in results.glob(files) for value in pd.read_csv(file)[column]}
+
+    return {
+        "<sector>": values("*/sectors.csv", "sector"),
+        "<scenario>": values("*/sensitivity.csv", "scenario"),
+        "<claim>": values("tables/conclusions.csv", "claim"),
+        "<setting>": set(Specification.model_fields),
+        "<carried>": set(CONFIG["carry"]),
+        "quantile_<n>": {f"quantile_{n}" for n in range(1, 11)},
+    }
+
+
+def find_undefined_columns(results):
+    page, placeholders = read_columns_page(), names_from_the_user(results)
+    files = [file.relative_to(results) for file in results.rglob("*.csv")]
+    published = [file.as_posix() for file in files if not {"work", "logs"} & set(file.parts)]
+    assert published
+    undefined = {}
+    for file in published:
+        defined = page[re.sub(r"^(?!tables/)[^/]+/", "SPEC/", file)]
+        defined = defined.union(*(placeholders.get(name, ()) for name in defined))
+        undefined[file] = set(pd.read_csv(results / file, nrows=0)) - defined
+    return {file: columns for file, columns in undefined.items() if columns}
+
+
+def test_the_columns_page_has_an_entry_for_each_published_table_and_no_other():
+    tables = [(each, "", each.tables) for each in map(publication_of, iterate_stages())]
+    tables += [(topic, "tables/", topic.tables) for topic in TOPICS.values()]
+    assert set(read_columns_page()) == {
+        f"{'SPEC/' if maker.per_spec else ''}{folder}{name}.csv"
+        for maker, folder, names in tables
+        for name in names
+    }
+
+
+def test_the_columns_page_defines_every_column_of_a_run(finished):
+    assert not find_undefined_columns(finished.folder / RESULTS)
+
+
+@pytest.mark.parametrize("dataset", ["thesis", "simulated"])
+def test_the_columns_page_defines_every_column_of_the_expected_results(dataset):
+    assert not find_undefined_columns(ROOT / "results/expected" / dataset)
