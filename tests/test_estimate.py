@@ -166,7 +166,9 @@ def test_the_effect_of_suspects_is_that_of_dropping_them(panel):
     np.testing.assert_allclose(effect["mbar_without"], without.market["mbar"])
 
 
-@pytest.mark.parametrize(("release", "sizes"), [("v1", (7, 3, 5)), ("v1-0.2", (8, 5, 7))])
+@pytest.mark.parametrize(
+    ("release", "sizes"), [("v1", (7, 3, 5)), ("v1-0.2", (8, 5, 7)), ("v1-0.3", (8, 5, 8))]
+)
 def test_each_releases_panel_and_config_open_whole(release, sizes):
     folder = FIXTURES / release
     expected = pd.read_csv(folder / "market.csv")
@@ -176,6 +178,14 @@ def test_each_releases_panel_and_config_open_whole(release, sizes):
     config = load_config(read_yaml(folder / "config.yaml"))
     assert config.specs["corrected"] == Specification()
     assert (len(config.grid), len(config.conclusions), len(config.scenarios)) == sizes
+
+
+def test_version_0_3s_config_gives_its_debiased_index_to_firms_without_sectors():
+    folder = FIXTURES / "v1-0.3"
+    panel = pd.read_csv(folder / "panel.csv").drop(columns="sector")
+    found = riskprice.estimate(panel, "debiased", config=folder / "config.yaml")
+    released = pd.read_csv(folder / "debiased.csv")
+    pd.testing.assert_frame_equal(found.market[released.columns], released, rtol=1e-9)
 
 
 def test_the_shrunk_index_of_version_0_2_keeps_its_numbers():

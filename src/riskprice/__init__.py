@@ -12,7 +12,7 @@ from riskprice.errors import InputError
 if TYPE_CHECKING:
     from riskprice.run.python import Estimate, estimate
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = ["Estimate", "InputError", "__version__", "estimate"]
 
 
