@@ -65,3 +65,9 @@ def test_the_largest_firms_left_out_are_named_whichever_step_drops_them():
 
 def test_the_real_panel_keeps_57_percent(thesis):
     assert thesis["corrected"].market["cap_share"].mean() == pytest.approx(0.57, abs=0.01)
+
+
+def test_the_table_of_sectors_growth_counts_only_members(panel):
+    found = riskprice.estimate(panel, largest=10)
+    members = found.firm_years.query("member")["firm"].nunique()
+    assert found.table("sector_growth")["firms"].sum() == members < len(found.firms)

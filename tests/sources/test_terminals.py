@@ -382,3 +382,27 @@ def test_quarters_with_dates_alone_are_said_to_make_calendar_years(clean):
 
     assert says_so(quarters())
     assert not says_so(quarters().assign(fqtr=[1, 2, 3, 4] * 6))
+
+
+@pytest.mark.parametrize("decimal", [".", ","])
+@pytest.mark.parametrize(("label", "summary"), [("Total", "sum"), ("Average", "mean")])
+def test_a_row_of_totals_under_the_firms_is_no_firm(clean, tmp_path, label, summary, decimal):
+    wide = across(lambda field, year: f"{NAMES[field]} th EUR {year}")
+    totals = wide.drop(columns="firm").agg([summary]).round(1).assign(firm=label)
+    pd.concat([wide, totals]).to_csv(tmp_path / "wide.csv", sep=";", decimal=decimal, index=False)
+    cleaned = clean(tmp_path / "wide.csv")
+    assert cleaned.panel.equals(clean(wide).panel)
+    dropped = cleaned.log[cleaned.log["action"] == "dropped"]
+    assert dropped["place"].tolist() == [f"line {len(wide) + 2}"]
+
+
+def test_a_firm_named_total_stays_one_firm_among_the_others(clean):
+    wide = across(lambda field, year: f"{NAMES[field]} {year}")
+    wide.loc[wide.index[-1], "firm"] = "Total"
+    assert clean(wide).panel["firm"].unique().tolist() == wide["firm"].tolist()
+
+
+def test_ids_that_stand_once_may_follow_a_row_of_dashes(clean):
+    once = PLAIN.assign(firm=PLAIN["firm"].mask(PLAIN["firm"].duplicated(), ""))
+    dashes = pd.DataFrame([{"firm": "", "year": "", **dict.fromkeys(AMOUNTS, "-")}])
+    assert clean(pd.concat([dashes, once], ignore_index=True)).panel.equals(clean(PLAIN).panel)

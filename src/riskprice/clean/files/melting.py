@@ -28,6 +28,7 @@ from riskprice.clean.files.shapes import (
     ColumnLabels,
 )
 from riskprice.clean.files.table import SUBTITLE, Roles, Search, Table, normal
+from riskprice.clean.files.totals import find_total_rows
 from riskprice.clean.spelling import merge_spellings
 from riskprice.errors import InputError
 from riskprice.wording import some
@@ -52,6 +53,10 @@ def make_long(
     rows = _split_firm_and_item(read_row_labels(table, cells, column_labels, search, roles), search)
     columns = _split_firm_and_item(pd.DataFrame(list(column_labels.values())), search)
     figures = cells[list(column_labels)]
+    if table.shape == DATES_ACROSS and ITEM not in rows:
+        totals = find_total_rows(cells[0], figures)
+        table.non_data_rows += totals.tolist()
+        rows, figures = rows.drop(totals), figures.drop(totals)
 
     holds_one_item = ITEM not in rows and ITEM not in columns
     if holds_one_item:

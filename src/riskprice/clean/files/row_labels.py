@@ -40,7 +40,10 @@ def read_row_labels(
     first_figure = min(column_labels)
     labels = pd.DataFrame(index=cells.index)
 
-    item_position = _find_item_column(titles, columns, search, roles)
+    items_in_titles = {normal(each.get(ITEM, "")) for each in column_labels.values()}
+    item_position = None
+    if roles.item_column or search.items.isdisjoint(items_in_titles):
+        item_position = _find_item_column(titles, columns, search, roles)
     if item_position is not None:
         labels[ITEM] = columns.pop(item_position)
         for i in [i for i in columns if titles[i] not in search.wanted]:

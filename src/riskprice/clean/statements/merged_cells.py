@@ -86,7 +86,8 @@ def _find_continuing_rows(rows: pd.DataFrame, is_empty: pd.Series) -> pd.Series:
     continues = is_empty & stands_once.groupby(blocks).transform("first") & ~has_ended
     adds_a_period = continues[is_kept] & is_new_period
     most_ids_stand_once = (id_counts == 1).mean() > 0.5
-    is_in_blocks = not is_empty.iloc[0] and most_ids_stand_once
+    starts_without_id = (blocks[rows["year"].notna()] == 0).any()
+    is_in_blocks = most_ids_stand_once and not starts_without_id
     return continues & (is_in_blocks and adds_a_period.mean() >= EMPTY_SHARE)
 
 

@@ -6,7 +6,7 @@ from itertools import count
 import pandas as pd
 from matplotlib.axes import Axes
 
-from riskprice.aggregate.series import sector_means
+from riskprice.aggregate.series import member_rows, sector_means
 from riskprice.aggregate.series_influence import (
     market_dispersion_note,
     sector_dispersion_note,
@@ -104,7 +104,8 @@ def sector_growth(results: Results) -> TableExhibit:
         column: sector_means(firms, firm_years, column).groupby("sector").mean()
         for column in ("mu", "sigma")
     }
-    table = pd.DataFrame({"firms": firm_years.groupby("sector")["firm"].nunique(), **means})
+    counts = member_rows(firm_years).groupby("sector")["firm"].nunique()
+    table = pd.DataFrame({"firms": counts, **means})
     return TableExhibit(
         table.reset_index(),
         "Estimated growth and volatility by sector: the mean over years of each year’s mean.",

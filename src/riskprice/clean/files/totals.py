@@ -1,0 +1,33 @@
+"""Find a row of totals or means in a table that has a row for each firm and years across.
+
+Its label alone does not tell, since Total is also a company. So its figures must add up too.
+"""
+
+import numpy as np
+import pandas as pd
+
+from riskprice.clean.files.cells import as_text
+from riskprice.clean.files.grid import TOTAL
+
+ROUNDING = 0.01  # of the total; the figures may have been rounded after they were summed
+
+
+def find_total_rows(labels: pd.Series, figures: pd.DataFrame) -> pd.Index:
+    """List the rows that are labelled as totals, and hold the other rows' sums or means."""
+    is_labelled = labels.map(lambda label: TOTAL.fullmatch(str(label).strip()) is not None)
+    if not is_labelled.any() or (~is_labelled).sum() < 2:
+        return labels.index[:0]
+    adds_up = pd.Series(False, labels.index[is_labelled])
+    for decimal_mark in ".,":
+        numbers = figures.apply(_parse_roughly, decimal_mark=decimal_mark)
+        labelled, others = numbers[is_labelled], numbers[~is_labelled]
+        for summary in (others.sum(), others.mean()):
+            agreeing = np.isclose(labelled, summary, rtol=ROUNDING).sum(axis=1)
+            adds_up |= agreeing > labelled.count(axis=1) / 2
+    return adds_up.index[adds_up]
+
+
+def _parse_roughly(cells: pd.Series, decimal_mark: str) -> pd.Series:
+    """Read sizes without signs or separators. The file's decimal mark is not yet known."""
+    digits = as_text(cells).str.replace(rf"[^\d{decimal_mark}]", "", regex=True)
+    return pd.to_numeric(digits.str.replace(",", "."), errors="coerce").astype(float)
