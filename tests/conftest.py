@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import subprocess
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import settings
+from warm_start import run_module
 
 import riskprice
 from riskprice.clean.panel.cleaning import clean_source
@@ -22,6 +24,7 @@ from riskprice.settings.source import SourceSettings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
+gc.set_threshold(100_000, 10, 10)  # looking for cycles as often as usual takes a tenth of the time
 os.environ["RISKPRICE_OFFLINE"] = "1"
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process compiles the package anew
 if os.environ.get("RISKPRICE_DATA"):
@@ -64,13 +67,15 @@ def reference(real_data):
 def command():
     """Run the riskprice command in a process of its own."""
 
-    def run(*arguments, **options):
-        return subprocess.run(
-            [sys.executable, "-m", "riskprice", *map(str, arguments)],
-            capture_output=True,
-            encoding="utf-8",
-            **options,
-        )
+    def run(*arguments, cwd=None, check=False, **options):
+        if options:  # such as its input or its encoding, which take a new Python
+            program = [sys.executable, "-m", "riskprice", *map(str, arguments)]
+            options |= {"capture_output": True, "encoding": "utf-8"}
+            done = subprocess.run(program, cwd=cwd, **options)
+        else:
+            done = run_module("riskprice", arguments, cwd)
+        assert not check or done.returncode == 0, done.stderr[-4000:]
+        return done
 
     return run
 

@@ -24,7 +24,8 @@ FAULTS = [
 
 
 def vintages(source, **chosen):
-    return dict(clean_vintages(source, SourceSettings.parse(chosen)))
+    found = clean_vintages(source, SourceSettings.parse(chosen))
+    return {year: panel.drop(columns="period_end") for year, panel in found}
 
 
 @settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -40,8 +41,7 @@ def test_later_rows_change_no_vintage(clean, statements, faults, year, suspects)
     twin = statements.iloc[19:].assign(firm="CCC.B", market_cap=9e4)
     rows = pd.concat([rows, twin])
     alone = clean(rows[rows["year"] <= year], suspects=suspects).panel
-    found = clean_vintages(rows, SourceSettings(suspects=suspects))
-    pd.testing.assert_frame_equal(next(panel for each, panel in found if each == year), alone)
+    pd.testing.assert_frame_equal(vintages(rows, suspects=suspects)[year], alone)
 
 
 def test_later_rows_of_side_files_change_no_vintage(clean, dated):

@@ -1,11 +1,15 @@
-"""Run Snakemake in a new process that has its libraries already imported.
+"""Run Snakemake or the riskprice command in a new process that has its libraries already imported.
 
-Importing them takes two thirds of a dry run, and the tests start Snakemake a hundred times. So one
-server imports them, and forks for each run. It imports nothing of riskprice, so each run still
-loads the source that its PYTHONPATH names. multiprocessing's fork server will not do, because its
-children end without calling their exit handlers.
+Importing them takes most of a short run, and the tests start some two hundred. So one server
+imports them, and forks for each run. It imports nothing of riskprice, so each run still loads the
+source that its PYTHONPATH names. multiprocessing's fork server will not do, because its children
+end without calling their exit handlers.
+
+The command's Snakemake and its first worker are spared their start too.
+The tests of the package, of workers, of clusters and of other systems start real processes.
 """
 
+import gc
 import json
 import os
 import runpy
@@ -16,55 +20,121 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-LIBRARIES = ["snakemake.cli", "snakemake.workflow", "pulp", "pandas", "pydantic.main", "psutil"]
+LIBRARIES = [
+    *("snakemake.cli", "snakemake.workflow", "snakemake.api", "pulp", "pydantic.main", "psutil"),
+    *("pandas", "pyarrow.parquet", "scipy.sparse", "scipy.special", "scipy.stats", "jinja2"),
+    *("docx", "matplotlib.figure", "matplotlib.backends.backend_agg", "statsmodels.api"),
+]
+
+
+def run_module(module, arguments, cwd=None, env=None, stderr=subprocess.PIPE):
+    """Do as `subprocess.run` does for ``python -m MODULE``, capturing the output as text."""
+    arguments = list(map(str, arguments))
+    env = dict(env or os.environ)
+    if sys.platform != "linux":  # Windows cannot fork, and on macOS it is not safe
+        command = [sys.executable, "-m", module, *arguments]
+        streams = {"stdout": subprocess.PIPE, "stderr": stderr}
+        return subprocess.run(command, cwd=cwd, env=env, encoding="utf-8", **streams)
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder, "out.txt")
+        errors = out if stderr == subprocess.STDOUT else Path(folder, "errors.txt")
+        request = [module, arguments, str(cwd or Path.cwd()), env, str(out), str(errors)]
+        print(json.dumps(request), file=_server().stdin, flush=True)
+        status = int(_server().stdout.readline())
+        printed = [file.read_text(encoding="utf-8") for file in (out, errors)]
+    return subprocess.CompletedProcess([module, *arguments], status, *printed)
 
 
 def run_snakemake(arguments, cwd, env=None):
     """Return the exit status, and what was printed on both streams."""
-    arguments = list(map(str, arguments))
-    env = dict(env or os.environ)
-    if sys.platform != "linux":  # Windows cannot fork, and on macOS it is not safe
-        command = [sys.executable, "-m", "snakemake", *arguments]
-        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        done = subprocess.run(command, cwd=cwd, env=env, encoding="utf-8", **streams)
-        return done.returncode, done.stdout
-    with tempfile.TemporaryDirectory() as folder:
-        printed = Path(folder, "printed.txt")
-        server = _server()
-        print(json.dumps([arguments, str(cwd), env, str(printed)]), file=server.stdin, flush=True)
-        return int(server.stdout.readline()), printed.read_text(encoding="utf-8")
+    done = run_module("snakemake", arguments, cwd, env, stderr=subprocess.STDOUT)
+    return done.returncode, done.stdout
 
 
 @cache
 def _server():
     """It ends when this process does, since its input then closes."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    return subprocess.Popen([sys.executable, "-P", __file__], encoding="utf-8", **pipes)
+    env = os.environ | {"OMP_NUM_THREADS": "1"}  # as a worker has it
+    return subprocess.Popen([sys.executable, "-P", __file__], encoding="utf-8", env=env, **pipes)
 
 
 def _serve():
+    gc.set_threshold(100_000, 10, 10)  # as a worker has it
     for library in LIBRARIES:
         import_module(library)
+    gc.freeze()
     for request in sys.stdin:
         child = os.fork()
         if child == 0:
-            _become_snakemake(*json.loads(request))
+            _become(*json.loads(request))
             return
         _, wait_status = os.waitpid(child, 0)
         print(os.waitstatus_to_exitcode(wait_status), flush=True)
 
 
-def _become_snakemake(arguments, cwd, env, printed):
+def _become(module, arguments, cwd, env, out, errors):
     os.chdir(cwd)
     os.environ.clear()
     os.environ.update(env)
     sys.path[:0] = filter(None, env.get("PYTHONPATH", "").split(os.pathsep))
-    with Path(os.devnull).open("rb") as nothing, Path(printed).open("wb") as file:
-        os.dup2(nothing.fileno(), 0)
-        os.dup2(file.fileno(), 1)
-        os.dup2(file.fileno(), 2)
-    sys.argv = ["snakemake", *arguments]
-    runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
+    for descriptor, (path, mode) in enumerate([(os.devnull, "rb"), (out, "ab"), (errors, "ab")]):
+        with Path(path).open(mode) as file:
+            os.dup2(file.fileno(), descriptor)
+    _spare_further_starts()
+    _run_as_main(module, arguments)
+
+
+def _spare_further_starts():
+    """Run the command's Snakemake in this process, and give it a forked worker as its first."""
+    spare = [_ForkedWorker()]  # now, before there are threads
+    from riskprice.run.command import project
+    from riskprice.run.workflow import workers
+
+    start_new_worker = workers._start_worker
+    workers._start_worker = lambda: spare.pop().start() if spare else start_new_worker()
+    project._call_snakemake = lambda command: _run_as_main("snakemake", command[3:])
+
+
+class _ForkedWorker:
+    """A process that becomes a worker once it is started, with what is needed of `Popen`."""
+
+    def __init__(self):
+        (orders, to_worker), (from_worker, replies) = os.pipe(), os.pipe()
+        self._id = os.fork()
+        if self._id == 0:
+            os.close(to_worker)
+            os.dup2(orders, 0)
+            os.dup2(replies, 1)
+            self._await_start()
+        os.close(orders)
+        os.close(replies)
+        self.stdin, self.stdout = os.fdopen(to_worker, "wb"), os.fdopen(from_worker, "rb")
+
+    def _await_start(self):
+        with os.fdopen(os.dup(0), "rb", buffering=0) as unbuffered:  # which leaves the orders there
+            folder = unbuffered.readline().rstrip(b"\n")
+        if folder:
+            os.chdir(folder)
+            _run_as_main("riskprice.run.workflow.worker_process", [])
+        os._exit(0)
+
+    def start(self):
+        self.stdin.write(bytes(Path.cwd()) + b"\n")
+        self.stdin.flush()
+        return self
+
+    def wait(self):
+        return os.waitstatus_to_exitcode(os.waitpid(self._id, 0)[1])
+
+    def communicate(self):
+        self.stdin.close()
+        self.wait()
+
+
+def _run_as_main(module, arguments):
+    sys.argv = [module, *arguments]
+    runpy.run_module(module, run_name="__main__", alter_sys=True)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from warm_start import run_snakemake
+from warm_start import run_module, run_snakemake
 
 ROOT = Path(__file__).parents[2]
 EXPECTED = "results/expected"
@@ -48,6 +48,12 @@ class Checkout:
         """What the command printed, on both streams."""
         options = {"cwd": self.path, "env": self.env, **options}
         done = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+        assert done.returncode == status, done.stderr[-4000:]
+        return done.stderr + done.stdout
+
+    def riskprice(self, *arguments, status=0):
+        """Do as `run` does for the riskprice command, but with a warm start."""
+        done = run_module("riskprice", arguments, self.path, self.env)
         assert done.returncode == status, done.stderr[-4000:]
         return done.stderr + done.stdout
 

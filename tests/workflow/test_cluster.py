@@ -13,8 +13,7 @@ def test_a_cluster_gives_the_local_numbers(checkout):
     def run(folder, chunks, *options):
         targets = [f"{folder}/p/{table}" for table in TABLES]
         settings = "panel=p.csv", f"results={folder}", f"chunks={chunks}"
-        checkout.run(
-            "snakemake",
+        checkout.snakemake(
             *targets,
             *options,
             "--config",
@@ -24,10 +23,19 @@ def test_a_cluster_gives_the_local_numbers(checkout):
         )
         return [(checkout.path / target).read_bytes() for target in targets]
 
-    cluster = ["--executor", "cluster-generic", "--jobs", "2", "--default-resources", "mem_mb=500"]
+    cluster = [
+        "--executor",
+        "cluster-generic",
+        "--jobs",
+        "2",
+        "--cores",
+        "2",
+        "--default-resources",
+        "mem_mb=500",
+    ]
     cluster += ["--cluster-generic-submit-cmd", "sh submit.sh {rule} {threads} {resources.mem_mb}"]
     cluster += ["--seconds-between-status-checks", "1"]
-    assert run("cluster", 2, *cluster) == run("local", 1, "--cores", "1")
+    assert run("cluster", 2, *cluster) == run("local", 1)
     submitted = (checkout.path / "submitted").read_text().splitlines()
     declared = [rule for rule, _, memory in map(str.split, submitted) if int(memory) >= 1000]
     assert sorted(declared) == ["bootstrap", "bootstrap", "grid", "grid"]

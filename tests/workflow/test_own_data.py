@@ -48,8 +48,8 @@ def test_the_study_to_2025_beside_the_thesis(new_checkout, real_data):
         "robustness=false",
         SKETCHES,
     ]
-    command = [sys.executable, "-m", "riskprice", "run", real_data("vendor/fmp/financials.zip")]
-    said = checkout.run(*command, "--cores=1", *(f"--set={setting}" for setting in settings))
+    command = ["run", real_data("vendor/fmp/financials.zip")]
+    said = checkout.riskprice(*command, "--cores=1", *(f"--set={setting}" for setting in settings))
     assert len(said.encode()) < 8000
     folder = checkout.path / "results/financials"
     firms = pd.read_csv(folder / "corrected/market.csv", index_col="year")["firms"]
@@ -65,7 +65,7 @@ def test_simfins_zips_run_to_the_index(checkout, real_data):
     zips, prices = real_data("vendor/simfin").glob("*.zip"), "sp500/month_end_prices.csv.gz"
     settings = f"--set=market_caps={real_data(prices)}", "--cores=1"
     settings += ("--snakemake=results/simfin/corrected/market.csv",)
-    checkout.run(sys.executable, "-m", "riskprice", "run", *zips, *settings)
+    checkout.riskprice("run", *zips, *settings)
     market = pd.read_csv(checkout.path / "results/simfin/corrected/market.csv", index_col="year")
     rows = pd.read_csv(checkout.path / "results/simfin/corrected/firm_years.csv").dropna(
         subset="mbar"
@@ -142,7 +142,7 @@ def test_one_firm_without_a_sector(checkout, statements, check_exhibits):
 
 def test_a_bad_file_ends_the_command_with_one_message(checkout, statements):
     statements.drop(columns="cfo").to_csv(checkout.path / "bad.csv")
-    said = checkout.run(sys.executable, "-m", "riskprice", "run", "bad.csv", status=2)
+    said = checkout.riskprice("run", "bad.csv", status=2)
     assert re.search("error: bad.csv.*cfo", said.splitlines()[-1])
     assert len(said.splitlines()) < 6
 
@@ -169,7 +169,8 @@ def test_the_manuals_walk_from_a_file_to_figures(checkout, check_exhibits):
     (checkout.path / "my.csv").write_text(blocks("your-data.md", "csv")[0], encoding="utf-8")
     for line in "".join(blocks("your-data.md", "console")).splitlines():
         command, _, output = line.removeprefix("$ ").partition(" > ")
-        said = checkout.run(*shlex.split(command, comments=True))
+        program, *arguments = shlex.split(command, comments=True)
+        said = getattr(checkout, program)(*arguments)
         if output:
             (checkout.path / output.split()[0]).write_text(said, encoding="utf-8")
     check_exhibits(checkout.path / "results/my/corrected")
@@ -186,4 +187,4 @@ def test_the_manuals_model_examples(checkout):
     commands = "".join(blocks("credit.md", "console")).replace("\\\n", "").splitlines()
     assert len(commands) == 3
     for line in commands:
-        checkout.run(*shlex.split(line.removeprefix("$ ")))
+        checkout.riskprice(*shlex.split(line.removeprefix("$ riskprice ")))

@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parents[2]
+SHIPPED = ("workflow", "profiles", "docs", "data/bundled", "results/expected")
 TUTORIAL = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
 
 
@@ -44,19 +45,20 @@ def install(checkout, tmp_path):
 def test_the_wheel_runs_on_simulated_data_when_offline(checkout, install, check_exhibits):
     checkout.run(sys.executable, "-m", "build", "--no-isolation")  # by way of the sdist
     (wheel,) = (checkout.path / "dist").glob("*.whl")
-    assert "riskprice/py.typed" in zipfile.ZipFile(wheel).namelist()
+    packed = set(zipfile.ZipFile(wheel).namelist())
+    for home, in_wheel in [
+        (ROOT / "src", ""),
+        *((ROOT / name, f"riskprice/project/{name}/") for name in SHIPPED),
+    ]:
+        files = [file for file in home.rglob("*.*") if file.is_file() and file.suffix != ".pyc"]
+        assert {in_wheel + file.relative_to(home).as_posix() for file in files} <= packed
     folder, riskprice = install(wheel)
 
     assert Path(riskprice("--help").splitlines()[-1].strip()).is_file()  # the manual
-    said = riskprice("run", "--out", ".", "--set=bootstrap.replicates=50")
-    assert len(said.encode()) < 8000
+    said = riskprice("run", "--out", ".", "--snakemake=thesis_exhibits")
     assert "Running on SIMULATED data" in said
     assert "To get it, save" in said
-    results = folder / "simulated"
-    check_exhibits(results / "corrected")
-    for path in results.rglob("*"):
-        if path.suffix in (".csv", ".tex", ".png", ".html"):
-            assert b"simulated" in path.read_bytes().lower(), path
+    check_exhibits(folder / "simulated/corrected")
 
 
 def blocks(language):

@@ -2,6 +2,7 @@
 
 import json
 import re
+from io import StringIO
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 
 import riskprice
 from riskprice.clean.statements.thesis import SHA256
+from riskprice.storage import csv_text
 
 pytestmark = pytest.mark.xdist_group("thesis")
 
@@ -28,7 +30,8 @@ def test_every_exhibit_and_the_librarys_numbers(done, thesis, check_exhibits, sp
     check_exhibits(done.results / spec)
     for name in ("firm_years", "market", "sectors"):
         written = pd.read_csv(done.results / spec / f"{name}.csv")
-        pd.testing.assert_frame_equal(written, getattr(thesis[spec], name), rtol=1e-12)
+        in_python = pd.read_csv(StringIO(csv_text(getattr(thesis[spec], name))))
+        pd.testing.assert_frame_equal(written, in_python, rtol=1e-12)
     bands = pd.read_csv(done.results / spec / "market_bands.csv")
     np.testing.assert_allclose(bands["mbar"], thesis[spec].market["mbar"])
     assert bands.eval("mbar_low < mbar < mbar_high and cv_low < cv < cv_high").all()
