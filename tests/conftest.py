@@ -1,4 +1,3 @@
-import gc
 import json
 import os
 import subprocess
@@ -24,7 +23,6 @@ from riskprice.settings.source import SourceSettings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
-gc.set_threshold(100_000, 10, 10)  # looking for cycles as often as usual takes a tenth of the time
 os.environ["RISKPRICE_OFFLINE"] = "1"
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process compiles the package anew
 if os.environ.get("RISKPRICE_DATA"):

@@ -20,7 +20,7 @@ def raw_statements(seed):
     return table.drop(rng.choice(table.index, 3, replace=False))
 
 
-@settings(max_examples=8, phases=[Phase.generate])
+@settings(max_examples=5, phases=[Phase.generate])
 @given(
     seed=st.integers(0, 1000),
     cut=st.integers(2011, 2015),

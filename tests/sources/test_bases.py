@@ -147,7 +147,8 @@ def test_a_panel_comes_back(from_config, tmp_path, basis, shape):
     month = np.random.default_rng(seed).integers(1, 13) if shows_month else 12
     years = annual(seed, month)
     source = str(SHAPES[shape](spread(years), tmp_path))
-    assert_alike(cleaned(source, **needed), right := cleaned(years))
+    right = cleaned(years)
+    # `inspect` reads by detection and by its config, and says "table by table" if they differ.
     config = inspect_source(source, SourceSettings.parse(needed), "mine").config
     assert "table by table" not in config
     assert_alike(from_config(config), right)

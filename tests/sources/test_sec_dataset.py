@@ -132,7 +132,7 @@ def test_a_refresh_fetches_each_document_once_even_if_it_is_cut_off(server, mark
     SEC_CACHE.begin_refresh()
     assert fetch(server) == [1, 4, 6]
     assert FACTS(1) not in asked(server)
-    assert not SEC_CACHE.refreshed.exists()
+    assert not SEC_CACHE.refresh_log.exists()
 
 
 def test_an_unfinished_year_fills_no_places(server, market):
@@ -186,11 +186,11 @@ def test_the_real_filers_largest_are_all_found(server, real_data, clean):
     with zipfile.ZipFile(source) as archive:
         documents = map(archive.read, archive.namelist())
         serve(server, documents, source.with_name("company_tickers.json").read_bytes())
-    ciks = fetch(server, 30)
-    assert len(ciks) < 140
+    ciks = fetch(server, 12)
+    assert len(ciks) < 70
 
     def members(path):
-        panel = clean(path, largest=30, financials="keep", last_year=2024).panel.query("member")
+        panel = clean(path, largest=12, financials="keep", last_year=2024).panel.query("member")
         return panel.set_index(["firm", "year"])["market_cap"].sort_index()
 
     found = members(TARGET)

@@ -388,6 +388,7 @@ def test_quarters_with_dates_alone_are_said_to_make_calendar_years(clean):
 @pytest.mark.parametrize(("label", "summary"), [("Total", "sum"), ("Average", "mean")])
 def test_a_row_of_totals_under_the_firms_is_no_firm(clean, tmp_path, label, summary, decimal):
     wide = across(lambda field, year: f"{NAMES[field]} th EUR {year}")
+    wide.loc[0, wide.columns.str.contains("Investing|Interest")] *= -1
     totals = wide.drop(columns="firm").agg([summary]).round(1).assign(firm=label)
     pd.concat([wide, totals]).to_csv(tmp_path / "wide.csv", sep=";", decimal=decimal, index=False)
     cleaned = clean(tmp_path / "wide.csv")

@@ -3,7 +3,6 @@
 import gzip
 import json
 import os
-import subprocess
 import sys
 from io import StringIO
 from pathlib import Path
@@ -14,6 +13,7 @@ import pandas as pd
 import pytest
 import yfinance
 from in_process import invoke
+from warm_start import run_module
 from yfinance.exceptions import YFRateLimitError, YFTzMissingError
 
 import riskprice
@@ -186,6 +186,21 @@ def test_a_lost_connection_is_an_error_and_not_a_list_of_firms(source, market):
     assert download(source)[0]["firm"].unique().tolist() == FIRMS
 
 
+def test_tickers_that_always_fail_do_not_stop_a_second_download(source, market):
+    market.faults = {firm: [OSError("reset")] * 4 for firm in FIRMS[::2]}
+    first, _ = download(source)
+    assert download(source)[0].equals(first)
+
+
+def test_a_refresh_that_fails_for_a_ticker_keeps_its_closes_and_says_so(source, market):
+    before, _ = download(source)
+    market.faults = {"SIM02": [OSError("reset")] * 2}
+    YAHOO_CACHE.begin_refresh()
+    after, notes = download(source)
+    assert after.equals(before)
+    assert "earlier download" in note_on("SIM02", notes)
+
+
 def test_offline_nothing_is_asked_and_an_empty_cache_is_an_error(source, market, monkeypatch):
     monkeypatch.setenv("RISKPRICE_OFFLINE", "1")
     with pytest.raises(InputError, match=r"SIM01.*RISKPRICE_OFFLINE"):
@@ -202,7 +217,7 @@ def test_a_refresh_asks_again_and_keeps_a_firm_that_yahoo_has_forgotten(source, 
     after, _ = download(source)
     ratios = (after["price"] / before["price"]).groupby(after["firm"]).mean()
     assert ratios.to_dict() == dict.fromkeys(FIRMS, 1.0) | {"SIM01": 0.5}
-    assert not YAHOO_CACHE.refreshed.exists()
+    assert not YAHOO_CACHE.refresh_log.exists()
 
 
 @pytest.mark.parametrize("strangers_first_year", ["2010", "2016"])
@@ -280,9 +295,9 @@ def test_a_run_downloads_once_and_again_on_refresh(source, market):
 
     def run(last_day, *options):
         pd.DataFrame(market.closes)[:last_day].to_csv("served.csv")
-        command = [sys.executable, "-m", "riskprice", "run", "my.csv", "--set", "prices=yahoo"]
+        command = ["run", "my.csv", "--set", "prices=yahoo"]
         command += ["--cores", "1", "--snakemake", "--until", "--snakemake", "monthly", *options]
-        done = subprocess.run(command, env=os.environ | {"PYTHONPATH": path}, capture_output=True)
+        done = run_module("riskprice", command, env=os.environ | {"PYTHONPATH": path})
         assert done.returncode == 0, done.stderr[-3000:]
         return pd.read_csv(monthly)["month"].iloc[-1]
 

@@ -1,7 +1,6 @@
 """What a student pastes into a thesis, or hands over."""
 
 import re
-import sys
 import zipfile
 from pathlib import Path
 
@@ -45,7 +44,7 @@ def done(new_checkout, tmp_path_factory):
 
     def run(name, *settings):
         options = ["--cores=1", *(f"--set={setting}" for setting in (*SETTINGS, *settings))]
-        return checkout.run(sys.executable, "-m", "riskprice", "run", private / name, *options)
+        return checkout.riskprice("run", private / name, *options)
 
     checkout.said = run("greek.csv", "figures.latex_prefix=gr", "figures.decimal=comma")
     checkout.said_of_plain = run("plain.csv")

@@ -42,7 +42,7 @@ def add_cash(firm_years: pd.DataFrame, tax: float) -> pd.DataFrame:
 def split_changes(rows: pd.DataFrame, spec: Specification) -> pd.DataFrame:
     """Tabulate the index's `change` since its last value, and the part of each of `CAUSES`.
 
-    `rows` are solved rows with their `cash`, in the order that `Cells` needs. Their column `year`
+    `rows` are solved rows with their `cash`, sorted by firm and year. Their column `year`
     may number months instead. The first period has no change, and so no row.
     """
     cells, mbar = Cells(rows), rows["mbar"].to_numpy()
@@ -51,6 +51,7 @@ def split_changes(rows: pd.DataFrame, spec: Specification) -> pd.DataFrame:
 
     parts = _split_common_firms_change(as_first_known(rows), spec.tax)
     parts = parts.reindex(years, fill_value=0.0)  # a year may share no firm with the one before
+    # An index that is linked by ratios moves by a multiple of the change in those firms' mean.
     parts = parts.mul(cells.link_factors(mbar, spec.index), axis=0)
     table = parts.assign(change=change, weights=change - parts.sum(axis=1))
     return table[["change", *CAUSES]].iloc[1:].reset_index()
@@ -88,7 +89,7 @@ def _average_over_orders(
 
     Returns a row × cause matrix. An order does not count for a row if one of its steps has no
     solution, as when last year's cash exceeds this year's market cap. The orders that change
-    prices and charges the other way round then have one.
+    the cash before the market cap then still count.
     """
     mbar_with_new = {frozenset[str](): old["mbar"].to_numpy()}
     mbar_with_new[frozenset(causes)] = new["mbar"].to_numpy()

@@ -30,7 +30,9 @@ def list_left_out(
 ) -> pd.DataFrame:
     """List the firms that cleaning or the filters drop, largest first, with the step and reason.
 
-    Of those that the filters drop, only members are listed, since no other would have counted.
+    `source_firms` has every firm of the source, and `firms` has those of the cleaned `panel`, with
+    their verdicts. Of those that the filters drop, only members are listed, since no other would
+    have counted.
     """
     would_count = firms["firm"].isin(member_rows(panel)["firm"])
     filtered = firms.loc[would_count & (firms["verdict"] != KEPT)]
@@ -52,7 +54,8 @@ def describe_coverage(market: pd.DataFrame, left_out: pd.DataFrame) -> str:
     largest = select_largest_missed(left_out, FIRMS_NAMED)
     if largest.empty:
         return ""
-    names = largest["name"].where(largest["firm"].str.isdigit(), largest["firm"])
+    has_number_as_id = largest["firm"].str.isdigit()
+    names = largest["name"].where(has_number_as_id, largest["firm"])
     listed = join_with_and(names + " (" + largest["reason"] + ")")
     which = "firm left out is" if len(largest) == 1 else "firms left out are"
     aside = "Financial firms aside, the" if FINANCIAL_FIRM in set(left_out["reason"]) else "The"

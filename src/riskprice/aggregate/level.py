@@ -15,8 +15,8 @@ def doubt_level(solved: pd.DataFrame) -> str:
     """Say in a sentence why the level of the index cannot be trusted; blank if it can.
 
     It can if there are `FIRMS_FOR_LEVEL` firms, and half of them have `YEARS_FOR_LEVEL` years. In
-    real time, each year is judged by what was known then. Whoever advises on the level gives this
-    sentence in place of that advice.
+    real time, each year is judged by what was known then. Callers print this sentence in place of
+    the advice to use the debiased index for the level.
     """
     if "as_of" not in solved:
         return _doubt_sample(solved)

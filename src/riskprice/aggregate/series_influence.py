@@ -1,4 +1,7 @@
-"""Which single firm most moves each series: the index and the CV, of the market and each sector."""
+"""Find the single firm that most moves each series, of the market and of each sector.
+
+The series are the index and the coefficient of variation (CV), which measures dispersion.
+"""
 
 import numpy as np
 import pandas as pd
@@ -38,7 +41,7 @@ def find_series_influence(firm_years: pd.DataFrame, method: str) -> pd.DataFrame
     market = Cells(rows)
     covered_years = market.keys.loc[market.is_well_covered, "year"]
     groups = {MARKET: rows}
-    if rows["sector"].nunique() > 1:  # or the sector is the market again
+    if rows["sector"].nunique() > 1:  # a lone sector would only repeat the market
         groups |= dict(list(rows.groupby("sector")))
 
     found = []
@@ -68,9 +71,9 @@ def _list_strongest_firms(
     years = [*cells.keys.loc[is_used, "year"], None]
     values = np.append(values[is_used], values[is_used].mean())
     without = np.column_stack([without[:, is_used], without[:, is_used].mean(axis=1)])
-    firms = np.abs(measure_effect(values, without)).argmax(axis=0)
-    without_strongest = without[firms, np.arange(len(years))]
-    return list(zip(years, cells.firms[firms], values, without_strongest, strict=True))
+    strongest = np.abs(measure_effect(values, without)).argmax(axis=0)
+    without_strongest = without[strongest, np.arange(len(years))]
+    return list(zip(years, cells.firms[strongest], values, without_strongest, strict=True))
 
 
 def _dispersion_without_each_firm(cells: Cells, rows: pd.DataFrame) -> Array:

@@ -22,7 +22,7 @@ class Cache:
     folder: Path
 
     @property
-    def refreshed(self) -> Path:
+    def refresh_log(self) -> Path:
         """Name the file that exists during a refresh, and lists what has been fetched anew.
 
         So a refresh that is cut off resumes, and no document is lost before its successor has come.
@@ -31,17 +31,17 @@ class Cache:
 
     def begin_refresh(self) -> None:
         """Make every document count as out of date, unless a refresh is under way already."""
-        if not self.refreshed.exists():
-            write(self.refreshed, "")
+        if not self.refresh_log.exists():
+            write(self.refresh_log, "")
 
     def end_refresh(self) -> None:
-        self.refreshed.unlink(missing_ok=True)
+        self.refresh_log.unlink(missing_ok=True)
 
     def is_current(self, document: Path) -> bool:
         """Tell whether a document is cached and, during a refresh, has been fetched anew."""
         if find_stored(document) is None:
             return False
-        return not self.refreshed.exists() or document.as_posix() in self._list_refreshed()
+        return not self.refresh_log.exists() or document.as_posix() in self._list_refreshed()
 
     def store(self, document: Path, content: bytes) -> None:
         if document.name == TICKERS:  # readers look for it under this name, beside the facts
@@ -49,11 +49,11 @@ class Cache:
         else:
             write(_compressed(document), gzip.compress(content, COMPRESSION_LEVEL, mtime=0))
             document.unlink(missing_ok=True)
-        if self.refreshed.exists():
-            write(self.refreshed, "\n".join([*self._list_refreshed(), document.as_posix()]))
+        if self.refresh_log.exists():
+            write(self.refresh_log, "\n".join([*self._list_refreshed(), document.as_posix()]))
 
     def _list_refreshed(self) -> list[str]:
-        return self.refreshed.read_text(encoding="utf-8").splitlines()
+        return self.refresh_log.read_text(encoding="utf-8").splitlines()
 
 
 SEC_CACHE = Cache(DOWNLOADS / "sec")

@@ -21,44 +21,54 @@ RESUMES = "What was downloaded is cached, so the same command will resume."
 
 
 class Yahoo:
-    """A connection to Yahoo. `failures` maps each ticker that kept failing to the cause."""
+    """A connection to Yahoo.
+
+    `failures` maps each ticker that kept failing to the cause. `unrenewed` lists those of them
+    whose closes from before a refresh stay in use.
+    """
 
     def __init__(self) -> None:
         self.failures: dict[str, str] = {}
+        self.unrenewed: list[str] = []
         self._failures_in_a_row = 0
 
     def read_closes(self, symbol: str) -> pd.Series:
         """Return a ticker's closes by date, adjusted for splits alone. It may have none."""
-        document = YAHOO_CACHE.folder / f"closes_{symbol}.csv"  # Windows allows no CON.csv
+        # Without the prefix, Windows would refuse the file of a ticker such as CON.
+        document = YAHOO_CACHE.folder / f"closes_{symbol}.csv"
         if offline():
             self._recall_failure(symbol, document)
         elif not YAHOO_CACHE.is_current(document):
             self._download(symbol, document)
         file = find_stored(document)
+        if file and symbol in self.failures:
+            self.unrenewed.append(symbol)
         return _read_stored(file) if file else _no_closes()
 
     def _recall_failure(self, symbol: str, document: Path) -> None:
         """Offline, a ticker must be cached, or else be known to have failed."""
-        if find_stored(document):
-            return
-        if not absence_mark(document).exists():
+        if absence_mark(document).exists():
+            self.failures[symbol] = absence_mark(document).read_text(encoding="utf-8")
+        elif not find_stored(document):
             raise InputError(
                 f"prices: Yahoo's closes of {symbol} are not cached in {YAHOO_CACHE.folder}, and "
                 "RISKPRICE_OFFLINE forbids downloads."
             )
-        self.failures[symbol] = absence_mark(document).read_text(encoding="utf-8")
 
     def _download(self, symbol: str, document: Path) -> None:
         try:
             closes = _request_patiently(symbol)
         except ConnectionError as error:
-            self._failures_in_a_row += 1
+            has_failed_before = absence_mark(document).exists()
+            if not has_failed_before:  # such tickers alone are asked for again, one after another
+                self._failures_in_a_row += 1
             if self._failures_in_a_row >= MOST_FAILURES_IN_A_ROW:
                 raise InputError(f"prices: Yahoo does not answer: {error}. {RESUMES}") from None
             self.failures[symbol] = str(error)
             write(absence_mark(document), str(error))
             return
         self._failures_in_a_row = 0
+        absence_mark(document).unlink(missing_ok=True)
         earlier = find_stored(document)
         if closes.empty and earlier:  # Yahoo forgets a firm once it is delisted
             closes = _read_stored(earlier)

@@ -2,6 +2,8 @@
 
     a firm's true ln σ² = a + b × its size + its sector's term + its own term
 
+A firm's size is the log of its mean weight in the index.
+
 The sectors' terms are normal about zero with the standard deviation ω, and the firms' own with τ.
 So the fewer firms a sector has, the nearer its term stays to zero. Given τ and ω everything is
 normal, and results are averaged over a grid of the two. The line (a, b) and τ have flat priors.
@@ -56,25 +58,26 @@ class Prior:
         sector_weights = _sum_by_sector(weights, sector)
         sector_totals = _sum_by_sector(weights * log_variance, sector)
         sector_designs = np.stack([_sum_by_sector(weights * x, sector) for x in design.T], axis=-1)
-        # A sector's term is this variance times the weighted sum of its firms' gaps to the line.
-        narrowing = 1 + omega_squared * sector_weights[:, None, :]
-        term_variances = omega_squared / narrowing
+        # A sector's firms shrink its term's variance from ω² by this factor. The term's mean is the
+        # variance that is left, times the weighted sum of those firms' gaps to the line.
+        shrinkage = 1 + omega_squared * sector_weights[:, None, :]
+        term_variances = omega_squared / shrinkage
 
-        # These are the sums of weighted least squares, each less what the sectors' terms take up.
+        # These are the sums of weighted least squares, each less what the sectors' terms absorb.
         outer_products = design[:, :, None] * design[:, None, :]
-        taken_designs = term_variances[..., None] * sector_designs[:, None]
-        taken_totals = term_variances * sector_totals[:, None]
+        absorbed_designs = term_variances[..., None] * sector_designs[:, None]
+        absorbed_totals = term_variances * sector_totals[:, None]
         precisions = np.einsum("ti,ijk->tjk", weights, outer_products)[:, None]
-        precisions = precisions - np.einsum("twsj,tsk->twjk", taken_designs, sector_designs)
+        precisions = precisions - np.einsum("twsj,tsk->twjk", absorbed_designs, sector_designs)
         moments = np.einsum("ti,ij->tj", weights, design * log_variance[:, None])[:, None]
-        moments = moments - np.einsum("twsj,ts->twj", taken_designs, sector_totals)
+        moments = moments - np.einsum("twsj,ts->twj", absorbed_designs, sector_totals)
         squares = np.einsum("ti,i->t", weights, log_variance**2)[:, None]
-        squares = squares - np.einsum("tws,ts->tw", taken_totals, sector_totals)
+        squares = squares - np.einsum("tws,ts->tw", absorbed_totals, sector_totals)
 
         covariances = np.linalg.inv(precisions)
         lines = np.einsum("twjk,twk->twj", covariances, moments)
         deviance = squares - np.einsum("twj,twj->tw", lines, moments)
-        deviance -= np.log(weights).sum(axis=1, keepdims=True) - np.log(narrowing).sum(axis=2)
+        deviance -= np.log(weights).sum(axis=1, keepdims=True) - np.log(shrinkage).sum(axis=2)
         deviance -= np.linalg.slogdet(covariances).logabsdet
         likelihoods = np.exp((deviance.min() - deviance) / 2)
 
@@ -83,7 +86,10 @@ class Prior:
         self.tau_squared = TAU_GRID[is_likely.nonzero()[0]] ** 2
         self._lines, self._covariances = lines[is_likely], covariances[is_likely]
         # Given the line, a sector's term has the mean `_term_totals` − `_term_designs` · line.
-        self._term_totals, self._term_designs = taken_totals[is_likely], taken_designs[is_likely]
+        self._term_totals, self._term_designs = (
+            absorbed_totals[is_likely],
+            absorbed_designs[is_likely],
+        )
         self._term_variances = term_variances[is_likely]
 
     def predict(self, firms: Observations) -> tuple[Array, Array]:
@@ -92,11 +98,11 @@ class Prior:
         terms = self._term_totals - np.einsum("psj,pj->ps", self._term_designs, self._lines)
         centre = np.einsum("pj,ij->pi", self._lines, design) + terms[:, sector]
 
-        # A term makes up for part of the line's error, so the two errors are opposed.
-        opposed = np.einsum("psj,pjk->psk", self._term_designs, self._covariances)
-        term_error = self._term_variances + np.einsum("psk,psk->ps", opposed, self._term_designs)
+        # A term makes up for part of the line's error, so their covariance is minus this.
+        shared = np.einsum("psj,pjk->psk", self._term_designs, self._covariances)
+        term_error = self._term_variances + np.einsum("psk,psk->ps", shared, self._term_designs)
         line_error = np.einsum("ij,pjk,ik->pi", design, self._covariances, design)
-        offset = np.einsum("pik,ik->pi", opposed[:, sector], design)
+        offset = np.einsum("pik,ik->pi", shared[:, sector], design)
         return centre, line_error + term_error[:, sector] - 2 * offset
 
     def draw(self, firms: Observations, rng: np.random.Generator) -> tuple[Array, float]:

@@ -2,7 +2,7 @@
 
 In December, only the firms whose fiscal year ends by September have reported that year. They may be
 many, but they are not the market, and a few of them carry most of the weight. Such a year is solved
-like any other. It is marked `unfinished`, and the aggregates then treat it as a thin year.
+like any other. It is marked `unfinished`, and is left out of the index's peak, low and mean.
 """
 
 import pandas as pd
@@ -12,7 +12,7 @@ from riskprice.wording import all_years
 
 # The share of the market's value that must have reported. In December, those whose fiscal year ends
 # early, as Apple's and Microsoft's do, may be half of it already.
-MOST = 2 / 3
+LEAST_SHARE_REPORTED = 2 / 3
 # A few firms may have reported the next fiscal year already, so the last but one is checked too.
 LAST_YEARS_CHECKED = 2
 
@@ -34,7 +34,7 @@ def find_unfinished_years(panel: pd.DataFrame) -> dict[int, float]:
             continue
         years = range(first_unfinished, last + 1)
         shares = {year: _share_reported(panel[panel["year"] == year], before) for year in years}
-        if all(share < MOST for share in shares.values()):
+        if all(share < LEAST_SHARE_REPORTED for share in shares.values()):
             return shares
     return {}
 

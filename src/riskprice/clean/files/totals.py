@@ -28,6 +28,8 @@ def find_total_rows(labels: pd.Series, figures: pd.DataFrame) -> pd.Index:
 
 
 def _parse_roughly(cells: pd.Series, decimal_mark: str) -> pd.Series:
-    """Read sizes without signs or separators. The file's decimal mark is not yet known."""
-    digits = as_text(cells).str.replace(rf"[^\d{decimal_mark}]", "", regex=True)
-    return pd.to_numeric(digits.str.replace(",", "."), errors="coerce").astype(float)
+    """Read numbers well enough to add them up. The file's decimal mark is not yet known."""
+    text = as_text(cells)
+    digits = text.str.replace(rf"[^\d{decimal_mark}]", "", regex=True)
+    values = pd.to_numeric(digits.str.replace(",", "."), errors="coerce").astype(float)
+    return values.mask(text.str.contains("[-−(]"), -values)

@@ -30,7 +30,7 @@ def find_frozen_caps(ledger: Ledger) -> pd.DataFrame:
 def _flag_frozen(values: Floats, is_first_year: Mask, tolerance: float) -> Mask:
     """Flag each long run of one value, but for its first year, in which the value was still new.
 
-    A run that opens the firm's years is flagged whole, since its value may be of any later day.
+    A run that opens the firm's years is flagged whole: it may be today's value, copied back.
     """
     is_repeat = ~is_first_year & (np.abs(values - np.roll(values, 1)) <= tolerance * values)
     run_of_row = np.cumsum(~is_repeat)

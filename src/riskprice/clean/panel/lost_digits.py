@@ -15,9 +15,10 @@ from riskprice.clean.panel.suspect_kinds import Kind, list_suspects
 STATEMENT_ITEMS = ("cfo", "cfi", "sga", "interest", "cash")
 PANEL_ITEMS = ("fixed_costs", "coupon_rate", "cash")
 
-DIGIT = np.log(5)  # a tenfold slip shows as five or more, unless the true figure doubled or halved
+# A tenfold slip shows as a factor of five or more, unless the true figure doubled or halved.
+LEAST_GAP = np.log(5)
 # Investment and cash often leap for real. So an item is judged only if its mean change in the
-# firm's other years is small, either in itself or beside the gap.
+# firm's other years is under 35%, or under a tenth of the gap.
 STEADY = np.log(1.35)
 GAP_OVER_MEAN_CHANGE = 10
 FEWEST_OTHER_CHANGES = 2
@@ -25,7 +26,7 @@ LEAST_ERROR = 0.01  # as a share of δ; a tiny item may leap without moving the 
 
 
 def find_lost_digits(ledger: Ledger) -> list[pd.DataFrame]:
-    """List the suspects of each item. Their `size` is that of the error beside δ."""
+    """List the suspects of each item. Their `size` is ln(1 + the error as a share of δ)."""
     rows = ledger.kept_in_order()
     firm = ledger.firm.codes[rows]
     nearest = _find_nearest_years(firm)
@@ -72,7 +73,7 @@ def _find_far_years(
     values: Floats, liabilities: Floats, nearest: tuple[Positions, Positions]
 ) -> tuple[Positions, Floats]:
     """Find the values that are far from both of their `nearest` years, and give their gaps."""
-    at = np.flatnonzero(np.abs(_log_ratio(values, values[nearest[0]])) >= DIGIT)
+    at = np.flatnonzero(np.abs(_log_ratio(values, values[nearest[0]])) >= LEAST_GAP)
     gaps, net_gaps = [], []
     for others in nearest:
         gaps.append(_log_ratio(values[at], values[others[at]]))
@@ -80,7 +81,7 @@ def _find_far_years(
         size_gap = _log_ratio(liabilities[at], liabilities[others[at]])
         net_gaps.append(gaps[-1] - np.nan_to_num(size_gap))
     gap = _lesser_of_both(*gaps)
-    is_far = np.abs(_lesser_of_both(gap, _lesser_of_both(*net_gaps))) >= DIGIT
+    is_far = np.abs(_lesser_of_both(gap, _lesser_of_both(*net_gaps))) >= LEAST_GAP
     return at[is_far], gap[is_far]
 
 
@@ -90,7 +91,7 @@ def _log_ratio(a: Floats, b: Floats) -> Floats:
 
 
 def _lesser_of_both(a: Floats, b: Floats) -> Floats:
-    """Take the `lesser_gap`, but none if either is missing: one year cannot outvote another."""
+    """Take the smaller of two gaps, by `lesser_gap`. Both must be known, or it is NaN."""
     return np.where(np.isnan(a + b), np.nan, lesser_gap(a, b))
 
 

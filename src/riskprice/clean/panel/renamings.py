@@ -39,7 +39,7 @@ History = list[_Spell]  # one number's spells, which share no year, the latest f
 def join_renamed_firms(ledger: Ledger) -> None:
     """Put all of a firm's rows under its latest id, and keep each row's own as its ticker."""
     numberings = [field for field in NUMBERINGS if not ledger.label(field).is_blank.all()]
-    if not numberings or find_numbering(ledger, "firm"):  # numbers as ids do not change
+    if not numberings or find_numbering(ledger, "firm"):  # or the ids are such numbers already
         return
     as_read = ledger.firm
     for numbering in numberings:
@@ -48,7 +48,7 @@ def join_renamed_firms(ledger: Ledger) -> None:
     for numbering in numberings:
         if numbering != "cik":  # a firm gets a new one whenever it forms a holding company
             _note_changes_of_number(ledger, numbering)
-    if ledger.firm is as_read:
+    if ledger.firm is as_read:  # nothing was renamed
         return
 
     all_rows = slice(None)
@@ -103,9 +103,11 @@ def _trace_histories(spells: list[_Spell]) -> list[History]:
 def _rename(ledger: Ledger, histories: list[History], numbering: str) -> None:
     """Give all the rows of each history one id, and say which ids that changes.
 
-    The id is the history's latest, with two exceptions. If another history begins under that id
-    after this one ends, the firm has got a new number, and the two stay one firm. If a later one
-    only ends under it, another firm has taken the id over, and this one gets its number added.
+    The id is the history's latest, say OLD, with two exceptions:
+
+    - A later history starts out as OLD. The firm has got a new number, and the two stay one firm.
+    - A later history starts under another id, and is renamed OLD. That is another firm, which has
+      taken the ticker over. This one becomes "OLD (permno 10001)".
     """
     codes, names = ledger.firm.codes.copy(), ledger.firm.names.tolist()
     beginnings: dict[str, tuple[float, str]] = {}  # by a history's first id: first year and name

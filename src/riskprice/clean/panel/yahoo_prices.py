@@ -25,7 +25,7 @@ LARGEST_MEDIAN_GAP = 0.10
 FEWEST_CHANGES_FOR_GAP = 2
 LEAST_CORRELATION = 0.9  # which admits a firm that issues or buys back many shares every year
 FEWEST_CHANGES_FOR_CORRELATION = 4
-STILL_REPORTING = pd.Timedelta(days=730)  # from the last statement to the ticker's last close
+STILL_REPORTING = pd.Timedelta(days=730)  # between the last statement and the last close
 MOST_FIRMS_NAMED = 1000  # the report names them all, and the console shortens the note
 
 # Why a firm gets no prices, as it is said in the note.
@@ -46,17 +46,17 @@ def gather_yahoo_prices(unpriced: CleanPanel) -> pd.DataFrame:
     periods = periods[~periods["firm"].isin(firms["firm"][firms["reason"] == FINANCIAL_FIRM])]
     yahoo = Yahoo()
     closes_by_firm: dict[str, pd.Series] = {}
-    unpriced_by_reason: dict[str, list[str]] = {}
+    missed_by_reason: dict[str, list[str]] = {}
     for firm, statements in tracked(list(periods.groupby("firm", sort=False)), "Yahoo's prices"):
         closes, reason = _find_own_closes(yahoo, statements)
         if reason:
-            unpriced_by_reason.setdefault(reason, []).append(firm)
+            missed_by_reason.setdefault(reason, []).append(firm)
         else:
             closes_by_firm[firm] = _thin_out(closes, statements["cap_date"].min())
     if not offline():
         YAHOO_CACHE.end_refresh()
 
-    shortfalls = name_filers(_describe_unpriced(unpriced_by_reason), firms)
+    shortfalls = name_filers(_describe_missed(missed_by_reason), firms)
     if not closes_by_firm:
         raise InputError(f"prices: Yahoo gave none for any firm. {' '.join(shortfalls)}")
     prices = pd.concat(closes_by_firm, names=["firm", "date"]).reset_index(name="price")
@@ -65,7 +65,7 @@ def gather_yahoo_prices(unpriced: CleanPanel) -> pd.DataFrame:
         f"{count(periods['firm'].nunique(), 'firm')}, up to {prices['date'].max():%Y-%m-%d}. "
         "Yahoo lacks most firms that have died, so survivors weigh more in what rests on prices."
     )
-    warn(Routine(coverage), *shortfalls)
+    warn(Routine(coverage), *shortfalls, _describe_unrenewed(yahoo))
     return prices
 
 
@@ -86,9 +86,9 @@ def _find_own_closes(yahoo: Yahoo, statements: pd.DataFrame) -> tuple[pd.Series,
 def are_its_own(closes: pd.Series, statements: pd.DataFrame) -> bool:
     """Judge whether a ticker's closes are those of the firm with these statements."""
     changes = _compare_yearly_changes(closes, statements)
-    still_reports = closes.index[-1] - statements["cap_date"].max() < STILL_REPORTING
+    still_reports = abs(closes.index[-1] - statements["cap_date"].max()) < STILL_REPORTING
     files_with_the_sec = "cik" in statements and (statements["cik"] != "").any()
-    if still_reports and files_with_the_sec:  # so its ticker is American, and is not yet free
+    if still_reports and files_with_the_sec:  # so no other firm can have taken its US ticker
         return True
     if len(changes) < FEWEST_CHANGES_FOR_GAP:
         return still_reports
@@ -118,7 +118,14 @@ def _thin_out(closes: pd.Series, first_cap_date: pd.Timestamp) -> pd.Series:
     return closes[ends_week | ends_month]
 
 
-def _describe_unpriced(firms_by_reason: dict[str, list[str]]) -> list[str]:
+def _describe_unrenewed(yahoo: Yahoo) -> str:
+    if not yahoo.unrenewed:
+        return ""
+    tickers = some(yahoo.unrenewed, MOST_FIRMS_NAMED)
+    return f"The prices of {tickers} are those of an earlier download, since {FAILED}."
+
+
+def _describe_missed(firms_by_reason: dict[str, list[str]]) -> list[str]:
     return [
         f"No prices for {count(len(firms), 'firm')}, since {reason}: "
         f"{some(firms, MOST_FIRMS_NAMED)}."

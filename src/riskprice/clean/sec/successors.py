@@ -93,32 +93,33 @@ def find_successions(filers: Sequence[Filer], with_ticker: Collection[str]) -> l
 
 
 def _find_repeated_filers(filers: Sequence[Filer]) -> dict[Filer, list[Filer]]:
-    """Map each filer to the others whose figures it gives for the time before its first report."""
-    repeaters = defaultdict(list)
+    """Map each later filer to the earlier ones whose figures it gives as those of its own past."""
+    later_filers_by_figure = defaultdict(list)
     for position, filer in enumerate(filers):
         for figure in filer.figures:
             if figure.end.isoformat() < filer.first_report:
-                repeaters[figure].append(position)
+                later_filers_by_figure[figure].append(position)
 
-    repeated = defaultdict(list)
-    for filer in filers:
+    earlier_by_later = defaultdict(list)
+    for earlier in filers:
         # An amount that is the same in several years counts once.
         shared = {
             (position, figure.dollars)
-            for figure in filer.figures
-            for position in repeaters.get(figure, ())
+            for figure in earlier.figures
+            for position in later_filers_by_figure.get(figure, ())
         }
         for position, amounts in Counter(position for position, _ in shared).items():
-            if amounts >= FEWEST_REPEATED_AMOUNTS and filers[position].cik != filer.cik:
-                repeated[filers[position]].append(filer)
-    return repeated
+            later = filers[position]
+            if amounts >= FEWEST_REPEATED_AMOUNTS and later.cik != earlier.cik:
+                earlier_by_later[later].append(earlier)
+    return earlier_by_later
 
 
 def _has_made_way(earlier: Filer, later: Filer, with_ticker: Collection[str]) -> bool:
     """Tell whether one filer had left the market by the time the other came to it.
 
-    It may go on reporting as a subsidiary. But then it has no ticker, as a parent that merely gives
-    no float would have.
+    The earlier one may go on reporting as a subsidiary, and then has no ticker. If it goes on
+    reporting and has a ticker, it is a listed parent that merely states no float.
     """
     is_still_listed = earlier.last_report >= later.first_report and earlier.cik in with_ticker
     is_older = earlier.first_report < later.first_report

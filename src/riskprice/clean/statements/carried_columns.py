@@ -18,8 +18,9 @@ from riskprice.errors import InputError
 from riskprice.settings.base import suggest
 from riskprice.settings.source import SourceSettings
 
-SOURCE_PREFIX = "source_"  # before a published title that riskprice has a use for itself
-# Cleaning has acted on these fields. If panel.csv had them, reading it would do so a second time.
+SOURCE_PREFIX = "source_"  # sets a carried title apart from one of riskprice's own
+# Cleaning has summed quarters and converted units by these fields. If panel.csv had them under
+# their usual titles, that would be done again when it is read as a source.
 APPLIED_FIELDS = ("year", "period_end", "period", "form", "unit", "cap_date", "cap_currency")
 # The filings have no columns, but the reader gives these labels.
 SEC_LABELS = ("cik", "ticker", "name", "sic")
@@ -63,7 +64,10 @@ def title_carried_columns(table: pd.DataFrame) -> pd.DataFrame:
     titles = {}
     for column in carried:
         title = column.removeprefix(CARRIED_PREFIX)
-        titles[column] = SOURCE_PREFIX + title if normal(title) in taken else title
+        while normal(title) in taken:
+            title = SOURCE_PREFIX + title
+        taken.add(normal(title))
+        titles[column] = title
     return table.rename(columns=titles)
 
 

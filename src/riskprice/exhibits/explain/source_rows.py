@@ -16,7 +16,7 @@ PANEL_FIELDS = ("state_variable", "fixed_costs", "coupon_rate", "liabilities", "
 
 
 def list_rows(rows: pd.DataFrame) -> list[str]:
-    """Tabulate the rows' amounts, and say what cleaning did to them and where they stand."""
+    """Tabulate the rows' amounts, and say what cleaning did to them and where the file has them."""
     rows = rows.sort_values("year", kind="stable")
     fields = list(STATEMENT_FIELDS if "cfo" in rows else PANEL_FIELDS)
     money = [field for field in fields if field != "coupon_rate"]

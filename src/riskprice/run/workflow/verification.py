@@ -1,6 +1,6 @@
 """Do the work of the target `verify`: compare a finished run with results/expected/.
 
-That folder has one for each built-in dataset. It holds the aggregate tables of a run, and in
+It has a subfolder for each built-in dataset, which holds the aggregate tables of a run, and in
 settings.json the settings of that run. Only a run with the same settings can be compared.
 """
 
