@@ -23,6 +23,7 @@ from pathlib import Path
 LIBRARIES = [
     *("snakemake.cli", "snakemake.workflow", "snakemake.api", "pulp", "pydantic.main", "psutil"),
     *("pandas", "pyarrow.parquet", "scipy.sparse", "scipy.special", "scipy.stats", "jinja2"),
+    *("yaml", "yte", "requests", "smart_open", "docutils.core", "matplotlib.backends.backend_pdf"),
     *("docx", "matplotlib.figure", "matplotlib.backends.backend_agg", "statsmodels.api"),
 ]
 
