@@ -34,7 +34,7 @@ def list_left_out(
     their verdicts. Of those that the filters drop, only members are listed, since no other would
     have counted.
     """
-    would_count = firms["firm"].isin(member_rows(panel)["firm"])
+    would_count = firms["firm"].isin(member_rows(panel)["firm"].unique())
     filtered = firms.loc[would_count & (firms["verdict"] != KEPT)]
     by_filters = source_firms.merge(filtered[["firm", "verdict"]])
     by_filters = by_filters.assign(step="filters", reason=by_filters["verdict"])

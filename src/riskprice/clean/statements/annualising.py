@@ -95,7 +95,7 @@ def _is_only_a_price_series(statement: Statement, interim: InterimRows) -> bool:
     if statement.rows["months"].notna().any():
         return False
     yearly = usable_rows(statement.rows.drop(interim.rows.index))
-    return not interim.rows["firm"].isin(yearly["firm"]).all()
+    return not interim.rows["firm"].isin(yearly["firm"].unique()).all()
 
 
 def _replace_interim_rows(
