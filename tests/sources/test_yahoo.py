@@ -146,6 +146,7 @@ def test_floats_are_moved_alike_by_every_way_in(company_facts, market, monkeypat
     found = riskprice.estimate("facts", prices="yahoo", real_time=True, **lenient)
     assert csv_text(found.table("panel")) == printed
     assert set(found.firm_years["market_cap"].round(6)) == {1800}
+    assert "price (the download from Yahoo)" in set(found.table("columns_read")["column"])
     assert "1,800" in found.explain("ONE-B")
     assert market.asked == ["ONE-B"]
 

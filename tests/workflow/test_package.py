@@ -88,7 +88,7 @@ def test_the_tutorial_works_after_an_install(checkout, install, compile_latex):
         0.03
     }
 
-    checkout.run(sys.executable, "-c", blocks("python")[0], cwd=folder)
+    checkout.run(sys.executable, "-X", "utf8", "-c", blocks("python")[0], cwd=folder)
     assert (folder / "two_assumptions.pdf").exists()
     if has_git_and_latex:
         (folder / "exhibits.tex").write_text(blocks("latex")[0], encoding="utf-8")

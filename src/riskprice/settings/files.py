@@ -34,6 +34,7 @@ class Held:
     """A DataFrame given as a setting, wrapped so that it can be compared and tested for truth."""
 
     frame: Any
+    name: str = ""  # for messages, if it was not the user who gave it
 
 
 def _hold(given: Any) -> Any:

@@ -96,8 +96,9 @@ class SourceSettings(FirmData):
         return self.downloads_prices or "prices" in self.side_files()
 
     def with_prices(self, table: Any) -> Self:
-        """Return a copy whose prices are this DataFrame, or which has none if it is None."""
-        return self.model_copy(update={"prices": None if table is None else Held(table)})
+        """Return a copy with this DataFrame of downloaded prices, or with none if it is None."""
+        prices = None if table is None else Held(table, "the download from Yahoo")
+        return self.model_copy(update={"prices": prices})
 
     def side_files(self) -> dict[str, SideFile]:
         """Return the side files by setting, less prices that are skipped or yet to download."""

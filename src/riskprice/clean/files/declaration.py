@@ -34,6 +34,12 @@ class Declaration:
     needed: dict[str, str] = field(default_factory=dict)  # keys still to set, and what they take
     applied: set[str] = field(default_factory=set)  # given keys that a step has acted on
 
+    def name_frame(self) -> str:
+        """Say what messages call the file, if it is a DataFrame."""
+        if self.file and isinstance(self.file.path, Held) and self.file.path.name:
+            return self.file.path.name
+        return f"the DataFrame given as {self.setting}" if self.setting else "the DataFrame"
+
     def has_applied(self, key: str) -> bool:
         """Tell whether the file gave occasion for a key, be its value given or detected."""
         return key in self.applied or key in self.detected

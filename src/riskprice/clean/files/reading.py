@@ -82,8 +82,7 @@ def read_tables(source: Tabular, search: Search, skip: Collection[Path] = ()) ->
     entered in `Tables.faults`, and the rest are read.
     """
     if isinstance(source, pd.DataFrame):
-        setting = search.declaration.setting
-        tables = Tables(f"the DataFrame given as {setting}" if setting else "the DataFrame")
+        tables = Tables(search.declaration.name_frame())
         parts = frames.read_frame(tables.name, "DataFrame", source, search)
     else:
         paths = [source] if isinstance(source, Path) else source
