@@ -17,6 +17,7 @@ from PIL import Image
 TOLERANCE = 1e-8
 NUMBER = re.compile(r"(-?\d+\.\d+(?:e[-+]\d+)?|-?\d+e-\d+)")
 EMBEDDED_FILE = re.compile(r"base64,[\w+/=]+")
+PYTHONS_VERSION = re.compile(r"python 3\.\d+\.\d+")  # in the report; each system brings its own
 # These must only exist. A PDF is compressed, and its PNG is compared. The provenance describes the
 # system.
 NOT_COMPARED = ("*.pdf", "provenance.json")
@@ -38,7 +39,8 @@ def read_pieces(path):
         content = zipfile.Path(path, "word/document.xml").read_bytes()
     else:
         content = path.read_bytes()
-    return NUMBER.split(EMBEDDED_FILE.sub("", content.decode("utf-8")))
+    text = EMBEDDED_FILE.sub("", content.decode("utf-8"))
+    return NUMBER.split(PYTHONS_VERSION.sub("", text))
 
 
 def pieces_agree(first, second):
