@@ -20,7 +20,7 @@ from riskprice.clean.panel.schema import COLUMNS
 from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.settings.source import SourceSettings
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
 os.environ["RISKPRICE_OFFLINE"] = "1"

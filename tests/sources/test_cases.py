@@ -1,6 +1,7 @@
 """Each invented case gives the panel of the same firms written plainly, or the right message."""
 
 import shlex
+from functools import cache
 from io import StringIO
 from pathlib import Path
 
@@ -9,7 +10,9 @@ import pytest
 import yaml
 
 import riskprice
+from riskprice.clean import clean_source
 from riskprice.clean.panel.schema import AMOUNTS
+from riskprice.settings.source import SourceSettings
 
 CASES = Path(__file__).parents[1] / "cases"
 LISTED = yaml.safe_load((CASES / "cases.yaml").read_text(encoding="utf-8"))
@@ -25,8 +28,13 @@ def arguments(case):
     return [source, *(word for pair in case.get("set", ()) for word in ("--set", pair))]
 
 
+@cache
+def clean_plainly(path):
+    return clean_source(path, SourceSettings()).panel
+
+
 @pytest.mark.parametrize("case", LISTED, ids=name)
-def test_case(call, monkeypatch, clean, from_config, case):
+def test_case(call, monkeypatch, from_config, case):
     monkeypatch.chdir(folder := CASES / case["case"])
     done = call("estimate" if "like" in case else "inspect", *arguments(case))
     assert done.status == case.get("status", 0), done.messages
@@ -38,7 +46,7 @@ def test_case(call, monkeypatch, clean, from_config, case):
         assert pd.read_csv(StringIO(done.printed))["mbar"].tolist() == pytest.approx(right["mbar"])
     else:
         assert "table by table" not in done.printed  # so the config reads it as detection does
-        found, right = from_config(done.printed).panel, clean(plain).panel
+        found, right = from_config(done.printed).panel, clean_plainly(plain)
         assert len(right)
         pd.testing.assert_frame_equal(found[FIGURES], right[FIGURES], rtol=1e-4)
 

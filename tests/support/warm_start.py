@@ -18,8 +18,11 @@ import sys
 import tempfile
 from functools import cache
 from importlib import import_module
+from io import BytesIO
 from pathlib import Path
 
+# With this variable set, figures are built but their PNG files are blank, which halves a short run.
+BLANK_PICTURES = "_TESTS_BLANK_PICTURES"
 LIBRARIES = [
     *("snakemake.cli", "snakemake.workflow", "snakemake.api", "pulp", "pydantic.main", "psutil"),
     *("pandas", "pyarrow.parquet", "scipy.sparse", "scipy.special", "scipy.stats", "jinja2"),
@@ -117,6 +120,8 @@ class _ForkedWorker:
             folder = unbuffered.readline().rstrip(b"\n")
         if folder:
             os.chdir(folder)
+            if os.environ.get(BLANK_PICTURES):
+                _leave_pictures_blank()
             _run_as_main("riskprice.run.workflow.worker_process", [])
         os._exit(0)
 
@@ -131,6 +136,15 @@ class _ForkedWorker:
     def communicate(self):
         self.stdin.close()
         self.wait()
+
+
+def _leave_pictures_blank():
+    from PIL import Image
+
+    from riskprice.exhibits.drawing import images
+
+    Image.new("RGB", (1, 1)).save(file := BytesIO(), "png", dpi=(50, 50))
+    images._draw_png = lambda *_: file.getvalue()
 
 
 def _run_as_main(module, arguments):

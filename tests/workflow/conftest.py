@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from warm_start import run_module, run_snakemake
+from warm_start import BLANK_PICTURES, run_module, run_snakemake
 
 ROOT = Path(__file__).parents[2]
 EXPECTED = "results/expected"
@@ -74,6 +74,14 @@ class Checkout:
     def contents(self, folder):
         files = (self.path / folder).rglob("*")
         return {f.relative_to(self.path / folder): f.read_bytes() for f in files if f.is_file()}
+
+
+@pytest.fixture(scope="module")
+def blank_pictures():
+    """For a module whose tests look at no figure."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(BLANK_PICTURES, "1")
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -35,6 +35,10 @@ def test_a_cluster_gives_the_local_numbers(checkout):
     ]
     cluster += ["--cluster-generic-submit-cmd", "sh submit.sh {rule} {threads} {resources.mem_mb}"]
     cluster += ["--seconds-between-status-checks", "1"]
+    # Each job of a cluster takes seconds to start, so the first two steps are done beforehand.
+    checkout.snakemake(
+        "cluster/p/corrected/firms.csv", "--config", "panel=p.csv", "results=cluster"
+    )
     assert run("cluster", 2, *cluster) == run("local", 1)
     submitted = (checkout.path / "submitted").read_text().splitlines()
     declared = [rule for rule, _, memory in map(str.split, submitted) if int(memory) >= 1000]

@@ -25,7 +25,7 @@ from riskprice.run.workflow.recipes import make_recipe
 from riskprice.run.workflow.snakemake_config import validate_config
 from riskprice.settings.setup import Setup
 
-pytestmark = pytest.mark.xdist_group("nothing lost")
+pytestmark = [pytest.mark.xdist_group("nothing lost"), pytest.mark.usefixtures("blank_pictures")]
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
 PANELS = [simulate_panel(seed, size=0.05).query("year > 2007") for seed in (1, 2)]
 QUICK = "robustness: false\nscenarios: {}\nfigures: {formats: [png], dpi: 50}\npanel: my.csv\n"
@@ -59,7 +59,7 @@ def save(panel, path):
 
 
 @pytest.fixture(scope="module")
-def finished(tmp_path_factory):
+def finished(tmp_path_factory, blank_pictures):
     folder = tmp_path_factory.mktemp("finished")
     save(PANELS[0], folder / "my.csv")
     (folder / "config.yaml").write_text(QUICK)

@@ -22,7 +22,7 @@ SMALL = {
     "index": "chained",
 }
 QUICK = "bootstrap={replicates: 50}", f"grid={SMALL}"
-SKETCHES = "figures={formats: [png], dpi: 30}"  # for tests that do not look at the figures
+SKETCHES = "figures={formats: [png], dpi: 50}"  # for tests that do not look at the figures
 
 
 @pytest.mark.parametrize(
@@ -46,8 +46,7 @@ def test_the_study_to_2025_beside_the_thesis(new_checkout, real_data):
         f"sectors={real_data('sp500/sectors.csv')}",
         "compare_with=thesis",
         "robustness=false",
-        "figures.formats=[png]",
-        "figures.dpi=30",
+        SKETCHES,
     ]
     command = ["run", real_data("vendor/fmp/financials.zip")]
     said = checkout.riskprice(*command, "--cores=1", *(f"--set={setting}" for setting in settings))

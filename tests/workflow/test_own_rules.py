@@ -15,6 +15,7 @@ import riskprice
 from riskprice.clean.statements.simulated import simulate_panel
 from riskprice.run.workflow.lock import lock_until_exit
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
 MANUAL = (Path(__file__).parents[2] / "docs/workflow.md").read_text(encoding="utf-8")
 OWN_RULE, MODULE = re.findall(r"^```snakemake\n(.*?)^```", MANUAL, re.S | re.M)

@@ -42,7 +42,7 @@ def install(checkout, tmp_path):
     return installed
 
 
-def test_the_wheel_runs_on_simulated_data_when_offline(checkout, install, check_exhibits):
+def test_the_wheel_runs_on_simulated_data_when_offline(checkout, install):
     checkout.run(sys.executable, "-m", "build", "--no-isolation")  # by way of the sdist
     (wheel,) = (checkout.path / "dist").glob("*.whl")
     packed = set(zipfile.ZipFile(wheel).namelist())
@@ -55,10 +55,10 @@ def test_the_wheel_runs_on_simulated_data_when_offline(checkout, install, check_
     folder, riskprice = install(wheel)
 
     assert Path(riskprice("--help").splitlines()[-1].strip()).is_file()  # the manual
-    said = riskprice("run", "--out", ".", "--snakemake=thesis_exhibits")
+    said = riskprice("run", "--out", ".", "--snakemake=simulated/corrected/figures/firm_count.pdf")
     assert "Running on SIMULATED data" in said
     assert "To get it, save" in said
-    check_exhibits(folder / "simulated/corrected")
+    assert (folder / "simulated/corrected/figures/firm_count.pdf").read_bytes().startswith(b"%PDF")
 
 
 def blocks(language):

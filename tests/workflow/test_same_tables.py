@@ -22,7 +22,7 @@ from riskprice.settings.specification import Specification
 from riskprice.stages.signatures import iterate_stages, publication_of
 from riskprice.storage import csv_text
 
-pytestmark = pytest.mark.xdist_group("same tables")
+pytestmark = [pytest.mark.xdist_group("same tables"), pytest.mark.usefixtures("blank_pictures")]
 ROOT = Path(__file__).parents[2]
 RESULTS = Path("results/mine")
 FIRM_YEAR = {"firm": "SIM01", "year": 2017}
@@ -57,7 +57,7 @@ CONFIG = {
 
 
 @pytest.fixture(scope="module")
-def finished(tmp_path_factory):
+def finished(tmp_path_factory, blank_pictures):
     """Do `riskprice run --spec own`, but hand its Snakemake to the warm start."""
     folder = tmp_path_factory.mktemp("same_tables")
     write_inputs(folder)

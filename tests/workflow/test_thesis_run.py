@@ -131,7 +131,7 @@ def test_the_readmes_figures_are_this_runs(done):
         f"close, {grades['not reproduced']} not reproduced, and {grades['cannot be checked']}",
         f"Over {n['Specifications']} combinations",
         f"the rise after 1999 is {conclusions['A rise after the dot-com peak']}",
-        f"the low at the end is {conclusions['A low at the end']}",
+        f"that {n['TroughYear']} is the lowest year is {conclusions['A low at the end']}",
         f"The peak moves to {n['OtherPeak']} if",
         f"grew by a median {charges_grew} a year",
         f"`corrected` from {float(n['MeanIndex']):.2f} to {with_growing_charges:.2f}",
@@ -141,8 +141,8 @@ def test_the_readmes_figures_are_this_runs(done):
         f"explains {n['YieldExplainsChanges']} of the variance",
         f"about {n['SigmaBias'].removeprefix('−')} too low",
         f"still peaks in {n['DebiasedRealTimePeakYear']}, at {early:.2f}",
-        f"carry {n['DoubtfulWeight']} of {n['DoubtfulYear']}'s weight",
-        f"the low is in {n['DoubtfulTroughYear']} and not in {n['TroughYear']}",
+        f"make up {n['DoubtfulWeight']} of the kept firms' value in {n['DoubtfulYear']}",
+        f"Without them, the lowest year is {n['DoubtfulTroughYear']}",
     ):
         assert said in readme
 
