@@ -55,7 +55,7 @@ def test_the_wheel_runs_on_simulated_data_when_offline(checkout, install):
     folder, riskprice = install(wheel)
 
     assert Path(riskprice("--help").splitlines()[-1].strip()).is_file()  # the manual
-    said = riskprice("run", "--out", ".", "--snakemake=simulated/corrected/figures/firm_count.pdf")
+    said = riskprice("run", "--out", ".", "--snakemake=--until", "--snakemake=sample_exhibits")
     assert "Running on SIMULATED data" in said
     assert "To get it, save" in said
     assert (folder / "simulated/corrected/figures/firm_count.pdf").read_bytes().startswith(b"%PDF")
