@@ -17,8 +17,9 @@ reproduce: .venv/ready
 expected: .venv/ready
 	$(BIN)/python scripts/renew_expected.py
 
+# Three processes keep two cores busy, since some tests wait for Snakemake.
 test: lint
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadgroup
 
 lint: .venv/ready
 	$(BIN)/ruff check .
