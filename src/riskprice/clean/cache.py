@@ -13,6 +13,7 @@ from riskprice.settings.sec import TICKERS
 from riskprice.storage import write
 
 COMPRESSION_LEVEL = 6  # the highest takes several times as long, and saves next to nothing
+RESUMES = "What was downloaded is cached, so the same command will resume."
 
 
 @dataclass(frozen=True)

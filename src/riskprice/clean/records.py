@@ -44,6 +44,11 @@ NOT_DATA = "not a data row"  # why a comment, a total or a row of units is dropp
 ColumnChoice = tuple[str, str, str]
 
 
+def list_raw_figures(rows: pd.DataFrame) -> list[str]:
+    """List the columns that hold the source's own figures, such as "=Total Debt"."""
+    return [column for column in rows.columns if column.startswith(RAW_PREFIX)]
+
+
 def list_carried(table: pd.DataFrame) -> list[str]:
     """List a table's columns that the setting `carry` has taken from the source."""
     return [column for column in table.columns if str(column).startswith(CARRIED_PREFIX)]

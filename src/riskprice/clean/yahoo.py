@@ -9,26 +9,25 @@ from typing import Any
 
 import pandas as pd
 
-from riskprice.clean.cache import YAHOO_CACHE, absence_mark, find_stored
+from riskprice.clean.cache import RESUMES, YAHOO_CACHE, absence_mark, find_stored
 from riskprice.errors import InputError
 from riskprice.locations import offline
 from riskprice.storage import write
 
 INTERVAL = 0.5  # seconds before each request; Yahoo states no limit, but blocks quicker clients
 PAUSES = (5.0, 60.0)  # seconds before each new try
-MOST_FAILURES_IN_A_ROW = 3  # tickers; more mean a lost connection, and not stray faults
-RESUMES = "What was downloaded is cached, so the same command will resume."
+MOST_FAILURES_IN_A_ROW = 3  # tickers; so many mean that the connection is lost
 
 
 class Yahoo:
     """A connection to Yahoo.
 
-    `failures` maps each ticker that kept failing to the cause. `unrenewed` lists those of them
+    `failures` holds the tickers whose requests kept failing. `unrenewed` lists those of them
     whose closes from before a refresh stay in use.
     """
 
     def __init__(self) -> None:
-        self.failures: dict[str, str] = {}
+        self.failures: set[str] = set()
         self.unrenewed: list[str] = []
         self._failures_in_a_row = 0
 
@@ -48,7 +47,7 @@ class Yahoo:
     def _recall_failure(self, symbol: str, document: Path) -> None:
         """Offline, a ticker must be cached, or else be known to have failed."""
         if absence_mark(document).exists():
-            self.failures[symbol] = absence_mark(document).read_text(encoding="utf-8")
+            self.failures.add(symbol)
         elif not find_stored(document):
             raise InputError(
                 f"prices: Yahoo's closes of {symbol} are not cached in {YAHOO_CACHE.folder}, and "
@@ -59,12 +58,14 @@ class Yahoo:
         try:
             closes = _request_patiently(symbol)
         except ConnectionError as error:
+            # A later run asks only for the tickers that failed before. They then fail in a row
+            # even on a sound connection, so they do not count.
             has_failed_before = absence_mark(document).exists()
-            if not has_failed_before:  # such tickers alone are asked for again, one after another
+            if not has_failed_before:
                 self._failures_in_a_row += 1
             if self._failures_in_a_row >= MOST_FAILURES_IN_A_ROW:
                 raise InputError(f"prices: Yahoo does not answer: {error}. {RESUMES}") from None
-            self.failures[symbol] = str(error)
+            self.failures.add(symbol)
             write(absence_mark(document), str(error))
             return
         self._failures_in_a_row = 0

@@ -6,7 +6,7 @@ Its label alone does not tell, since Total is also a company. So its figures mus
 import numpy as np
 import pandas as pd
 
-from riskprice.clean.files.cells import as_text
+from riskprice.clean.files.cells import as_text, matches
 from riskprice.clean.files.grid import TOTAL
 
 ROUNDING = 0.01  # of the total; the figures may have been rounded after they were summed
@@ -14,7 +14,7 @@ ROUNDING = 0.01  # of the total; the figures may have been rounded after they we
 
 def find_total_rows(labels: pd.Series, figures: pd.DataFrame) -> pd.Index:
     """List the rows that are labelled as totals, and hold the other rows' sums or means."""
-    is_labelled = labels.map(lambda label: TOTAL.fullmatch(str(label).strip()) is not None)
+    is_labelled = matches(labels, TOTAL.pattern)
     if not is_labelled.any() or (~is_labelled).sum() < 2:
         return labels.index[:0]
     adds_up = pd.Series(False, labels.index[is_labelled])

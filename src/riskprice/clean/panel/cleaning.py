@@ -93,7 +93,7 @@ def download_yahoo_prices(source: Source, settings: SourceSettings) -> pd.DataFr
 
 
 def _clean_with_yahoo_prices(source: Source, settings: SourceSettings) -> CleanPanel:
-    """Download prices only if there are public floats to move, as a file is read only then."""
+    """Clean with Yahoo's prices. They are downloaded only if there are public floats to move."""
     unpriced = clean_source(source, settings.with_prices(None))
     bases = set(unpriced.panel.get("market_cap_basis", ()))
     if not any(MID_YEAR in basis for basis in bases):

@@ -56,7 +56,7 @@ def dates_table(ledger: Ledger) -> pd.DataFrame:
     optional["currency"] = read_currencies(ledger)
     return _firm_years(ledger, rows).assign(
         ticker=ledger.label("ticker").fill_blanks(ledger.firm).text(rows),
-        period_end=period_ends(ledger),
+        period_end=to_dates(ledger["period_end"][rows]),
         cap_date=to_dates(ledger["cap_date"][rows]),
         **{name: label.text(rows) for name, label in optional.items() if not label.is_blank.all()},
     )

@@ -39,7 +39,9 @@ History = list[_Spell]  # one number's spells, which share no year, the latest f
 def join_renamed_firms(ledger: Ledger) -> None:
     """Put all of a firm's rows under its latest id, and keep each row's own as its ticker."""
     numberings = [field for field in NUMBERINGS if not ledger.label(field).is_blank.all()]
-    if not numberings or find_numbering(ledger, "firm"):  # or the ids are such numbers already
+    if not numberings:
+        return
+    if find_numbering(ledger, "firm"):  # the ids are a vendor's numbers, and not tickers
         return
     as_read = ledger.firm
     for numbering in numberings:

@@ -85,11 +85,11 @@ def _find_own_closes(yahoo: Yahoo, statements: pd.DataFrame) -> tuple[pd.Series,
 
 def are_its_own(closes: pd.Series, statements: pd.DataFrame) -> bool:
     """Judge whether a ticker's closes are those of the firm with these statements."""
-    changes = _compare_yearly_changes(closes, statements)
     still_reports = abs(closes.index[-1] - statements["cap_date"].max()) < STILL_REPORTING
     files_with_the_sec = "cik" in statements and (statements["cik"] != "").any()
     if still_reports and files_with_the_sec:  # so no other firm can have taken its US ticker
         return True
+    changes = _compare_yearly_changes(closes, statements)
     if len(changes) < FEWEST_CHANGES_FOR_GAP:
         return still_reports
     if (changes["price"] - changes["cap"]).abs().median() <= LARGEST_MEDIAN_GAP:

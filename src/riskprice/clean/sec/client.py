@@ -11,7 +11,7 @@ from pathlib import Path
 
 import requests
 
-from riskprice.clean.cache import SEC_CACHE, absence_mark, find_stored
+from riskprice.clean.cache import RESUMES, SEC_CACHE, absence_mark, find_stored
 from riskprice.clean.sec.bulk_files import is_block_page, parse_document
 from riskprice.errors import InputError
 from riskprice.locations import offline
@@ -28,7 +28,6 @@ BLOCKED = (
     "gives a name and an e-mail address. Wait ten minutes, since each request prolongs its block. "
     "What was downloaded is cached, so the same command will then resume."
 )
-RESUMES = "What was downloaded is cached, so the same command will resume."
 # Each failing document costs a minute and a half, and so many are no longer stray faults.
 MOST_SKIPPED = 20
 

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable
 import pandas as pd
 
 from riskprice.clean.files.table import Table
-from riskprice.clean.records import RAW_PREFIX, ColumnChoice
+from riskprice.clean.records import RAW_PREFIX, ColumnChoice, list_raw_figures
 from riskprice.clean.statements.formulas import Formula
 from riskprice.clean.statements.layouts import Layout
 
@@ -86,7 +86,7 @@ def compute_amounts(
     dropped_rivals: dict[str, str],
 ) -> tuple[pd.DataFrame, list[ColumnChoice], list[str]]:
     """Compute and scale each amount. Also return the columns that were used, and notes on them."""
-    raw_columns = [column for column in rows if column.startswith(RAW_PREFIX)]
+    raw_columns = list_raw_figures(rows)
     numbers = rows[raw_columns].rename(columns=lambda column: column.removeprefix(RAW_PREFIX))
     declared = tables[0].declaration.given.columns
     values = pd.DataFrame(index=rows.index)

@@ -14,7 +14,13 @@ import numpy as np
 from riskprice.clean.files.declaration import Declaration
 from riskprice.clean.files.reading import Tables, Tabular
 from riskprice.clean.files.table import Table, normal
-from riskprice.clean.records import NOT_DATA, RAW_PREFIX, SECTOR_LABELS, Records, list_carried
+from riskprice.clean.records import (
+    NOT_DATA,
+    SECTOR_LABELS,
+    Records,
+    list_carried,
+    list_raw_figures,
+)
 from riskprice.clean.statements.amounts import (
     Amounts,
     declare_amounts,
@@ -72,7 +78,7 @@ def read_records(
 
     if all(table.shape for table in used_tables):
         # A wide table has a cell for every firm and period, so an empty one is not a row of data.
-        has_figures = joined.rows.filter(regex=f"^{RAW_PREFIX}").notna().any(axis=1)
+        has_figures = joined.rows[list_raw_figures(joined.rows)].notna().any(axis=1)
         joined.rows = joined.rows[has_figures | (joined.rows["drop_reason"] == NOT_DATA)]
     if layout.own_years and "year" not in settings.columns:
         _use_ending_years(joined, declaration)

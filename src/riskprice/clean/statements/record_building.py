@@ -9,7 +9,12 @@ import pandas as pd
 
 from riskprice.clean.files.reading import Tables
 from riskprice.clean.files.table import Table, normal
-from riskprice.clean.records import ID_FROM_FILE_NAME, RAW_PREFIX, ColumnChoice, Records
+from riskprice.clean.records import (
+    ID_FROM_FILE_NAME,
+    ColumnChoice,
+    Records,
+    list_raw_figures,
+)
 from riskprice.clean.statements.amounts import Amounts, compute_amounts
 from riskprice.clean.statements.layouts import AMOUNTS, Layout
 from riskprice.clean.statements.missing_columns import note_unread_tables
@@ -102,7 +107,7 @@ def _declare_shapes_and_scales(tables: list[Table], layout: Layout) -> None:
 
 def _keep_labels(rows: pd.DataFrame) -> pd.DataFrame:
     """Drop the vendor's figures and the working columns, and give the dates their fields' names."""
-    working = [*rows.filter(regex=f"^{RAW_PREFIX}"), *PERIOD_DETAILS, "has_year_label", "order"]
+    working = [*list_raw_figures(rows), *PERIOD_DETAILS, "has_year_label", "order"]
     date_names = {"end": "period_end"} | {f"<{field}>": field for field in OTHER_DATES}
     return rows.drop(columns=working, errors="ignore").rename(columns=date_names)
 

@@ -27,6 +27,7 @@ from riskprice.clean.records import (
     RAW_PREFIX,
     ColumnChoice,
     list_carried,
+    list_raw_figures,
 )
 from riskprice.clean.spelling import merge_spellings
 from riskprice.clean.statements.file_names import name_firms
@@ -188,7 +189,7 @@ def _add_shares_beside_caps(
 
 def _drop_empty_twins(rows: pd.DataFrame) -> None:
     """Drop each row without figures if another row has the figures of its firm and period."""
-    has_figures = rows[[c for c in rows if c.startswith(RAW_PREFIX)]].notna().any(axis=1)
+    has_figures = rows[list_raw_figures(rows)].notna().any(axis=1)
     is_kept = rows["drop_reason"] == ""
     if not (is_kept & ~has_figures).any():
         return

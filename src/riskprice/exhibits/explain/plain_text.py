@@ -62,7 +62,7 @@ def amount(value: float) -> str:
 def choose_unit(amounts: pd.DataFrame) -> tuple[float, str]:
     """Choose a divisor that makes a table of amounts narrow enough, and write a sentence on it."""
     largest = amounts.abs().replace(np.inf, np.nan).max(axis=None)
-    if not largest >= WIDEST_AMOUNT:
+    if pd.isna(largest) or largest < WIDEST_AMOUNT:
         return 1.0, ""
     unit = next((unit for unit in UNITS if largest / unit < WIDEST_AMOUNT), max(UNITS))
     return unit, f"The table is in {UNITS[unit]} of the source's unit."

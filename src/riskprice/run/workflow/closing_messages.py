@@ -17,6 +17,7 @@ from riskprice.run.workflow.ownership import list_leftovers
 from riskprice.run.workflow.receipts import has_hash, is_internal, list_notes
 from riskprice.run.workflow.rerun_reasons import OUTDATED_INPUT, why_must_run
 from riskprice.run.workflow.short_log import find_short_log
+from riskprice.wording import some
 
 REPORT_JOB = "write_report"
 HEADLINE_FILE = "work/headline.txt"
@@ -56,7 +57,7 @@ def print_rerun_reasons(folder: Folder, jobs: Sequence[str]) -> None:
         if folder.receipt(job).recipe and reason not in ("", OUTDATED_INPUT):
             jobs_by_reason.setdefault(reason, []).append(job)
     for reason, names in jobs_by_reason.items():
-        warn(f"To be run again, since {reason}: {_name_a_few(names)}.")
+        warn(f"To be run again, since {reason}: {some(names, MOST_NAMED)}.")
 
 
 def print_headline(folder: Folder, jobs: Sequence[str], has_run: bool) -> None:
@@ -97,7 +98,7 @@ def _describe_replaced_settings(before: Folder, after: Folder) -> str:
             changes += map(str, list_changed_settings(old_receipt, before.setup))
     if not changes:
         return ""
-    return f"These results replace ones made with {_name_a_few(list(dict.fromkeys(changes)))}."
+    return f"These results replace ones made with {some(dict.fromkeys(changes), MOST_NAMED)}."
 
 
 def _describe_replaced_source(before: Folder, after: Folder) -> str:
@@ -136,8 +137,3 @@ def _describe_leftovers(folder: Folder) -> str:
         f"{len(files)} other result file(s) in {folder.path} are out of date, such as "
         f"{min(files, key=len)}. A run of the whole study replaces or removes them."
     )
-
-
-def _name_a_few(names: Sequence[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more

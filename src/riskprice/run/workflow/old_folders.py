@@ -43,7 +43,7 @@ def add_receipt_for_version_0_1(folder: Path, receipts: dict[str, Receipt]) -> d
 
 
 def save_receipt_for_version_0_1(folder: Path, receipts: dict[str, Receipt]) -> None:
-    """Write that receipt down, since a run replaces the provenance from which it is made."""
+    """Save the receipt for version 0.1's files. A run replaces the provenance that it rests on."""
     if RECEIPT_NAME in receipts:
         write_receipt(folder, RECEIPT_NAME, receipts[RECEIPT_NAME])
 

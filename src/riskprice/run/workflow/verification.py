@@ -1,7 +1,7 @@
 """Do the work of the target `verify`: compare a finished run with results/expected/.
 
-It has a subfolder for each built-in dataset, which holds the aggregate tables of a run, and in
-settings.json the settings of that run. Only a run with the same settings can be compared.
+That folder has a subfolder for each built-in dataset, with the aggregate tables of one run and its
+settings, in settings.json. Only a run with the same settings can be compared.
 """
 
 from pathlib import Path
