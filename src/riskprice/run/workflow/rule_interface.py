@@ -87,7 +87,7 @@ class Study:
             _refuse_reserved_characters(self.results)
         self._setups = {name: Setup(self.config, name) for name in self.config.datasets}
         quote_path_of_python()
-        self._workflow.around_planning(self._run.begin_plan, self._finish_plan)
+        self._workflow.around_planning(self._begin_plan, self._finish_plan)
         on_refused_output(self._explain_refused_output)
         if not any((self.results / dataset).exists() for dataset in self._setups):
             self._run.expect_work()
@@ -228,6 +228,10 @@ class Study:
         setup = self._setups[self._default_dataset]
         folder = self._folder_path(setup.name)
         self._run.verify(lambda: verify(folder, setup, find_expected_results()), Path(log[0]))
+
+    def _begin_plan(self) -> None:
+        self._workflow.spare_import_of_pandas()
+        self._run.begin_plan()
 
     def _finish_plan(self) -> None:
         with self._stopping_on_bad_input():

@@ -1,6 +1,7 @@
 """Follow one run of Snakemake from its plan to its end: locks, workers, errors and last words."""
 
 import atexit
+import gc
 import glob
 import logging
 import os
@@ -54,6 +55,7 @@ class Run:
         self._is_planned = False
         self._has_started = False
         _exit_with_parent()
+        gc.freeze()  # or Python ends by searching Snakemake's modules for garbage, which is slow
         # Snakemake calls no handler if all is up to date, and prints more after one that it calls.
         atexit.register(self._close)
 

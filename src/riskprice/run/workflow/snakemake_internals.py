@@ -55,6 +55,21 @@ class Workflow:
         for file in files:
             self._workflow.persistence.cleanup_metadata(IOFile(file.as_posix()))
 
+    def spare_import_of_pandas(self) -> None:
+        """Keep Snakemake from importing pandas only to learn that no param is a DataFrame.
+
+        All jobs would wait half a second for that. Until something else imports it, none can be.
+        """
+        records = self._workflow.persistence
+        if not hasattr(records, "_serialize_param_pandas"):
+            return
+        with_pandas, without = records._serialize_param_pandas, records._serialize_param_builtin
+
+        def serialize(value: Any) -> Any:
+            return with_pandas(value) if "pandas" in sys.modules else without(value)
+
+        records._serialize_param_pandas = serialize
+
     def around_planning(self, before: Action, after: Action) -> None:
         """Act before and after Snakemake works out the jobs. It has read all Snakefiles by then."""
         plan = self._workflow._build_dag
