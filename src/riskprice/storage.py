@@ -88,6 +88,8 @@ def csv_text(table: pd.DataFrame) -> str:
             text = table[column]
             guarded = text.str.replace(pattern, r"'\1", regex=True)
             safe[column] = guarded.mask(text.str.fullmatch(SIGNED_NUMBER, na=False), text)
+        elif table[column].dtype == "float64":
+            safe[column] = table[column].astype(object)  # Python writes the same digits sooner
     safe.columns = table.columns.astype(str).str.replace(pattern, r"'\1", regex=True)
     return safe.to_csv(index=False, lineterminator="\n")
 

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from statsmodels.regression.linear_model import OLS
 
 from riskprice.checks.validation.period_returns import Returns, over_periods
 from riskprice.checks.validation.ranks import rank_agreement
@@ -11,18 +12,14 @@ from riskprice.checks.validation.regressions import forecast_test, measure_perfo
 from riskprice.checks.validation.stock_returns import market_forecasts
 
 
-def direct(y, x, lags):
-    """Coefficients and Newey–West errors, from the sandwich written out."""
-    x = np.column_stack([np.ones(len(y)), x])
-    bread = np.linalg.inv(x.T @ x)
-    beta = bread @ x.T @ y
-    scores = x * (y - x @ beta)[:, None]
-    kernel = np.maximum(1 - abs(np.subtract.outer(range(len(y)), range(len(y)))) / (lags + 1), 0)
-    variance = bread @ scores.T @ kernel @ scores @ bread * len(y) / (len(y) - x.shape[1])
-    return beta, np.sqrt(np.diag(variance))
+def by_statsmodels(y, x, lags):
+    """Coefficients and Newey–West errors, from statsmodels."""
+    options = {"maxlags": lags, "use_correction": True}
+    fit = OLS(y, np.column_stack([np.ones(len(y)), x])).fit(cov_type="HAC", cov_kwds=options)
+    return fit.params, fit.bse
 
 
-def test_means_and_alphas_agree_with_a_direct_computation():
+def test_means_and_alphas_agree_with_statsmodels():
     rng = np.random.default_rng(0)
     factors = pd.DataFrame(rng.normal(0.005, 0.04, (200, 3)))
     spread = (0.003 + factors @ [0.5, -0.2, 0.1] + rng.normal(0, 0.02, 200)).iloc[20:]
@@ -31,7 +28,7 @@ def test_means_and_alphas_agree_with_a_direct_computation():
         ("mean", spread, np.empty((180, 0))),
         ("alpha", spread[:120], factors[20:140]),
     ):
-        beta, errors = direct(y.to_numpy(), x, lags=4)
+        beta, errors = by_statsmodels(y.to_numpy(), x, lags=4)
         assert [found[name], found[f"{name}_se"]] == pytest.approx([12 * beta[0], 12 * errors[0]])
         p_value = 2 * stats.t.sf(abs(beta[0] / errors[0]), (len(y) - len(beta)) / 5)
         assert found[f"{name}_p"] == pytest.approx(p_value)
@@ -56,10 +53,11 @@ def test_forecasts_agree_with_a_direct_computation(unfinished):
         {"start": start, "end": start + 11 + unfinished, "predictor": x, "outcome": y}
     )
     found = forecast_test(years)
-    beta, errors = direct(y, x, lags=2)
+    beta, errors = by_statsmodels(y, x, lags=2)
     assert [found["slope"], found["slope_t"]] == pytest.approx(
         [beta[1] * x.std(ddof=1), beta[1] / errors[1]]
     )
+    assert found["r2"] == pytest.approx(np.corrcoef(x, y)[0, 1] ** 2)
 
     model = mean = 0
     for now in range(8 + unfinished, 25):

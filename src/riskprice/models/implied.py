@@ -12,7 +12,7 @@ from riskprice.models.firm import Array, Real, default_exponent, equity_value
 
 TOLERANCE = 1e-12  # on the residual, as a share of the claim
 ROUNDING = 8 * np.finfo(float).eps  # A − B cannot be known better than this share of A
-BLOCK = 8192  # rows whose temporaries fit in the processor's cache
+BLOCK = 16_384  # rows whose temporaries fit in the processor's cache
 SECANT_STEPS = 12
 BISECTIONS = 120
 COMPACT_BELOW = 0.7  # copying out the open rows pays only once a good share has settled

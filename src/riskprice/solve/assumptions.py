@@ -1,5 +1,7 @@
 """The risk-free rate r and the expected growth μ that a specification assumes in each year."""
 
+from functools import cache
+
 import pandas as pd
 
 from riskprice.clean import risk_free_rates, yields
@@ -40,10 +42,15 @@ def growth(spec: Specification, rows: pd.DataFrame) -> pd.Series | float:
 def yearly_growth(spec: Specification) -> pd.Series:
     """Read the series that `spec.growth` names, as fractions by year."""
     if spec.growth == BUNDLED_GROWTH:
-        return pd.read_csv(SURVEY_GROWTH, index_col="year")["growth_percent"] / 100
+        return _read_survey_percent() / 100
     from riskprice.clean import read_growth  # late, as it loads the readers of files
 
     return read_growth(series_file(spec.growth_file))
+
+
+@cache  # the grid asks for it hundreds of times
+def _read_survey_percent() -> pd.Series:
+    return pd.read_csv(SURVEY_GROWTH, index_col="year")["growth_percent"]
 
 
 def years_not_covered(spec: Specification, years: set[int]) -> list[int]:

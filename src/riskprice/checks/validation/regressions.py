@@ -30,8 +30,6 @@ def newey_west(outcome: pd.Series, regressors: pd.DataFrame | None = None) -> Fi
     Student's t gets (T − k) / (L + 1) degrees of freedom: with T − k, a 5% test of the mean of
     16 returns rejects 8% of the time.
     """
-    from statsmodels.regression.linear_model import OLS
-
     data = pd.concat([outcome, regressors], axis=1).dropna().to_numpy(float)
     design = np.column_stack([np.ones(len(data)), data[:, 1:]])
     count, parameters = design.shape
@@ -42,9 +40,22 @@ def newey_west(outcome: pd.Series, regressors: pd.DataFrame | None = None) -> Fi
     if is_collinear or outcome_is_constant:
         return None
     lags = int(4 * (count / 100) ** (2 / 9))
-    options = {"maxlags": lags, "use_correction": True}
-    fit = OLS(data[:, 0], design).fit(cov_type="HAC", cov_kwds=options)
-    return Fit(fit.params, fit.bse, (count - parameters) / (lags + 1), count, fit.rsquared)
+    # Written out, since importing statsmodels takes longer than all these regressions do.
+    weights = np.linalg.pinv(design)  # of each observation in each coefficient
+    coefficients = weights @ data[:, 0]
+    residuals = data[:, 0] - design @ coefficients
+    variances = _sum_autocovariances(weights * residuals, lags) * count / (count - parameters)
+    r2 = 1 - np.mean(residuals**2) / np.var(data[:, 0])
+    return Fit(coefficients, np.sqrt(variances), (count - parameters) / (lags + 1), count, r2)
+
+
+def _sum_autocovariances(scores: Array, lags: int) -> Array:
+    """Estimate the variance of each row's sum, with Bartlett's weights on up to `lags` lags."""
+    variances = (scores**2).sum(axis=1)
+    for lag in range(1, lags + 1):
+        weight = 1 - lag / (lags + 1)
+        variances += 2 * weight * (scores[:, lag:] * scores[:, :-lag]).sum(axis=1)
+    return variances
 
 
 def _report_coefficient(

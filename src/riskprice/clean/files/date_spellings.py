@@ -14,6 +14,7 @@ ORDERS = ("mdy", "dmy", "ymd")  # of month, day and year
 YEARS = range(1800, 2200)  # a number outside these is not taken for a year
 MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 
+ISO_DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 # The spellings of a quarter or a half-year, each with the length of that period in months.
@@ -43,6 +44,9 @@ def possible_dates(cell: str) -> DatesByOrder:
     "01/02/2024" gives 2 January for "mdy" and 1 February for "dmy". "2024-06" gives 30 June for
     every order, since a year, quarter or month stands for its last day. Other text gives {}.
     """
+    if iso_date := ISO_DATE.fullmatch(cell):  # the commonest spelling needs none of the rest
+        return in_every_order(_make_date(*iso_date.groups()))
+
     text = cell.lower().lstrip("'")
     text = WEEKDAY.sub("", TIME.sub("", text))
     for pattern, months in PART_OF_YEAR.items():

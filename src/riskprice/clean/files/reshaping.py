@@ -99,7 +99,8 @@ def _take_out_subtitles(table: Table, block: Block, column_labels: ColumnLabels)
 
 def _names_an_item(cells: Sequence[Any], search: Search) -> bool:
     """Check whether a row names a wanted item. Only its first cell may do so by a numeric code."""
-    words = (cell for cell in cells if isinstance(cell, str) and not grid.NUMBER.fullmatch(cell))
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    words = (text for text in texts if not grid.NUMBER.fullmatch(text))
     return any(normal(label) in search.items for label in chain(cells[:1], words))
 
 
