@@ -21,13 +21,16 @@ from riskprice.settings.validation import ReturnsFile
 def list_lacking_files(receipt: Receipt, setup: Setup) -> list[str]:
     """Name the files that a job read, and that today's settings would read if they were found."""
     recipe = receipt.recipe or {}
+    files_read = _list_files_read(recipe)
+    if not files_read:  # as for most jobs, and searching for files is slow
+        return []
     skipped_names = _list_skipped_names(setup)
     if "optional_files" in recipe:
         files_then = recipe["optional_files"]
         skipped = {file for name in skipped_names for file in files_then.get(name, [])}
     else:  # an earlier version recorded only the last part of a file's path
         skipped = {Path(name).name for name in skipped_names}
-    return [file for file in _list_files_read(recipe) if file in skipped]
+    return [file for file in files_read if file in skipped]
 
 
 def may_rest_on_skipped_file(receipt: Receipt, setup: Setup) -> bool:
