@@ -125,6 +125,18 @@ def test_how_far_a_series_must_reach(step, last, has_the_year):
     assert (2020 in read_yearly(SeriesFile(path="s.csv"), "rate").values) == has_the_year
 
 
+def test_a_series_is_parsed_again_only_once_its_file_has_changed():
+    def write(value):
+        pd.DataFrame({"year": range(2011, 2021), "value": value}).to_csv("s.csv", index=False)
+
+    write(2)
+    first = read_yearly(SeriesFile(path="s.csv"), "rate")
+    assert read_yearly(SeriesFile(path="s.csv"), "rate") is first
+    assert read_yearly(SeriesFile(path="s.csv", unit="percent"), "rate").values[2020] == 0.02
+    write(3)
+    assert read_yearly(SeriesFile(path="s.csv"), "rate").values[2020] == 3
+
+
 def test_a_column_of_words_names_series_only_if_dates_repeat():
     rows = pd.DataFrame({"year": range(2011, 2021), "value": 2, "status": "final"})
     pd.concat([rows, rows[:2].assign(status="first")]).to_csv("s.csv", index=False)

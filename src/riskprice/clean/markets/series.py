@@ -10,9 +10,12 @@ A year that the series does not cover to its end, as 2021 here, gets no value.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
 
 import pandas as pd
 
+from riskprice.clean.files.archives import files_in
 from riskprice.clean.files.cells import as_text
 from riskprice.clean.files.dates import parse_dates
 from riskprice.clean.files.declaration import Declaration
@@ -25,7 +28,9 @@ from riskprice.clean.markets.tenors import tenor_months
 from riskprice.clean.repeats import find_repeats
 from riskprice.clean.statements.layouts import Layout, candidate_layouts
 from riskprice.errors import InputError
-from riskprice.settings.files import SeriesFile
+from riskprice.locations import locate_all
+from riskprice.settings.files import SeriesFile, named_files
+from riskprice.storage import sha256
 
 # Upper limits on the median days between values. Each lies below the next frequency's step: a
 # series with fewer than 80 days between values is monthly or more frequent, as a quarter has 91.
@@ -51,6 +56,20 @@ def read_yearly(
     For messages, `setting` is the one that names the file, and `choosing_setting` the one by which
     the user picks a series, if that is not the file's key `column`.
     """
+    paths = [path for name in named_files(file.path, file) for path in locate_all(name)]
+    hashes = tuple((each, sha256(each)) for path in paths for each in files_in(path))
+    return _read_once(file.model_dump_json(), hashes, setting, tuple(usual_names), choosing_setting)
+
+
+@lru_cache(maxsize=16)  # the scenarios and the grid ask for one series hundreds of times
+def _read_once(
+    file_as_json: str,
+    hashes: tuple[tuple[Path, str], ...],  # only so that a file is read again once it has changed
+    setting: str,
+    usual_names: tuple[str, ...],
+    choosing_setting: str,
+) -> YearlySeries:
+    file = SeriesFile.model_validate_json(file_as_json)
     declaration = Declaration(file, setting, file)
     names = [file.column] if file.column else list(usual_names)
     layouts = candidate_layouts("series", file)
