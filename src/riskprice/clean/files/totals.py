@@ -13,17 +13,29 @@ ROUNDING = 0.01  # of the total; the figures may have been rounded after they we
 
 
 def find_total_rows(labels: pd.Series, figures: pd.DataFrame) -> pd.Index:
-    """List the rows that are labelled as totals, and hold the other rows' sums or means."""
-    is_labelled = matches(labels, TOTAL.pattern)
-    if not is_labelled.any() or (~is_labelled).sum() < 2:
+    """List the rows of totals among cells that have not yet been read as numbers."""
+    found = labels.index[:0]
+    if flag_total_labels(labels).any():
+        for decimal_mark in ".,":
+            numbers = figures.apply(_parse_roughly, decimal_mark=decimal_mark)
+            found = found.union(find_totals(labels, numbers))
+    return found
+
+
+def flag_total_labels(labels: pd.Series) -> pd.Series:
+    return matches(labels, TOTAL.pattern)
+
+
+def find_totals(labels: pd.Series, numbers: pd.DataFrame) -> pd.Index:
+    """List the rows that are labelled as totals, and mostly hold the other rows' sums or means."""
+    is_labelled = flag_total_labels(labels)
+    labelled, others = numbers[is_labelled], numbers[~is_labelled]
+    if len(others) < 2:
         return labels.index[:0]
-    adds_up = pd.Series(False, labels.index[is_labelled])
-    for decimal_mark in ".,":
-        numbers = figures.apply(_parse_roughly, decimal_mark=decimal_mark)
-        labelled, others = numbers[is_labelled], numbers[~is_labelled]
-        for summary in (others.sum(), others.mean()):
-            agreeing = np.isclose(labelled, summary, rtol=ROUNDING).sum(axis=1)
-            adds_up |= agreeing > labelled.count(axis=1) / 2
+    adds_up = pd.Series(False, labelled.index)
+    for summary in (others.sum(), others.mean()):
+        agreeing = np.isclose(labelled, summary, rtol=ROUNDING).sum(axis=1)
+        adds_up |= agreeing > labelled.count(axis=1) / 2
     return adds_up.index[adds_up]
 
 

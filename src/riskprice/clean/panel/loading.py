@@ -5,6 +5,7 @@ from riskprice.clean.panel.idle_settings import note_idle_settings
 from riskprice.clean.panel.ledger import Ledger
 from riskprice.clean.panel.public_floats import is_mid_year
 from riskprice.clean.panel.renamings import join_renamed_firms
+from riskprice.clean.panel.total_rows import drop_total_rows
 from riskprice.clean.panel.whole_years import forget_stray_dates
 from riskprice.clean.statements.first_days import date_caps_of_first_days
 from riskprice.clean.statements.side_files import declare_side, read_side
@@ -32,7 +33,7 @@ def load(
     declarations: Declarations,
     always_read_prices: bool = False,
 ) -> tuple[Ledger, SideFiles]:
-    """Read the source and its side files, drop the rows without a firm, and join renamed firms.
+    """Read the source and its side files, drop the rows that are no firm's, and join renamed firms.
 
     Cleaning needs share prices only to move public floats from the middle of the year to its end.
     If the source has no such floats, that large file is left unread.
@@ -54,6 +55,7 @@ def load(
         forget_stray_dates(sides["market_caps"])
 
     ledger.drop(ledger.firm.is_blank, "no firm id")
+    drop_total_rows(ledger)
     join_renamed_firms(ledger)
     for side in sides.values():
         side.drop(side.firm.is_blank, "no firm id")
