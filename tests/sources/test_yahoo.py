@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import shutil
 import sys
 from io import StringIO
 from pathlib import Path
@@ -13,7 +14,7 @@ import pandas as pd
 import pytest
 import yfinance
 from in_process import invoke
-from warm_start import run_module
+from warm_start import BLANK_PICTURES, run_module
 from yfinance.exceptions import YFRateLimitError, YFTzMissingError
 
 import riskprice
@@ -132,13 +133,17 @@ def test_the_monthly_index_is_that_of_a_file_of_the_same_closes(source, market):
     pd.testing.assert_frame_equal(from_yahoo, from_file, atol=2e-3)
 
 
-def test_floats_are_moved_alike_by_every_way_in(company_facts, market, monkeypatch):
+@pytest.fixture
+def one_filer(company_facts, market):
+    """The folder facts/, with a float of 1,500 whose price rises by a fifth each autumn."""
     Path("facts").mkdir()
     Path("facts/CIK0000000001.json").write_bytes(company_facts(1))
     Path("facts/company_tickers.json").write_text('{"0": {"cik_str": 1, "ticker": "ONE-B"}}')
     days = pd.bdate_range("2015-01-01", "2021-06-30")
     market.closes["ONE-B"] = pd.Series(np.where(days.month > 9, 12.0, 10.0), days)
 
+
+def test_floats_are_moved_alike_by_every_way_in(one_filer, market, monkeypatch):
     printed = invoke("clean facts --set prices=yahoo").stdout
     assert set(pd.read_csv(StringIO(printed))["market_cap"].round(6)) == {1800}
     monkeypatch.setenv("RISKPRICE_OFFLINE", "1")
@@ -148,6 +153,23 @@ def test_floats_are_moved_alike_by_every_way_in(company_facts, market, monkeypat
     assert set(found.firm_years["market_cap"].round(6)) == {1800}
     assert "price (the download from Yahoo)" in set(found.table("columns_read")["column"])
     assert "1,800" in found.explain("ONE-B")
+    assert market.asked == ["ONE-B"]
+
+
+def test_a_results_folder_is_explained_with_its_own_closes(one_filer, market, monkeypatch):
+    invoke("clean facts --set prices=yahoo")  # which fills the cache
+    monkeypatch.setenv("RISKPRICE_OFFLINE", "1")
+    monkeypatch.setenv(BLANK_PICTURES, "1")
+    settings = "prices=yahoo robustness=false correlation=none mean_reversion=none normality=none"
+    options = [f"--set={setting}" for setting in settings.split()]
+    done = run_module("riskprice", ["run", "facts", "--cores=1", *options])
+    assert done.returncode == 0, done.stderr[-3000:]
+
+    shutil.rmtree(YAHOO_CACHE.folder)
+    monkeypatch.setenv("RISKPRICE_OFFLINE", "0")
+    explained = invoke("explain results/facts ONE-B")
+    assert "1,800" in explained.stdout
+    assert "panel.csv" not in explained.stderr
     assert market.asked == ["ONE-B"]
 
 

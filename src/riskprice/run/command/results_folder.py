@@ -8,6 +8,7 @@ import numpy as np
 
 from riskprice.checks.robustness.finished import read_results
 from riskprice.errors import InputError
+from riskprice.locations import find_data
 from riskprice.messages import LOG, held_back
 from riskprice.run.python.lookup import find_table
 from riskprice.run.python.running import prepare
@@ -15,7 +16,7 @@ from riskprice.run.workflow.receipts import read_receipt
 from riskprice.settings.base import suggest
 from riskprice.settings.config import BUILT_IN_DATASETS
 from riskprice.settings.sec import FACTS_ZIP
-from riskprice.settings.source import SourceSettings
+from riskprice.settings.source import YAHOO, SourceSettings
 from riskprice.stages.memory import Memory
 from riskprice.storage import csv_text, read_json
 
@@ -68,6 +69,8 @@ def _read_config(folder: Path) -> dict[str, Any]:
     downloaded = folder / "sec" / FACTS_ZIP
     if not entry.get("path") and downloaded.exists():
         entry["path"] = str(downloaded)
+    if entry.get("prices") == YAHOO and not find_data(YAHOO):  # today's closes may be other ones
+        entry["prices"] = str(folder / "work" / "downloaded_prices.parquet")
     config = {"dataset": name, "datasets": {name: entry}, "specs": recorded.get("specs", {})}
     has_source = entry.get("path") or name in BUILT_IN_DATASETS
     return config if has_source else _start_from_panel(config, folder / "panel.csv")
