@@ -117,7 +117,7 @@ def test_short_and_unusable_histories_say_why(statements):
     assert re.search(r"2012 .* missing .* dropped", short)
     assert "2012, 2015: missing liabilities (row 11)" in flat(short)
     outcome = opening(found.explain("CCC"))
-    assert re.search(r"market_cap .*2010 to 2017", outcome)
+    assert re.search(r"market_cap .*2010–2017", outcome)
 
 
 def test_a_firm_is_found_by_ticker_or_name_and_a_slip_gets_advice(statements, kept):

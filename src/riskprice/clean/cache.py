@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from riskprice.locations import DOWNLOADS
-from riskprice.settings.sec import TICKERS
 from riskprice.storage import write
 
 COMPRESSION_LEVEL = 6  # the highest takes several times as long, and saves next to nothing
@@ -44,12 +43,12 @@ class Cache:
             return False
         return not self.refresh_log.exists() or document.as_posix() in self._list_refreshed()
 
-    def store(self, document: Path, content: bytes) -> None:
-        if document.name == TICKERS:  # readers look for it under this name, beside the facts
-            write(document, content)
-        else:
+    def store(self, document: Path, content: bytes, compress: bool = True) -> None:
+        if compress:
             write(_compressed(document), gzip.compress(content, COMPRESSION_LEVEL, mtime=0))
             document.unlink(missing_ok=True)
+        else:
+            write(document, content)
         if self.refresh_log.exists():
             write(self.refresh_log, "\n".join([*self._list_refreshed(), document.as_posix()]))
 

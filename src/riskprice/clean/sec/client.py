@@ -91,7 +91,7 @@ class Client:
                 self.skipped[document] = earlier_failure
         return file
 
-    def fetch(self, host: str, route: str, document: Path) -> Path | None:
+    def fetch(self, host: str, route: str, document: Path, compress: bool = True) -> Path | None:
         """Make sure that a document is cached, and return its file; None if the SEC has none."""
         address = (self._mirror or f"https://{host}").rstrip("/") + route
         if offline():
@@ -105,7 +105,7 @@ class Client:
                 self._absent.add(document)
                 write(absence_mark(document), b"")
             else:
-                SEC_CACHE.store(document, content)
+                SEC_CACHE.store(document, content, compress)
         file = find_stored(document)
         if file and document not in self._absent:
             self._sound_address = address

@@ -50,7 +50,8 @@ def download_largest(
 def _connect(user_agent: str, mirror: str | None) -> Client:
     """Make a client, and fetch the ticker list, which every download needs."""
     client = Client(user_agent, mirror)
-    if not client.fetch("www.sec.gov", f"/files/{TICKERS}", TICKER_LIST):
+    # It stays uncompressed, since readers look for it under its plain name beside the facts.
+    if not client.fetch("www.sec.gov", f"/files/{TICKERS}", TICKER_LIST, compress=False):
         raise InputError(f"the SEC's {TICKERS} was not found at its usual address.")
     return client
 

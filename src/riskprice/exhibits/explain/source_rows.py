@@ -10,6 +10,7 @@ import pandas as pd
 from riskprice.clean import NON_POSITIVE, STATEMENT_FIELDS
 from riskprice.exhibits.explain.plain_text import amount, choose_unit, log_growth, table
 from riskprice.settings.setup import NamedSource
+from riskprice.wording import all_years
 
 # The amounts of a source that gives δ itself. One that gives statements has `cfo` and the like.
 PANEL_FIELDS = ("state_variable", "fixed_costs", "coupon_rate", "liabilities", "cash", "market_cap")
@@ -92,11 +93,7 @@ def derive_flows(rows: pd.DataFrame, history: pd.DataFrame, source: NamedSource)
 
 
 def _describe_years(years: pd.Series) -> str:
-    """Write "2010 to 2017" for three or more years in a row, and otherwise list them."""
-    known = sorted(set(years.dropna()))
-    if len(known) > 2 and known[-1] - known[0] == len(known) - 1:
-        return f"{known[0]} to {known[-1]}"
-    return ", ".join(map(str, known)) or "no year"
+    return all_years(years.dropna()) or "no year"
 
 
 def _first_place(rows: pd.DataFrame) -> str:

@@ -8,10 +8,11 @@ import re
 
 import pandas as pd
 
-from riskprice.clean import Caveats, title_carried_columns
+from riskprice.clean import Caveats
 from riskprice.errors import InputError
 from riskprice.exhibits.catalogue import THESIS_NUMBERS, TOPICS, Topic
 from riskprice.exhibits.results import Results
+from riskprice.run.publishing import publish_table
 from riskprice.settings.setup import Setup
 from riskprice.stages.memory import Memory
 from riskprice.stages.signatures import RuleError, find_publication, iterate_stages, publication_of
@@ -43,10 +44,7 @@ def find_table(memory: Memory, name: str) -> pd.DataFrame:
     if spec and not publication.per_spec:
         raise _not_for_each_spec(spec, table)
     _require(memory.setup, publication.part, f"table '{name}'")
-    found = title_carried_columns(memory.table(table, spec))
-    if table == "panel":  # which has its caveats already
-        return found.copy()
-    return Caveats.of(memory.table("panel")).stamp(found)
+    return publish_table(table, memory.table(table, spec), Caveats.of(memory.table("panel")))
 
 
 def split_off_spec(setup: Setup, name: str) -> tuple[str, str]:

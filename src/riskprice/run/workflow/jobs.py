@@ -12,8 +12,9 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from riskprice.clean import Caveats, title_carried_columns
+from riskprice.clean import Caveats
 from riskprice.messages import collected, rank_of
+from riskprice.run.publishing import publish_table
 from riskprice.run.workflow.listed_settings import keep_listed
 from riskprice.run.workflow.orders import Order
 from riskprice.run.workflow.receipts import (
@@ -103,9 +104,8 @@ def _encode_output(output: str, results: Mapping[str, Any], caveats: pd.DataFram
     people get it: in CSV, with the data's caveats.
     """
     if output not in results:
-        table = title_carried_columns(results[output.removesuffix("_csv")])
-        if output != "panel_csv":  # which has its caveats already
-            table = Caveats(**caveats.to_dict("records")[0]).stamp(table)
+        name = output.removesuffix("_csv")
+        table = publish_table(name, results[name], Caveats(**caveats.to_dict("records")[0]))
         return csv_text(table).encode()
     result = results[output]
     if isinstance(result, pd.DataFrame):
