@@ -81,17 +81,23 @@ def csv_text(table: pd.DataFrame) -> str:
     """Write a table as CSV at full precision, its text safe to open in a spreadsheet."""
     from pandas.api.types import infer_dtype
 
-    pattern = f"^({FORMULA_START})"
     safe = table.copy()
     for column in table.columns:
         if infer_dtype(table[column]) == "string":
-            text = table[column]
-            guarded = text.str.replace(pattern, r"'\1", regex=True)
-            safe[column] = guarded.mask(text.str.fullmatch(SIGNED_NUMBER, na=False), text)
+            safe[column] = _guard_formulas(table[column])
         elif table[column].dtype == "float64":
             safe[column] = table[column].astype(object)  # Python writes the same digits sooner
-    safe.columns = table.columns.astype(str).str.replace(pattern, r"'\1", regex=True)
+    safe.columns = table.columns.astype(str).str.replace(f"^({FORMULA_START})", r"'\1", regex=True)
     return safe.to_csv(index=False, lineterminator="\n")
+
+
+def _guard_formulas(text: pd.Series) -> pd.Series:
+    """Put an apostrophe before each cell that a spreadsheet would run."""
+    is_formula = text.str.match(FORMULA_START, na=False)
+    if not is_formula.any():
+        return text
+    is_number = text.str.fullmatch(SIGNED_NUMBER, na=False)
+    return text.mask(is_formula & ~is_number, "'" + text.astype("str"))
 
 
 def write_table(table: pd.DataFrame, *paths: str | Path) -> None:

@@ -28,6 +28,7 @@ def find_unfinished_years(panel: pd.DataFrame) -> dict[int, float]:
     if panel.empty:
         return {}
     last = int(panel["year"].max())
+    panel = panel.loc[panel["year"] >= last - LAST_YEARS_CHECKED, ["firm", "year", "market_cap"]]
     for first_unfinished in range(last - LAST_YEARS_CHECKED + 1, last + 1):
         before = panel[panel["year"] == first_unfinished - 1]
         if before.empty:

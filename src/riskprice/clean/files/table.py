@@ -6,7 +6,7 @@ A table keeps the place of each row in the user's file, so that a message can po
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import pandas as pd
@@ -30,7 +30,11 @@ def normal(title: object) -> str:
     "Market Cap ($)" becomes "marketcap". Where a code precedes a label, only the code is kept:
     "(lt) Liabilities - Total" becomes "lt".
     """
-    text = str(title)
+    return _normalise_text(str(title))
+
+
+@lru_cache(maxsize=2**14)  # every reading goes through all the vendors' titles several times
+def _normalise_text(text: str) -> str:
     coded = CODE_AND_LABEL.match(text)
     if coded:
         text = coded[1]

@@ -10,8 +10,6 @@ A year that the series does not cover to its end, as 2021 here, gets no value.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from pathlib import Path
 
 import pandas as pd
 
@@ -48,6 +46,10 @@ class YearlySeries:
     tenor_months: float | None  # if the file gives a tenor
 
 
+# The scenarios and the grid ask for one series hundreds of times. A key holds the file's hash.
+_ALREADY_READ: dict[str, YearlySeries] = {}
+
+
 def read_yearly(
     file: SeriesFile, setting: str, usual_names: Sequence[str] = (), choosing_setting: str = ""
 ) -> YearlySeries:
@@ -57,19 +59,16 @@ def read_yearly(
     the user picks a series, if that is not the file's key `column`.
     """
     paths = [path for name in named_files(file.path, file) for path in locate_all(name)]
-    hashes = tuple((each, sha256(each)) for path in paths for each in files_in(path))
-    return _read_once(file.model_dump_json(), hashes, setting, tuple(usual_names), choosing_setting)
+    hashes = {str(each): sha256(each) for path in paths for each in files_in(path)}
+    request = repr((file, hashes, setting, usual_names, choosing_setting))
+    if request not in _ALREADY_READ:
+        _ALREADY_READ[request] = _read_anew(file, setting, usual_names, choosing_setting)
+    return _ALREADY_READ[request]
 
 
-@lru_cache(maxsize=16)  # the scenarios and the grid ask for one series hundreds of times
-def _read_once(
-    file_as_json: str,
-    hashes: tuple[tuple[Path, str], ...],  # only so that a file is read again once it has changed
-    setting: str,
-    usual_names: tuple[str, ...],
-    choosing_setting: str,
+def _read_anew(
+    file: SeriesFile, setting: str, usual_names: Sequence[str], choosing_setting: str
 ) -> YearlySeries:
-    file = SeriesFile.model_validate_json(file_as_json)
     declaration = Declaration(file, setting, file)
     names = [file.column] if file.column else list(usual_names)
     layouts = candidate_layouts("series", file)

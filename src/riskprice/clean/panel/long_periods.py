@@ -46,6 +46,8 @@ def find_long_periods(ledger: Ledger) -> pd.DataFrame:
     months[is_group_start(firm)] = np.nan
     fewest, most = LONG_PERIOD
     is_long = (months >= fewest) & (months <= most) & np.isnan(ledger["stated_months"][rows])
+    if not is_long.any():
+        return list_suspects(rows[is_long], Kind.LONG_PERIOD, "flows")
 
     # Of two rows for one period, the second may be the one that is kept.
     long_periods = pd.DataFrame(
