@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import subprocess
@@ -28,6 +29,12 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process compiles the
 if os.environ.get("RISKPRICE_DATA"):
     # Tests change folder, so a relative path would be lost.
     os.environ["RISKPRICE_DATA"] = str(Path(os.environ["RISKPRICE_DATA"]).resolve())
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector all that is loaded by now, which would take 6% of the time."""
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 10)
 
 
 @pytest.fixture(scope="session")

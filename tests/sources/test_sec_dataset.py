@@ -5,7 +5,9 @@ import logging
 import zipfile
 from collections import defaultdict
 from pathlib import Path
+from typing import TypedDict
 
+import msgspec
 import pandas as pd
 import pytest
 
@@ -32,11 +34,19 @@ def empty_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(client, "INTERVAL", 0.0)
 
 
+class Cover(TypedDict):
+    """The part of a filer's facts that frames are made of. Parsing all of them takes seconds."""
+
+    cik: int | str
+    entityName: str
+    facts: TypedDict("Taxonomies", {"dei": dict}, total=False)
+
+
 def serve(server, documents, tickers):
     """Answer as the SEC does: with each filer's facts, and with frames of their floats."""
     frames = defaultdict(dict)
     for content in documents:
-        facts = json.loads(content)
+        facts = msgspec.json.decode(content, type=Cover)
         cik = int(facts["cik"])
         server.answers[FACTS(cik)] = [(200, content, {})]
         floats = facts["facts"].get("dei", {}).get("EntityPublicFloat", {"units": {}})

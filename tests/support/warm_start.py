@@ -5,7 +5,7 @@ imports them, and forks for each run. It imports nothing of riskprice, so each r
 source that its PYTHONPATH names. multiprocessing's fork server will not do, because its children
 end without calling their exit handlers.
 
-The command's Snakemake and its first worker are spared their start too.
+The command's Snakemake and its first two workers are spared their start too.
 The tests of the package, of workers, of clusters and of other systems start real processes.
 """
 
@@ -21,13 +21,14 @@ from importlib import import_module
 from io import BytesIO
 from pathlib import Path
 
-# With this variable set, figures are built but their PNG files are blank, which halves a short run.
+# With this variable set, figures are built but their files are blank, which halves a short run.
 BLANK_PICTURES = "_TESTS_BLANK_PICTURES"
 LIBRARIES = [
     *("snakemake.cli", "snakemake.workflow", "snakemake.api", "pulp", "pydantic.main", "psutil"),
-    *("pandas", "pyarrow.parquet", "scipy.sparse", "scipy.special", "scipy.stats", "jinja2"),
+    *("pandas", "pyarrow.parquet", "scipy.sparse", "scipy.special", "jinja2"),
     *("yaml", "yte", "requests", "smart_open", "docutils.core", "matplotlib.backends.backend_pdf"),
-    *("docx", "matplotlib.figure", "matplotlib.backends.backend_agg", "statsmodels.api"),
+    *("docx", "matplotlib.figure", "matplotlib.backends.backend_agg", "scipy.optimize"),
+    *("pyarrow.dataset", "pyarrow.csv", "click", "msgspec", "snakemake.report"),
 ]
 
 
@@ -90,8 +91,10 @@ def _become(module, arguments, cwd, env, out, errors):
 
 
 def _spare_further_starts():
-    """Run the command's Snakemake in this process, and give it a forked worker as its first."""
-    spare = [_ForkedWorker()]  # now, before there are threads
+    """Run the command's Snakemake in this process, and give it forked workers at first."""
+    spare = []
+    for _ in range(2):  # now, before there are threads
+        spare.append(_ForkedWorker(siblings=spare))
     from riskprice.run.command import project
     from riskprice.run.workflow import workers
 
@@ -103,11 +106,13 @@ def _spare_further_starts():
 class _ForkedWorker:
     """A process that becomes a worker once it is started, with what is needed of `Popen`."""
 
-    def __init__(self):
+    def __init__(self, siblings):
         (orders, to_worker), (from_worker, replies) = os.pipe(), os.pipe()
         self._id = os.fork()
         if self._id == 0:
             os.close(to_worker)
+            for sibling in siblings:  # or it would never see the end of its orders
+                sibling.stdin.close()
             os.dup2(orders, 0)
             os.dup2(replies, 1)
             self._await_start()
@@ -141,10 +146,13 @@ class _ForkedWorker:
 def _leave_pictures_blank():
     from PIL import Image
 
-    from riskprice.exhibits.drawing import images
+    from riskprice.exhibits.drawing import rendering
 
-    Image.new("RGB", (1, 1)).save(file := BytesIO(), "png", dpi=(50, 50))
-    images._draw_png = lambda *_: file.getvalue()
+    def save_blank(figure, title, forms, dpi):
+        Image.new("RGB", (1, 1)).save(file := BytesIO(), "png", dpi=(dpi, dpi))
+        return dict.fromkeys(["png", *forms], file.getvalue())
+
+    rendering.save_images = save_blank
 
 
 def _run_as_main(module, arguments):

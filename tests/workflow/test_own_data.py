@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from warm_start import BLANK_PICTURES
 
 import riskprice
 from riskprice.clean.panel.schema import COLUMNS
@@ -22,7 +23,7 @@ SMALL = {
     "index": "chained",
 }
 QUICK = "bootstrap={replicates: 50}", f"grid={SMALL}"
-SKETCHES = "figures={formats: [png], dpi: 50}"  # for tests that do not look at the figures
+BLANK = {BLANK_PICTURES: "1"}  # for tests that do not look at the figures
 
 
 @pytest.mark.parametrize(
@@ -33,7 +34,8 @@ SKETCHES = "figures={formats: [png], dpi: 50}"  # for tests that do not look at 
     ],
 )
 def test_real_sources_run_to_the_report(checkout, real_data, source, last, caveat, settings):
-    checkout.snakemake("--config", f"panel={real_data(source)}", SKETCHES, *settings)
+    checkout.env |= BLANK
+    checkout.snakemake("--config", f"panel={real_data(source)}", *settings)
     folder = checkout.path / "results" / Path(source).stem
     assert pd.read_csv(folder / "corrected/market.csv").set_index("year").at[last, "mbar"] > 0
     for name in ("report.html", "corrected/market.csv", "corrected/tables/sector_weights.tex"):
@@ -42,11 +44,11 @@ def test_real_sources_run_to_the_report(checkout, real_data, source, last, cavea
 
 def test_the_study_to_2025_beside_the_thesis(new_checkout, real_data):
     checkout = new_checkout(data=True)
+    checkout.env |= BLANK
     settings = [
         f"sectors={real_data('sp500/sectors.csv')}",
         "compare_with=thesis",
         "robustness=false",
-        SKETCHES,
     ]
     command = ["run", real_data("vendor/fmp/financials.zip")]
     said = checkout.riskprice(*command, "--cores=1", *(f"--set={setting}" for setting in settings))
@@ -81,7 +83,8 @@ def test_everything_at_once_on_simulated_data(checkout):
     rows["firm"].drop_duplicates().iloc[5:].to_csv(checkout.path / "members.csv", index=False)
     settings = {"real_time": True, "event_hazard": 0.02, "event_loss": 0.4, "charge_growth": 0.01}
     settings |= {"members": checkout.path / "members.csv"}
-    pairs = [f"{key}={value}" for key, value in settings.items()] + [SKETCHES]
+    pairs = [f"{key}={value}" for key, value in settings.items()]
+    checkout.env |= BLANK
     said = checkout.snakemake("--config", "panel=p.csv", "compare_with=simulated", *QUICK, *pairs)
     assert "Simulated data" in said
     expected = riskprice.estimate(rows, **settings).market["mbar"]

@@ -95,6 +95,7 @@ def test_version_1s_folder_and_config_are_brought_up_to_date(command, tmp_path, 
 
     windows = os.environ | {"PYTHONIOENCODING": "cp1252"}
     options = "--set", "robustness=false", "--set", "figures.formats=[png]"
+    options += "--set", "figures.dpi=50", "--cores", "1"
     done = command("run", "{a} δ.csv", *options, cwd=tmp_path, env=windows)
     assert done.returncode == 0, done.stderr
     assert "Dataset _a_ δ" in done.stdout
