@@ -140,10 +140,14 @@ class Ledger:
         if field in self._changed_numbers:
             return self._changed_numbers[field]
         if field not in self._numbers_as_read:
-            values = self.records.rows[field] if field in self else np.full(len(self), np.nan)
-            numbers = to_days(values) if field in DATES else np.asarray(values, float)
-            self._numbers_as_read[field] = numbers
+            self._numbers_as_read[field] = self._read_numbers(field)
         return self._numbers_as_read[field]
+
+    def _read_numbers(self, field: str) -> Floats:
+        if field not in self:
+            return np.full(len(self), np.nan)
+        values = self.records.rows[field]
+        return to_days(values) if field in DATES else np.asarray(values, float)
 
     def __setitem__(self, field: str, values: Floats) -> None:
         self._changed_numbers[field] = values

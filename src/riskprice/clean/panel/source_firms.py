@@ -34,8 +34,10 @@ def add_sizes_and_reasons(firms: pd.DataFrame, joined: Ledger, finished: Ledger)
     """
     rows = joined.kept_in_order()
     firm = joined.firm.codes[rows]
-    caps = pd.Series(joined["market_cap"][rows], firm).loc[lambda cap: cap > 0]
-    sizes = caps.groupby(level=0).tail(RECENT_CAPS).groupby(level=0).median()
+    caps = pd.DataFrame({"firm": firm, "cap": joined["market_cap"][rows]})
+    caps = caps[caps["cap"] > 0]
+    is_recent = caps["firm"].shift(-RECENT_CAPS) != caps["firm"]  # as the rows are in order
+    sizes = caps[is_recent].groupby("firm")["cap"].median()
 
     dropped = rows[~np.isin(firm, finished.firm.codes[finished.is_kept])]
     reasons = pd.DataFrame(
