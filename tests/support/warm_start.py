@@ -9,6 +9,7 @@ The command's Snakemake and its first two workers are spared their start too.
 The tests of the package, of workers, of clusters and of other systems start real processes.
 """
 
+import atexit
 import gc
 import json
 import os
@@ -20,6 +21,7 @@ from functools import cache
 from importlib import import_module
 from io import BytesIO
 from pathlib import Path
+from types import SimpleNamespace
 
 # With this variable set, figures are built but their files are blank, which halves a short run.
 BLANK_PICTURES = "_TESTS_BLANK_PICTURES"
@@ -65,6 +67,8 @@ def _server():
 
 
 def _serve():
+    ending = SimpleNamespace(status=1)  # as after an uncaught exception
+    atexit.register(_leave_quickly, ending)  # the first handler runs last
     gc.set_threshold(100_000, 10, 10)  # as a worker has it
     for library in LIBRARIES:
         import_module(library)
@@ -72,13 +76,21 @@ def _serve():
     for request in sys.stdin:
         child = os.fork()
         if child == 0:
-            _become(*json.loads(request))
+            ending.status = _become(*json.loads(request))
             return
         _, wait_status = os.waitpid(child, 0)
         print(os.waitstatus_to_exitcode(wait_status), flush=True)
 
 
+def _leave_quickly(ending):
+    """End without taking the libraries apart, which is a fifth of a short run."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(ending.status)
+
+
 def _become(module, arguments, cwd, env, out, errors):
+    """Do the requested run in this process, and return its exit status."""
     os.chdir(cwd)
     os.environ.clear()
     os.environ.update(env)
@@ -87,7 +99,13 @@ def _become(module, arguments, cwd, env, out, errors):
         with Path(path).open(mode) as file:
             os.dup2(file.fileno(), descriptor)
     _spare_further_starts()
-    _run_as_main(module, arguments)
+    try:
+        _run_as_main(module, arguments)
+    except SystemExit as end:
+        if isinstance(end.code, str):
+            raise
+        return end.code or 0
+    return 0
 
 
 def _spare_further_starts():

@@ -110,7 +110,7 @@ def test_odd_names_and_other_years_stay_as_typed(checkout, browse, compile_latex
     )
     rows.loc[rows["firm"] == "SIM01", ["firm", "name"]] = "</script><b>"
     rows.assign(year=rows["year"] - 40).to_csv(checkout.path / "odd.csv", index=False)
-    style = "figures={greyscale: true, width: 5, font: DejaVu Serif, formats: [svg]}"
+    style = "figures={greyscale: true, width: 5, font: DejaVu Serif, formats: [svg], dpi: 50}"
     checkout.snakemake("--config", "panel=odd.csv", *QUICK, style)
 
     folder = checkout.path / "results/odd"
