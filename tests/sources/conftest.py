@@ -1,14 +1,8 @@
-from types import SimpleNamespace
-
-import click
 import pytest
 
-from riskprice import InputError
 from riskprice.clean.panel.cleaning import clean_source
 from riskprice.clean.statements.side_files import declare_side, read_side
 from riskprice.clean.statements.source import read_source
-from riskprice.messages import forwarded
-from riskprice.run.command import main
 from riskprice.settings.base import read_yaml
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup
@@ -43,24 +37,6 @@ def figures():
         )
 
     return of
-
-
-@pytest.fixture
-def call(capsys):
-    """Run the riskprice command in this process."""
-
-    def run(*arguments):
-        status, notes = 0, []
-        with forwarded(lambda _, text: notes.append(text)):
-            try:
-                click.Group.main(main, list(map(str, arguments)), standalone_mode=False)
-            except InputError as error:
-                status = 2
-                notes.append(str(error))
-        printed = capsys.readouterr().out
-        return SimpleNamespace(status=status, printed=printed, messages="\n".join(notes))
-
-    return run
 
 
 @pytest.fixture(scope="session")

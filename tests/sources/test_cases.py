@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
+from in_process import invoke
 
 import riskprice
 from riskprice.clean import clean_source
@@ -34,32 +35,31 @@ def clean_plainly(path):
 
 
 @pytest.mark.parametrize("case", LISTED, ids=name)
-def test_case(call, monkeypatch, from_config, case):
+def test_case(monkeypatch, from_config, case):
     monkeypatch.chdir(folder := CASES / case["case"])
-    done = call("estimate" if "like" in case else "inspect", *arguments(case))
-    assert done.status == case.get("status", 0), done.messages
+    command = "estimate" if "like" in case else "inspect"
+    done = invoke([command, *arguments(case)], case.get("status", 0))
     plain = folder / "clean.csv" if (folder / "clean.csv").exists() else CASES / "clean.csv"
     if "says" in case:
-        assert case["says"] in done.messages
+        assert case["says"] in done.stderr
     elif "like" in case:
         right = riskprice.estimate(plain, rate=case["like"][0].removeprefix("rate=")).market
-        assert pd.read_csv(StringIO(done.printed))["mbar"].tolist() == pytest.approx(right["mbar"])
+        assert pd.read_csv(StringIO(done.stdout))["mbar"].tolist() == pytest.approx(right["mbar"])
     else:
-        assert "table by table" not in done.printed  # so the config reads it as detection does
-        found, right = from_config(done.printed).panel, clean_plainly(plain)
+        assert "table by table" not in done.stdout  # so the config reads it as detection does
+        found, right = from_config(done.stdout).panel, clean_plainly(plain)
         assert len(right)
         pd.testing.assert_frame_equal(found[FIGURES], right[FIGURES], rtol=1e-4)
 
 
-def test_a_refusal_points_to_inspect_whose_gap_can_be_filled(call, monkeypatch, from_config, clean):
+def test_a_refusal_points_to_inspect_whose_gap_can_be_filled(monkeypatch, from_config, clean):
     monkeypatch.chdir(CASES / "cash-flow-sheet-read-as-cash")
-    refusal = call("clean", "in.xlsx").messages
+    refusal = invoke("clean in.xlsx", status=2).stderr
     assert "sheet 'Liquid funds'" in refusal
     _, *advised = shlex.split(refusal.split("`")[1])
-    done = call(*advised)
-    assert done.status == 2
-    assert "cfo: Operating Cash Flow" in done.printed
-    filled = from_config(done.printed.replace("cash: FILL_IN", "cash: Liquid funds")).panel
+    done = invoke(advised, status=2)
+    assert "cfo: Operating Cash Flow" in done.stdout
+    filled = from_config(done.stdout.replace("cash: FILL_IN", "cash: Liquid funds")).panel
     assert filled["cash"].tolist() == clean(CASES / "clean.csv").panel["cash"].tolist()
 
 

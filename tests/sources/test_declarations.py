@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
+from in_process import invoke
 
 import riskprice
 from riskprice import InputError
@@ -171,12 +172,12 @@ def test_the_source_may_be_a_mapping_and_a_side_file_a_frame_in_one(statements):
     pd.testing.assert_frame_equal(found.market, riskprice.estimate(statements).market)
 
 
-def test_a_key_can_be_added_to_a_path_on_the_command_line(call):
+def test_a_key_can_be_added_to_a_path_on_the_command_line():
     shutil.copytree(CASES / "side-file-own-names", ".", dirs_exist_ok=True)
     pairs = ["columns.firm=ts_code", "columns.date=end_date", "market_caps.columns.value=total_mv"]
     pairs += ["market_caps=caps.csv", "sectors=in.csv", "sectors.columns.sector=ts_code"]
-    done = call("clean", "in.csv", *(word for pair in pairs for word in ("--set", pair)))
-    assert re.search(r"\nALDR,2012,ALDR,ALDR,.*,6850.0\n", done.printed)
+    done = invoke(["clean", "in.csv", *(f"--set={pair}" for pair in pairs)])
+    assert re.search(r"\nALDR,2012,ALDR,ALDR,.*,6850.0\n", done.stdout)
 
 
 def test_a_run_depends_on_every_file_that_a_mapping_names():
@@ -225,13 +226,12 @@ def test_a_name_gives_the_firm(read, figures, statements, name, pattern):
         read("in", firm_from="x_FIRM")
 
 
-def test_firm_from_reaches_a_side_file_without_ids(call):
+def test_firm_from_reaches_a_side_file_without_ids():
     shutil.copytree(CASES / "file-name-suffix", ".", dirs_exist_ok=True)
-    advice = re.search(
-        r"firm_from=FIRM_\*", call("clean", "in", "--set", "market_caps=caps").messages
-    )
-    done = call("clean", "in", "--set", "market_caps=caps", "--set", advice[0])
-    assert done.printed.count("\n") == 61
+    refusal = invoke("clean in --set market_caps=caps", status=2).stderr
+    advice = re.search(r"firm_from=FIRM_\*", refusal)
+    done = invoke(f"clean in --set market_caps=caps --set {advice[0]}")
+    assert done.stdout.count("\n") == 61
 
 
 def test_items_may_be_known_by_their_codes(read, figures, statements):
@@ -250,14 +250,14 @@ def test_a_misspelt_sheet_among_several_is_refused(read):
         read(CASES / "ratios-sheet-quarterly/in", sheet=["Income-Annual", "Ratios-Anual"])
 
 
-def test_inspect_spells_out_each_file_and_marks_what_is_assumed(call, statements):
+def test_inspect_spells_out_each_file_and_marks_what_is_assumed(statements):
     rows = statements.drop(columns=["market_cap", "year"]).rename(
         columns={"cash": "Cash and Equivalents"}
     )
     rows["Date"] = "31.12." + statements["year"].astype(str)
     rows.to_csv("in.csv", sep=";", decimal=",", index=False)
     statements.pivot(index="firm", columns="year", values="market_cap").to_csv("x.csv")
-    printed = call("inspect", "in.csv", "--set", "market_caps=x.csv", "--set", "window=2").printed
+    printed = invoke("inspect in.csv --set market_caps=x.csv --set window=2").stdout
     entry = yaml.safe_load(printed)["datasets"]["in"]
     expected = {"layout": "statements", "delimiter": ";", "decimal": "comma", "date_order": "dmy"}
     assert entry.items() >= (expected | {"window": 2}).items()
@@ -266,19 +266,19 @@ def test_inspect_spells_out_each_file_and_marks_what_is_assumed(call, statements
     assert re.search(r"# market_cap: \(assumed: x.csv does not say", printed)
 
 
-def test_inspect_leaves_to_detection_what_one_key_cannot_say(call, from_config):
+def test_inspect_leaves_to_detection_what_one_key_cannot_say(from_config):
     shutil.copy(CASES / "ytd-lacks-interim-quarter/in.csv", ".")
     rows = pd.read_csv("in.csv")
     rows.loc[rows["firm"] == "FIRR", ["sga", "interest"]] = 100
     rows.to_csv("in.csv", index=False)
-    printed = call("inspect", "in.csv").printed
+    printed = invoke("inspect in.csv").stdout
     assert "# quarters: last" in printed
     assert set(from_config(printed).panel["firm"]) == set(rows["firm"]) - {"FIRR"}
 
 
-def test_yaml_aliases_are_limited(call):
+def test_yaml_aliases_are_limited():
     with pytest.raises(InputError, match=r"config\.yaml.*line 4.*aliases.*100,000"):
         read_yaml(CASES / "yaml-aliases/config.yaml")
-    assert "aliases" in call("clean", "x.csv", "--set", "missing=[&a [*a]]").messages
+    assert "aliases" in invoke(["clean", "x.csv", "--set", "missing=[&a [*a]]"], status=2).stderr
     Path("c.yaml").write_text("a: &x {b: 1}\nc: {<<: *x}")
     assert read_yaml(Path("c.yaml"))["c"] == {"b": 1}

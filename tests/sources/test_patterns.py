@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from in_process import invoke
 
 import riskprice
 from riskprice import InputError
@@ -38,10 +39,10 @@ def test_a_pattern_reads_as_the_list_of_its_matches(clean, pattern):
     assert len(found.log) == len(PLAIN)
 
 
-def test_a_config_and_a_command_take_a_pattern(clean, from_config, call):
+def test_a_config_and_a_command_take_a_pattern(clean, from_config):
     expected = clean(PLAIN).panel
     pd.testing.assert_frame_equal(from_config(f"panel: {PATTERN}").panel, expected)
-    inspected = call("inspect", PATTERN).printed
+    inspected = invoke(f"inspect {PATTERN}").stdout
     assert PATTERN in inspected
     pd.testing.assert_frame_equal(from_config(inspected).panel, expected)
 
@@ -79,7 +80,7 @@ def test_a_file_that_has_the_very_name_is_no_pattern(clean):
     assert len(clean("data/[A]LDR_annual.csv").panel) == len(PLAIN)
 
 
-def test_the_log_may_not_replace_a_match(call):
+def test_the_log_may_not_replace_a_match():
     before = Path("data/ALDR_annual.csv").read_bytes()
-    assert call("clean", PATTERN, "--log", "data/ALDR_annual.csv").status == 2
+    invoke(f"clean {PATTERN} --log data/ALDR_annual.csv", status=2)
     assert Path("data/ALDR_annual.csv").read_bytes() == before

@@ -7,10 +7,11 @@ from riskprice.run.command import main
 
 
 def invoke(line, status=0):
-    """Run a command line whose words hold no spaces. The result has `stdout` and `stderr`."""
+    """Run a command line, as text or as a list of words. The result has `stdout` and `stderr`."""
+    words = line.split() if isinstance(line, str) else line
     before = LOG.handlers, LOG.level, LOG.propagate
     try:
-        done = CliRunner().invoke(main, line.split(), catch_exceptions=False)
+        done = CliRunner().invoke(main, words, catch_exceptions=False)
     finally:
         LOG.handlers, LOG.propagate = before[0], before[2]
         LOG.setLevel(before[1])
