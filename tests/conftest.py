@@ -32,7 +32,7 @@ if os.environ.get("RISKPRICE_DATA"):
 
 
 def pytest_collection_finish():
-    """Spare the garbage collector all that is loaded by now, which would take 6% of the time."""
+    """Collect garbage less often, and not among the libraries. It took 6% of the suite's time."""
     gc.freeze()
     gc.set_threshold(50_000, 10, 10)
 

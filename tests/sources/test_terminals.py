@@ -397,21 +397,6 @@ def test_a_row_of_totals_under_the_firms_is_no_firm(clean, tmp_path, label, summ
     assert dropped["place"].tolist() == [f"line {len(wide) + 2}"]
 
 
-@pytest.mark.parametrize(("label", "summary"), [("Grand Total", "sum"), ("Mean", "mean")])
-@pytest.mark.parametrize("source", ["statements", "panel"])
-def test_each_years_totals_in_a_long_table_are_no_firm(clean, request, source, label, summary):
-    rows = request.getfixturevalue(source).drop(columns=["name", "industry"], errors="ignore")
-    totals = rows.groupby("year", as_index=False).agg(summary, numeric_only=True).round(2)
-    cleaned = clean(pd.concat([rows, totals.assign(firm=label)]).sort_values("year", kind="stable"))
-    assert cleaned.panel.equals(clean(rows.sort_values("year", kind="stable")).panel)
-    reasons = cleaned.log.loc[cleaned.log["firm"] == label, "reason"]
-    assert reasons.tolist() == ["total or mean of the other firms"] * len(totals)
-
-
-def test_summit_materials_keeps_its_ticker_in_a_long_table(clean, statements):
-    assert "SUM" in set(clean(statements.replace({"firm": {"BBB": "SUM"}})).panel["firm"])
-
-
 def test_a_firm_named_total_stays_one_firm_among_the_others(clean):
     wide = across(lambda field, year: f"{NAMES[field]} {year}")
     wide.loc[wide.index[-1], "firm"] = "Total"

@@ -129,7 +129,7 @@ class _ForkedWorker:
         self._id = os.fork()
         if self._id == 0:
             os.close(to_worker)
-            for sibling in siblings:  # or it would never see the end of its orders
+            for sibling in siblings:  # a sibling ends once all copies of this pipe are closed
                 sibling.stdin.close()
             os.dup2(orders, 0)
             os.dup2(replies, 1)

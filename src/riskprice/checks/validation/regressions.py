@@ -41,10 +41,10 @@ def newey_west(outcome: pd.Series, regressors: pd.DataFrame | None = None) -> Fi
         return None
     lags = int(4 * (count / 100) ** (2 / 9))
     # Written out, since importing statsmodels takes longer than all these regressions do.
-    weights = np.linalg.pinv(design)  # of each observation in each coefficient
-    coefficients = weights @ data[:, 0]
+    influence = np.linalg.pinv(design)  # of each observation on each coefficient
+    coefficients = influence @ data[:, 0]
     residuals = data[:, 0] - design @ coefficients
-    variances = _sum_autocovariances(weights * residuals, lags) * count / (count - parameters)
+    variances = _sum_autocovariances(influence * residuals, lags) * count / (count - parameters)
     r2 = 1 - np.mean(residuals**2) / np.var(data[:, 0])
     return Fit(coefficients, np.sqrt(variances), (count - parameters) / (lags + 1), count, r2)
 

@@ -287,7 +287,8 @@ def _is_annotation(cells: Sequence[Any], first_column: int, width: int, is_full:
         # In a table of two columns, a lone word is an id that lacks its value.
         return len(cells) != 2 or " " in label
     # Total is also a company, but its rows do not leave the second cell empty.
-    if TOTAL.fullmatch(label) and not any(map(is_filled, second_cell)):
+    # The ticker SUM may, in a table whose first year it lacks.
+    if TOTAL.fullmatch(label) and label != "SUM" and not any(map(is_filled, second_cell)):
         return True
     if label.endswith(":"):
         return True

@@ -28,7 +28,7 @@ from riskprice.clean.files.shapes import (
     ColumnLabels,
 )
 from riskprice.clean.files.table import SUBTITLE, Roles, Search, Table, normal
-from riskprice.clean.files.totals import find_total_rows
+from riskprice.clean.files.totals import find_totals_in_text
 from riskprice.clean.spelling import merge_spellings
 from riskprice.errors import InputError
 from riskprice.wording import some
@@ -54,7 +54,7 @@ def make_long(
     columns = _split_firm_and_item(pd.DataFrame(list(column_labels.values())), search)
     figures = cells[list(column_labels)]
     if table.shape == DATES_ACROSS and ITEM not in rows:
-        totals = find_total_rows(cells[0], figures)
+        totals = find_totals_in_text(cells[0], figures)
         table.non_data_rows += totals.tolist()
         rows, figures = rows.drop(totals), figures.drop(totals)
 

@@ -46,7 +46,8 @@ class YearlySeries:
     tenor_months: float | None  # if the file gives a tenor
 
 
-# The scenarios and the grid ask for one series hundreds of times. A key holds the file's hash.
+# The scenarios and the grid ask for one series hundreds of times, so it is parsed again only once
+# its file has changed. Callers share it, and must not write into it.
 _ALREADY_READ: dict[str, YearlySeries] = {}
 
 

@@ -47,7 +47,8 @@ def find_long_periods(ledger: Ledger) -> pd.DataFrame:
     fewest, most = LONG_PERIOD
     is_long = (months >= fewest) & (months <= most) & np.isnan(ledger["stated_months"][rows])
     if not is_long.any():
-        return list_suspects(rows[is_long], Kind.LONG_PERIOD, "flows")
+        no_rows = rows[:0]
+        return list_suspects(no_rows, Kind.LONG_PERIOD, "flows")
 
     # Of two rows for one period, the second may be the one that is kept.
     long_periods = pd.DataFrame(

@@ -36,7 +36,8 @@ def add_sizes_and_reasons(firms: pd.DataFrame, joined: Ledger, finished: Ledger)
     firm = joined.firm.codes[rows]
     caps = pd.DataFrame({"firm": firm, "cap": joined["market_cap"][rows]})
     caps = caps[caps["cap"] > 0]
-    is_recent = caps["firm"].shift(-RECENT_CAPS) != caps["firm"]  # as the rows are in order
+    # A firm's last rows are those that another firm soon follows. `groupby.tail` is far slower.
+    is_recent = caps["firm"].shift(-RECENT_CAPS) != caps["firm"]
     sizes = caps[is_recent].groupby("firm")["cap"].median()
 
     dropped = rows[~np.isin(firm, finished.firm.codes[finished.is_kept])]

@@ -32,6 +32,7 @@ from riskprice.clean.statements.flow_patterns import FIRM_YEAR, Flows
 from riskprice.clean.statements.interim_rows import InterimRows, find_interim_rows
 from riskprice.clean.statements.layouts import MARKET_FIELDS, Layout
 from riskprice.clean.statements.statement import Statement, usable_rows
+from riskprice.clean.statements.yearly_subtotals import drop_yearly_subtotals
 from riskprice.settings.files import Flow
 from riskprice.wording import some
 
@@ -111,6 +112,7 @@ def _replace_interim_rows(
     result = statement.rows.drop(interim.rows.index)
     for _, equally_long in interim.rows.groupby("months"):
         rows = place_in_fiscal_years(equally_long, year_end_months)
+        drop_yearly_subtotals(result, rows, flows, amounts)
         is_superseded = _flag_superseded(rows, annual=usable_rows(result))
         needs_basis = (rows["months_to_year_end"][~is_superseded] == 0).any()
         basis = Basis()

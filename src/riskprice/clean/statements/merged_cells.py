@@ -81,6 +81,10 @@ def _find_continuing_rows(rows: pd.DataFrame, is_empty: pd.Series) -> pd.Series:
     is_new_period = periods != periods.shift()  # a repeat of the row above is left to cleaning
     was_seen = pd.DataFrame({"block": blocks[is_kept], "period": periods}).duplicated()
     starts_again = (was_seen & is_new_period).reindex(rows.index, fill_value=False)
+    # The rows that follow may reach further back: 2018, 2019, then 2016, 2017, 2018.
+    starts_again |= _flag_turns(rows["year"], blocks) & starts_again.groupby(blocks).transform(
+        "any"
+    )
     has_ended = starts_again.groupby(blocks).cummax()
 
     continues = is_empty & stands_once.groupby(blocks).transform("first") & ~has_ended
@@ -89,6 +93,13 @@ def _find_continuing_rows(rows: pd.DataFrame, is_empty: pd.Series) -> pd.Series:
     starts_without_id = (blocks[rows["year"].notna()] == 0).any()
     is_in_blocks = most_ids_stand_once and not starts_without_id
     return continues & (is_in_blocks and adds_a_period.mean() >= EMPTY_SHARE)
+
+
+def _flag_turns(years: pd.Series, blocks: pd.Series) -> pd.Series:
+    """Flag each year that falls where its block's years first rose, or the reverse."""
+    steps = years.astype(float).groupby(blocks).diff()
+    first_step = steps.mask(steps == 0).groupby(blocks).transform("first")
+    return steps * first_step < 0
 
 
 def _note(table: Table, label: str) -> None:

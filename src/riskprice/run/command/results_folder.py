@@ -8,7 +8,6 @@ import numpy as np
 
 from riskprice.checks.robustness.finished import read_results
 from riskprice.errors import InputError
-from riskprice.locations import find_data
 from riskprice.messages import LOG, held_back
 from riskprice.run.python.lookup import find_table
 from riskprice.run.python.running import prepare
@@ -69,7 +68,8 @@ def _read_config(folder: Path) -> dict[str, Any]:
     downloaded = folder / "sec" / FACTS_ZIP
     if not entry.get("path") and downloaded.exists():
         entry["path"] = str(downloaded)
-    if entry.get("prices") == YAHOO and not find_data(YAHOO):  # today's closes may be other ones
+    # The run's own closes are used, since a new download might give other ones.
+    if entry.get("prices") == YAHOO and SourceSettings(prices=YAHOO).downloads_prices:
         entry["prices"] = str(folder / "work" / "downloaded_prices.parquet")
     config = {"dataset": name, "datasets": {name: entry}, "specs": recorded.get("specs", {})}
     has_source = entry.get("path") or name in BUILT_IN_DATASETS

@@ -58,15 +58,16 @@ class Workflow:
     def spare_import_of_pandas(self) -> None:
         """Keep Snakemake from importing pandas only to learn that no param is a DataFrame.
 
-        All jobs would wait half a second for that. Until something else imports it, none can be.
+        All jobs would wait half a second for that. A param can only be one once pandas is loaded.
         """
         records = self._workflow.persistence
         if not hasattr(records, "_serialize_param_pandas"):
             return
-        with_pandas, without = records._serialize_param_pandas, records._serialize_param_builtin
+        with_pandas = records._serialize_param_pandas
+        without_pandas = records._serialize_param_builtin
 
         def serialize(value: Any) -> Any:
-            return with_pandas(value) if "pandas" in sys.modules else without(value)
+            return with_pandas(value) if "pandas" in sys.modules else without_pandas(value)
 
         records._serialize_param_pandas = serialize
 
