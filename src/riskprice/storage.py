@@ -85,8 +85,6 @@ def csv_text(table: pd.DataFrame) -> str:
     for column in table.columns:
         if infer_dtype(table[column]) == "string":
             safe[column] = _guard_formulas(table[column])
-        elif table[column].dtype == "float64":
-            safe[column] = table[column].astype(object)  # Python formats faster than NumPy
     safe.columns = table.columns.astype(str).str.replace(f"^({FORMULA_START})", r"'\1", regex=True)
     return safe.to_csv(index=False, lineterminator="\n")
 
