@@ -8,7 +8,8 @@ from in_process import invoke
 
 import riskprice
 from riskprice import InputError
-from riskprice.run.workflow.data_files import find_files, list_data_names
+from riskprice.clean import find_files
+from riskprice.run.workflow.data_files import list_data_names
 from riskprice.settings.config import load_config
 from riskprice.settings.setup import Setup
 

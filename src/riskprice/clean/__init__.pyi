@@ -1,5 +1,5 @@
 from .cache import SEC_CACHE, YAHOO_CACHE
-from .files.archives import files_in
+from .files.archives import find_files
 from .ids import match_ids
 from .markets.factors import MARKET, RISK_FREE
 from .markets.growth import growth_title_note, read_growth
@@ -49,7 +49,7 @@ __all__ = [
     "download_company_facts",
     "download_largest",
     "download_yahoo_prices",
-    "files_in",
+    "find_files",
     "growth_title_note",
     "inspect_source",
     "list_carried",

@@ -8,12 +8,13 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from riskprice.errors import InputError
+from riskprice.locations import locate_all
 
 MAX_BYTES = 8 * 2**30  # a full Compustat annual export is about 2 GiB
 MAX_RATIO = 200  # real tables compress about tenfold
@@ -73,6 +74,12 @@ def signature(path: Path, length: int = 16) -> bytes:
 def members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     """List the files in an archive that may hold data."""
     return [m for m in archive.infolist() if not m.is_dir() and _may_be_data(m.filename)]
+
+
+def find_files(names: Iterable[str | Path]) -> list[Path]:
+    """Find every file that the names stand for, within folders too. Each name must exist."""
+    files = [file for name in names for path in locate_all(name) for file in files_in(path)]
+    return list(dict.fromkeys(files))
 
 
 def files_in(path: Path) -> list[Path]:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from riskprice.clean.files.archives import files_in
+from riskprice.clean.files.archives import find_files
 from riskprice.clean.files.cells import as_text
 from riskprice.clean.files.dates import parse_dates
 from riskprice.clean.files.declaration import Declaration
@@ -26,7 +26,6 @@ from riskprice.clean.markets.tenors import tenor_months
 from riskprice.clean.repeats import find_repeats
 from riskprice.clean.statements.layouts import Layout, candidate_layouts
 from riskprice.errors import InputError
-from riskprice.locations import locate_all
 from riskprice.settings.files import SeriesFile, named_files
 from riskprice.storage import sha256
 
@@ -59,8 +58,7 @@ def read_yearly(
     For messages, `setting` is the one that names the file, and `choosing_setting` the one by which
     the user picks a series, if that is not the file's key `column`.
     """
-    paths = [path for name in named_files(file.path, file) for path in locate_all(name)]
-    hashes = {str(each): sha256(each) for path in paths for each in files_in(path)}
+    hashes = {path: sha256(path) for path in find_files(named_files(file.path, file))}
     request = repr((file, hashes, setting, usual_names, choosing_setting))
     if request not in _ALREADY_READ:
         _ALREADY_READ[request] = _read_anew(file, setting, usual_names, choosing_setting)

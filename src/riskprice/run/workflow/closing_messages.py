@@ -7,11 +7,12 @@
 import sys
 from collections.abc import Iterable, Sequence
 
+from riskprice.clean import find_files
 from riskprice.errors import InputError
 from riskprice.messages import Rank, label_notes, marked, warn
 from riskprice.run.briefing import MOST_WORDS, brief_notes, count_words
 from riskprice.run.workflow.changed_settings import list_changed_settings
-from riskprice.run.workflow.data_files import find_files, list_data_names
+from riskprice.run.workflow.data_files import list_data_names
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.ownership import list_leftovers
 from riskprice.run.workflow.receipts import has_hash, is_internal, list_notes

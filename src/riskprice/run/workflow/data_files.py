@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from riskprice.clean import files_in, thesis_panel
+from riskprice.clean import thesis_panel
 from riskprice.locations import (
     BUNDLED,
     SURVEY_GROWTH,
@@ -33,12 +33,6 @@ def list_data_names(purpose: str, setup: Setup, spec: str = "") -> list[DataName
     for name in PURPOSES[purpose](setup, setup.spec(spec)):
         names += locate_all(name) if is_pattern(name) else [name]
     return list(dict.fromkeys(names))
-
-
-def find_files(names: Iterable[DataName]) -> list[Path]:
-    """Find every file that the names stand for, within folders too. Each name must exist."""
-    files = [file for name in names for path in locate_all(name) for file in files_in(path)]
-    return list(dict.fromkeys(files))
 
 
 def _name_source(setup: Setup, dataset_name: str) -> list[DataName]:

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from snakemake.io import ancient, local
 
-from riskprice.run.workflow.data_files import DataName, find_files
+from riskprice.clean import find_files
+from riskprice.run.workflow.data_files import DataName
 from riskprice.run.workflow.snakemake_internals import Workflow
 
 # Snakemake takes these in a path for a wildcard or a variable, or warns of them.

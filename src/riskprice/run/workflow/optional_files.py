@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from riskprice.clean import find_files
 from riskprice.locations import find_data
-from riskprice.run.workflow.data_files import find_files
 from riskprice.run.workflow.receipts import Receipt
 from riskprice.settings.files import File, named_files
 from riskprice.settings.setup import Setup

@@ -9,10 +9,11 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from riskprice.clean import find_files
 from riskprice.errors import InputError
 from riskprice.locations import find_data
 from riskprice.obstacles import refuse_obstacles
-from riskprice.run.workflow.data_files import DataName, find_files
+from riskprice.run.workflow.data_files import DataName
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.lock import LOCK_FILE
 from riskprice.run.workflow.receipts import current_hash, has_hash, is_internal, receipt_path

@@ -18,8 +18,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
+from riskprice.clean import find_files
 from riskprice.run.workflow.code_fingerprint import fingerprint_code
-from riskprice.run.workflow.data_files import find_files, list_data_names
+from riskprice.run.workflow.data_files import list_data_names
 from riskprice.run.workflow.optional_files import list_optional_files
 from riskprice.run.workflow.receipts import Receipt, current_hash
 from riskprice.settings.setup import Setup

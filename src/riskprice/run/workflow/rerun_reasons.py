@@ -27,10 +27,11 @@ Each `why_` function returns a reason that reads well after "since", or "" if th
 from collections.abc import Collection
 from functools import cache
 
+from riskprice.clean import find_files
 from riskprice.errors import InputError
 from riskprice.run.workflow.changed_settings import list_changed_settings
 from riskprice.run.workflow.code_fingerprint import fingerprint_code
-from riskprice.run.workflow.data_files import PURPOSES, find_files, list_data_names
+from riskprice.run.workflow.data_files import PURPOSES, list_data_names
 from riskprice.run.workflow.folder import Folder
 from riskprice.run.workflow.optional_files import list_lacking_files
 from riskprice.run.workflow.receipts import Receipt, has_hash, is_internal
