@@ -1,4 +1,4 @@
-"""Rows that sum up other rows never count in silence, and real firms of such names stay."""
+"""Rows that sum up other rows are dropped or named, and real firms of such names stay."""
 
 import pandas as pd
 import pytest

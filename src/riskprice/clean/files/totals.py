@@ -12,8 +12,9 @@ from riskprice.clean.files.cells import as_text, matches
 ROUNDING = 0.01  # of the total; the figures may have been rounded after they were summed
 # As spreadsheets and pandas write them, in the commonest languages.
 SUMMARY_WORD = (
-    r"((sub|grand)-?)?total[es]?|sum|all|average|avg|mean|median|m(ax|in)(imum)?|gesamt\w*|ergebnis|summe"
-    r"|mittelwert|somme|moyenne|suma|promedio|soma|média|итого?|合计|总计|合計|総計|平均"
+    r"((sub|grand)-?)?total[es]?|sum|all|average|avg|mean|median|m(ax|in)(imum)?"
+    r"|gesamt\w*|ergebnis|summe|mittelwert|somme|moyenne|suma|promedio|soma|média"
+    r"|итого?|合计|总计|合計|総計|平均"
 )
 
 
@@ -43,10 +44,10 @@ def flag_summaries(rows: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
 
 
 def flag_agreeing(rows: pd.DataFrame, figures: pd.Series) -> pd.Series:
-    """Flag the `rows` in which most figures are these, but for rounding."""
+    """Flag the `rows` that equal `figures`, up to rounding, in most of their columns."""
     rows = rows.mask(rows == 0)  # zeros agree too easily
     agreeing = np.isclose(rows, figures, rtol=ROUNDING).sum(axis=1)
-    return rows.count(axis=1) / 2 < agreeing
+    return pd.Series(agreeing, rows.index) > rows.count(axis=1) / 2
 
 
 def _parse_roughly(cells: pd.Series, decimal_mark: str) -> pd.Series:

@@ -41,7 +41,7 @@ def drop_total_rows(ledger: Ledger) -> None:
     is_plainly_labelled = matches(candidates, rf"(.* )?({SUMMARY_WORD}):?") & ~may_be_ticker
     plainly_labelled = candidates.index[is_plainly_labelled]
 
-    may_be_firms = _drop_twins(
+    may_be_firms = _select_listed_once(
         candidates.index[~is_plainly_labelled], figures.drop(plainly_labelled)
     )
     summaries = _find_summaries(ledger, figures, plainly_labelled, may_be_firms)
@@ -56,8 +56,11 @@ def drop_total_rows(ledger: Ledger) -> None:
         ledger.notes.append(Urgent(note))
 
 
-def _drop_twins(codes: pd.Index, figures: pd.DataFrame) -> pd.Index:
-    """Leave out each firm that is listed twice, since its twin may make it look like a total."""
+def _select_listed_once(codes: pd.Index, figures: pd.DataFrame) -> pd.Index:
+    """Keep the candidates that have no twin. One with a twin is a firm that is listed twice.
+
+    A large firm's second listing may make it look like the sum or the maximum of the others.
+    """
     twins = [code for code in codes if flag_agreeing(figures, figures.loc[code]).sum() > 1]
     return codes.drop(twins)
 
@@ -65,15 +68,18 @@ def _drop_twins(codes: pd.Index, figures: pd.DataFrame) -> pd.Index:
 def _find_summaries(
     ledger: Ledger, figures: pd.DataFrame, plainly_labelled: pd.Index, may_be_firms: pd.Index
 ) -> list[int]:
-    """Find those of both kinds of candidate that sum up the other firms.
+    """List the codes of the candidates that sum up other firms.
 
-    One such as SUM or Total System Services may be a firm, and so be part of the total. Each of
-    `may_be_firms` therefore takes a turn among the others.
+    The first trial compares all candidates with the remaining firms. But SUM or Total System
+    Services may be a firm, and so be part of a total. Each of `may_be_firms` therefore gets a
+    further trial, in which it counts among the remaining firms.
     """
+    sectors = pd.Series(ledger.label("sector").codes).groupby(ledger.firm.codes).last()
     candidates = figures.loc[plainly_labelled.union(may_be_firms)]
+    trials = [candidates, *(candidates.drop(code) for code in may_be_firms)]
     summaries = []
-    for tested in (candidates, *map(candidates.drop, may_be_firms)):
-        for group in _list_groups(ledger, figures.drop(tested.index)):
+    for tested in trials:
+        for group in _list_groups(figures.drop(tested.index), sectors):
             summaries += tested.index[flag_summaries(tested, group)].tolist()
     return summaries
 
@@ -96,9 +102,8 @@ def _tabulate_by_firm(ledger: Ledger) -> pd.DataFrame:
     return table.pivot(index="firm", columns="year")
 
 
-def _list_groups(ledger: Ledger, firms: pd.DataFrame) -> list[pd.DataFrame]:
+def _list_groups(firms: pd.DataFrame, sectors: pd.Series) -> list[pd.DataFrame]:
     """List what a row may sum up: all these firms, and those of each sector."""
     if len(firms) < 2:
         return []
-    sectors = pd.Series(ledger.label("sector").codes).groupby(ledger.firm.codes).last()
     return [firms, *(group for _, group in firms.groupby(sectors))]

@@ -81,10 +81,9 @@ def _find_continuing_rows(rows: pd.DataFrame, is_empty: pd.Series) -> pd.Series:
     is_new_period = periods != periods.shift()  # a repeat of the row above is left to cleaning
     was_seen = pd.DataFrame({"block": blocks[is_kept], "period": periods}).duplicated()
     starts_again = (was_seen & is_new_period).reindex(rows.index, fill_value=False)
-    # The rows that follow may reach further back: 2018, 2019, then 2016, 2017, 2018.
-    starts_again |= _flag_turns(rows["year"], blocks) & starts_again.groupby(blocks).transform(
-        "any"
-    )
+    # A new start may come before any year repeats: in 2018, 2019, 2016, 2017, 2018 it is at 2016.
+    block_starts_again = starts_again.groupby(blocks).transform("any")
+    starts_again |= block_starts_again & _flag_turns(rows["year"], blocks)
     has_ended = starts_again.groupby(blocks).cummax()
 
     continues = is_empty & stands_once.groupby(blocks).transform("first") & ~has_ended
@@ -96,7 +95,7 @@ def _find_continuing_rows(rows: pd.DataFrame, is_empty: pd.Series) -> pd.Series:
 
 
 def _flag_turns(years: pd.Series, blocks: pd.Series) -> pd.Series:
-    """Flag each year that falls where its block's years first rose, or the reverse."""
+    """Flag each step back in a block whose years began by rising, and each step up otherwise."""
     steps = years.astype(float).groupby(blocks).diff()
     first_step = steps.mask(steps == 0).groupby(blocks).transform("first")
     return steps * first_step < 0

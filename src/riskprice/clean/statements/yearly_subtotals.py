@@ -18,7 +18,7 @@ from riskprice.clean.statements.amounts import Amounts
 from riskprice.clean.statements.flow_patterns import FIRM_YEAR, Flows
 from riskprice.clean.statements.statement import usable_rows
 
-ROUNDING = 1e-3
+ROUNDING = 1e-3  # relative; a subtotal may have been rounded after it was computed
 
 
 def drop_yearly_subtotals(
@@ -40,7 +40,7 @@ def drop_yearly_subtotals(
         is_close = np.isclose(annual[columns], expected, rtol=ROUNDING, equal_nan=True)
         return is_close.all(axis=1)
 
-    last = by_year.last()
+    last = by_year.last()  # a true annual row repeats its balances, and perhaps its flows
     is_sum = agrees_with(by_year.sum(min_count=1), figures) & ~agrees_with(last, balances)
     is_mean = agrees_with(by_year.mean(), figures) & ~agrees_with(last, figures)
     rows.loc[annual.index[is_sum | is_mean], "drop_reason"] = "sums up the year's other rows"
